@@ -1,0 +1,75 @@
+"""The contract that every agent keeps."""
+
+import math
+import random
+from abc import ABC, abstractmethod
+from time import perf_counter
+
+from ..games.errors import BudgetError, GameError, GameOverError, quoted
+from ..games.loading import load_game
+from ..games.options import Seed, checked, validate
+from ..games.protocol import CHANCE, OVER, Game, State, actions_of, turn_of
+from ..games.rng import seed_or_fresh
+from .budget import MAX_ROLLOUTS, Budget, Limits
+from .decision import Decision, MoveStats
+
+
+class Agent(ABC):
+    """Chooses moves in one game. With a seed and a roll-out budget, its choices repeat exactly.
+
+    Whatever takes time once, such as compiling, happens when the agent is made or unpickled.
+    """
+
+    def __init__(self, game: str | Game, seed: int | None = None) -> None:
+        self.game = load_game(game)
+        self._rng = random.Random(validate("seed", seed_or_fresh(seed), Seed))
+
+    def choose(self, state: State, budget: Budget) -> Decision:
+        """Choose for the player to move in any unfinished `state`, which is left unchanged."""
+        started = perf_counter()
+        actions = self._actions(state, budget)
+        if len(actions) == 1:
+            decision = Decision(actions[0], moves=[MoveStats(actions[0])], stop="forced")
+        else:
+            seconds = budget.seconds or math.inf
+            reporting = min(30e-6 + 2e-6 * len(actions), seconds / 4)
+            limits = Limits(started + seconds - reporting, budget.rollouts or MAX_ROLLOUTS)
+            decision = self._decide(state, actions, limits)
+        decision.seconds = perf_counter() - started
+        return decision
+
+    @staticmethod
+    def _actions(state: State, budget: Budget) -> list[int]:
+        """The legal moves, once the request is found to make sense."""
+        if not isinstance(budget, Budget):
+            raise BudgetError(f"Give a Budget, such as Budget(seconds=0.1), not {quoted(budget)}.")
+        turn = turn_of(state)
+        if turn == OVER:
+            raise GameOverError("The game is over, so there is no move to choose.")
+        if turn == CHANCE:
+            raise GameError("Chance is to move. Apply one of chance_outcomes() first.")
+        actions = actions_of(state)
+        if not actions:
+            raise GameError("legal_actions() is empty although is_terminal() is false.")
+        return actions
+
+    @abstractmethod
+    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
+        """Choose among two or more `actions`."""
+
+    def _guess(self, actions: list[int]) -> Decision:
+        return Decision(self._rng.choice(actions), moves=[MoveStats(action) for action in actions])
+
+    def _next_seed(self) -> int:
+        return self._rng.getrandbits(48)
+
+
+class RandomAgent(Agent):
+    """A uniformly random legal move."""
+
+    @checked
+    def __init__(self, game: str | Game, seed: int | None = None) -> None:
+        super().__init__(game, seed)
+
+    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
+        return self._guess(actions)

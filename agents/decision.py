@@ -1,0 +1,67 @@
+"""What an agent answers: a move, and what it found out about every move."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Stop = Literal["budget", "confident", "proved", "forced"]
+
+
+@dataclass(slots=True)
+class MoveStats:
+    """One move. Values are the mover's: 0 is the worst payoff, 1/2 a draw and 1 the best.
+
+    `low` and `high` bound the value: by proof for tree searches, with confidence for solvers.
+    """
+
+    action: int
+    rollouts: int = 0
+    value: float | None = None
+    low: float = 0.0
+    high: float = 1.0
+    proved: bool = False
+    plies: int | None = None  # moves to the end of the game, this one included, if proved
+    win_probability: float | None = None  # of a forced win, from `bayes`
+
+
+@dataclass(slots=True)
+class Decision:
+    """A chosen move.
+
+    `stop` says why the search ended: the budget ran out, a solver became confident, the result was
+    proved, or there was one legal move. `line` is the play that the agent expects. If `epsilon` is
+    set, the move is within it of the best with probability 1 - `delta`, in the tree of random
+    roll-outs cut off `depth` moves ahead.
+    """
+
+    action: int
+    rollouts: int = 0
+    seconds: float = 0.0
+    moves: Sequence[MoveStats] = ()
+    stop: Stop = "budget"
+    line: Sequence[int] = ()
+    epsilon: float | None = None
+    delta: float | None = None
+    depth: int | None = None
+
+    @property
+    def value(self) -> float | None:
+        """The estimate for the chosen move, if there is one."""
+        return next((move.value for move in self.moves if move.action == self.action), None)
+
+
+def best_move(moves: Sequence[MoveStats], rank: Callable[[MoveStats], Any]) -> MoveStats:
+    """The highest in `rank`, unless proofs know better: the quickest win, the slowest loss."""
+    safest = max(moves, key=lambda move: (move.low, _pace(move), rank(move)))
+    hopeful = [move for move in moves if move.high > safest.low]
+    if not hopeful:
+        return safest
+    favourite = max(hopeful, key=rank)
+    risky = favourite.low < safest.low and (favourite.value or 0.0) < safest.low
+    return safest if risky else favourite
+
+
+def _pace(move: MoveStats) -> float:
+    if move.plies is None or move.low == 0.5:
+        return 0.0
+    return 1 / move.plies if move.low > 0.5 else move.plies

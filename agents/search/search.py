@@ -1,0 +1,112 @@
+"""One tree and one board, searched within limits and under a memory cap."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...games.board import Board
+from ...games.jit import Records, bind, join
+from ...games.rng import new_rng
+from ..budget import Limits, run_in_chunks
+from .tree import ROOT, Tree, simulate
+
+# Copying nodes cannot be interrupted, so plan with a rate well below that of a slow machine.
+_BYTES_PER_SECOND = 5e8
+
+
+class Search:
+    def __init__(self, tree: Tree, board: Board, loop: Callable[..., bool] = simulate) -> None:
+        self.tree = tree
+        self.board = board
+        self._loop = loop
+        self._compile()
+        self.steps.clear()
+
+    def _compile(self) -> None:
+        self.steps = bind(self.tree)
+        self._simulate = join(self._loop, self.tree, self.board)
+
+    @property
+    def root(self) -> Any:
+        return self.tree.nodes[ROOT]
+
+    @property
+    def proved(self) -> bool:
+        return bool(self.root["lower"] == self.root["upper"])
+
+    @property
+    def simulations(self) -> int:
+        return int(self.tree.head["simulations"][0])
+
+    def children(self) -> Records:
+        first = int(self.root["first"])
+        return self.tree.nodes[first : first + self.root["count"]]
+
+    def main_line(self, action: int) -> list[int]:
+        line: list[int] = self.tree.line[: self.steps.main_line(action)].tolist()
+        return line
+
+    def start(self, state: Any, moves_since: list[int] | None, seed: int, limits: Limits) -> None:
+        """Move the root to `state`, which `moves_since` the last root lead to, if any do."""
+        self.board.load(state, seed, limits.deadline)
+        self.tree.rng[:] = new_rng(seed + 1)
+        self.tree.head["simulations"] = 0
+        node = -1 if moves_since is None else ROOT
+        for action in moves_since or ():
+            if node >= 0:
+                node = self.steps.child_by(node, action)
+        if node >= 0:
+            self.steps.keep(node, self._copyable(limits), 0.0)
+        if node < 0 or not self._root_is_usable():
+            self.steps.clear()
+
+    def _root_is_usable(self) -> bool:
+        """A root's proof is no use without the child that it rests on."""
+        children, root = self.children(), self.root
+        if not len(children):
+            return False
+        if root["turn"] == 0:
+            return bool(children["lower"].max() >= root["lower"])
+        return bool(children["upper"].min() <= root["upper"])
+
+    def run(self, limits: Limits, interrupted: Callable[[], bool] = bool) -> None:
+        """Simulate until the root is proved or the limits are reached. A full tree is thinned."""
+
+        def step(count: int) -> bool:
+            return self._simulate(count) or interrupted()
+
+        while not self.proved and not interrupted():
+            left = limits._replace(rollouts=limits.rollouts - self.simulations)
+            if not run_in_chunks(step, left) or limits.seconds_left <= 0:
+                return
+            if self.tree.head["full"][0] and not self.proved:
+                self._thin(limits)
+
+    def _thin(self, limits: Limits) -> None:
+        """Forget the children of the least visited nodes; the nodes keep what they learned."""
+        room, least_visits = len(self.tree.nodes) // 3, 2.0
+        if self._copyable(limits) < room:
+            self.tree.head["full"] = False  # too late to copy: go on with the tree as it is
+            return
+        while not self.steps.keep(ROOT, room, least_visits) or self.tree.head["used"] > room // 2:
+            least_visits *= 4
+            if least_visits > self.root["visits"] or self._copyable(limits) < room:
+                return
+
+    def _copyable(self, limits: Limits) -> int:
+        nodes = limits.seconds_left * _BYTES_PER_SECOND / self.tree.nodes.itemsize
+        return int(min(max(nodes, 1000), len(self.tree.nodes)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        tree: Any = self.tree
+        used = tree.nodes[: tree.head["used"][0]]
+        saved = {"tree": tree._replace(nodes=used), "size": len(tree.nodes)}
+        return {**saved, "board": self.board, "_loop": self._loop}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        used = saved["tree"].nodes
+        nodes = np.empty(saved.pop("size"), used.dtype)
+        nodes[: len(used)] = used
+        vars(self).update(saved, tree=saved["tree"]._replace(nodes=nodes))
+        self._compile()

@@ -1,0 +1,235 @@
+"""The tree that every search grows, in one flat array, and the loop that joins it to a game."""
+
+from typing import Any
+
+import numpy as np
+
+from ...games.board import MAX_LINE, Board
+from ...games.jit import Compiled, Floats, Ints, Record, Records, inline, scalars
+from ...games.protocol import CHANCE, OVER
+from ...games.rng import Rng, below, new_rng, uniform
+
+ROOT = 0
+NO_ROOM = -(2**63)  # in place of an action
+BACKED_UP = -1  # in place of a depth
+
+# A node's children are adjacent, in random order. Values are player 0's.
+NODE_FIELDS = [
+    ("action", "i8"),  # the move that leads here
+    ("visits", "f8"),
+    ("total", "f8"),  # of the values backed up
+    ("first", "u4"),  # the first child
+    ("count", "u4"),  # of children; 0 until the node is expanded
+    ("score", "f4"),  # how the parent ranks this node; under chance, its probability
+    ("lower", "f4"),  # proved bounds on the value
+    ("upper", "f4"),
+    ("plies", "i2"),  # to the end of the game, once the bounds meet
+    ("turn", "i1"),  # who moves here, once expanded
+    ("refuted", "?"),  # proved to be of no interest to the parent
+]
+
+
+def node_type(*fields: tuple[Any, ...]) -> np.dtype[Any]:
+    """The layout of a node with a search's own fields added."""
+    return np.dtype([*NODE_FIELDS, *fields], align=True)
+
+
+@inline
+def children(node: Record) -> Any:
+    """The indices of a node's children."""
+    return range(np.int64(node.first), np.int64(node.first) + node.count)
+
+
+def tree_buffers(node: np.dtype[Any], megabytes: float, **head: Any) -> dict[str, Any]:
+    """The arrays that every tree has. The last third of the nodes is room for `keep` to work in."""
+    size = int(megabytes * 2**20) // node.itemsize
+    longest = min(MAX_LINE, size // 8)
+    size -= 16 * longest // node.itemsize
+    return {
+        "nodes": np.empty(size, node),
+        "path": np.zeros(longest + 1, np.int64),
+        "line": np.zeros(longest, np.int64),
+        "rng": new_rng(),
+        "head": scalars(
+            used=0,
+            capacity=2 * size // 3,
+            full=False,
+            simulations=0,
+            depth=0,  # of the end of the path
+            selected=0,  # the depth at which selection ended and expansion began
+            **head,
+        ),
+    }
+
+
+class Tree(Compiled):
+    """The steps that searches share. Each search supplies the hooks that raise here."""
+
+    nodes: Records
+    path: Ints  # the nodes of the current simulation, from the root
+    line: Ints  # the actions between them
+    rng: Rng
+    head: Records
+
+    def _select(self, node: Record) -> int:
+        """The child to visit, where a player moves."""
+        raise NotImplementedError
+
+    def _prepare_children(self, node: Record) -> None:
+        """Set the search's own fields in the new children of a node."""
+        raise NotImplementedError
+
+    def _prepare_root(self, node: Record) -> None:
+        """Bring the search's own fields up to date in a node that has become the root."""
+
+    def grows(self) -> bool:
+        """Whether to expand the end of the path."""
+        raise NotImplementedError
+
+    def back_up(self, value: float, finished: bool) -> bool:
+        """Learn from a simulation, which `finished` the game or ended in a roll-out.
+
+        Returns whether the search must pause, as the root is proved or the tree is full.
+        """
+        raise NotImplementedError
+
+    def clear(self) -> None:
+        self.head[0].used = 1
+        self._blank(self.nodes[ROOT], 0)
+
+    def _blank(self, node: Record, action: int) -> None:
+        node.action, node.visits, node.total = action, 0.0, 0.0
+        node.first, node.count, node.turn = 0, 0, OVER
+        node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, 0, False
+
+    def descend(self) -> int:
+        """Select a path to a leaf and return its length; a solved node is backed up at once."""
+        node, depth = self.nodes[ROOT], 0
+        while node.count and node.lower < node.upper and depth < len(self.line):
+            child = self._draw(node) if node.turn == CHANCE else self._select(node)
+            node = self.nodes[child]
+            self.line[depth] = node.action
+            depth += 1
+            self.path[depth] = child
+        self.head[0].depth = self.head[0].selected = depth
+        if node.lower == node.upper:
+            self.back_up(float(node.lower), False)
+            return BACKED_UP
+        return depth
+
+    def _draw(self, node: Record) -> int:
+        left = uniform(self.rng)
+        child = 0
+        for child in children(node):
+            left -= self.nodes[child].score
+            if left < 0:
+                break
+        return child
+
+    def expand(self, moves: Ints, odds: Floats, count: int, turn: int) -> int:
+        """Give the end of the path its children, step into one and return its action."""
+        head = self.head[0]
+        first = head.used
+        if head.depth == len(self.line):
+            return NO_ROOM
+        if first + count > head.capacity:
+            head.full = True
+            return NO_ROOM
+        head.used += count
+        node = self.nodes[self.path[head.depth]]
+        node.first, node.count, node.turn = first, count, turn
+        for move in range(count):
+            self._blank(self.nodes[first + move], moves[move])
+        if turn == CHANCE:
+            for move in range(count):
+                self.nodes[first + move].score = odds[move]
+            child = self._draw(node)
+        else:
+            self._order_children(node)
+            self._prepare_children(node)
+            child = self._first_choice(node)
+        head.depth += 1
+        self.path[head.depth] = child
+        self.line[head.depth - 1] = self.nodes[child].action
+        return int(self.nodes[child].action)
+
+    def _order_children(self, node: Record) -> None:
+        """Shuffle, so that the first of equal children is a random one."""
+        for rank in range(1, np.int64(node.count)):
+            one = self.nodes[node.first + rank]
+            other = self.nodes[node.first + below(self.rng, rank + 1)]
+            one.action, other.action = other.action, one.action
+
+    def _first_choice(self, node: Record) -> int:
+        return int(np.int64(node.first))
+
+    def child_by(self, parent: int, action: int) -> int:
+        """The child that `action` leads to, or -1."""
+        node = self.nodes[parent]
+        for child in children(node):
+            if self.nodes[child].action == action:
+                return child
+        return -1
+
+    def keep(self, root: int, most: int, least_visits: float) -> bool:
+        """Drop all but the subtree of `root`, and the children of nodes visited too seldom.
+
+        Copies breadth first, at most `most` nodes, and returns whether that was enough.
+        """
+        nodes, head = self.nodes, self.head[0]
+        copies = nodes[head.capacity :]
+        most = min(most, len(copies))
+        copies[ROOT] = nodes[root]
+        scanned, used, enough = 0, 1, True
+        while scanned < used:
+            node = copies[scanned]
+            wanted = node.visits >= least_visits or scanned == ROOT
+            fits = used + node.count <= most
+            enough &= fits or not wanted or scanned == ROOT
+            if wanted and fits:
+                for rank in range(np.int64(node.count)):
+                    copies[used + rank] = nodes[node.first + rank]
+                node.first = used
+                used += node.count
+            else:
+                node.count = 0
+            scanned += 1
+        for index in range(used):
+            nodes[index] = copies[index]
+        head.used, head.full = used, False
+        self._prepare_root(nodes[ROOT])
+        return enough
+
+    def main_line(self, action: int) -> int:
+        """Write the expected play that starts with `action` into `line`, and return its length."""
+        child, length = self.child_by(ROOT, action), 0
+        while child >= 0 and length < min(len(self.line), 12):
+            node = self.nodes[child]
+            self.line[length] = node.action
+            length += 1
+            child, most = -1, 1.0
+            for other in children(node):
+                reply = self.nodes[other]
+                proves = node.lower == node.upper == reply.lower == reply.upper
+                weight = np.inf if proves and reply.plies + 1 == node.plies else reply.visits
+                if weight > most:
+                    child, most = other, weight
+        return length
+
+
+def simulate(tree: Tree, board: Board, count: int) -> bool:
+    """Select, expand, roll out and back up, `count` times or until the tree asks for a pause."""
+    for _ in range(count):
+        depth = tree.descend()
+        if depth == BACKED_UP:
+            continue
+        turn = board.follow(tree.line, depth)
+        while turn != OVER and tree.grows():
+            branching = board.legal()
+            action = tree.expand(board.moves, board.odds, branching, turn)
+            if action == NO_ROOM:
+                break
+            turn = board.play(action)
+        if tree.back_up(board.value() if turn == OVER else board.rollout(), turn == OVER):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""Fixed-confidence solvers and lower bounds. They know oracle trees, not games."""

@@ -1,0 +1,5 @@
+"""The `plywise` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,66 @@
+"""The commands in one program. Each imports what it needs when it runs, so `--help` is quick."""
+
+import io
+import logging
+import sys
+
+import typer
+
+from . import listing, report, tournament
+from .output import note
+
+app = typer.Typer(
+    help="Monte-Carlo agents for two-player games, and tournaments to measure them.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    tournament.tournament,
+    report.report,
+    listing.games,
+    listing.agents,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+    if version:
+        from importlib.metadata import version as version_of
+
+        print(f"plywise {version_of('plywise')}")
+        raise typer.Exit
+
+
+class _Notices(logging.Handler):
+    """Prints what the library logs, each message once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._seen:
+            self._seen.add(message)
+            note(f"Warning: {message}" if record.levelno >= logging.WARNING else message)
+
+
+def main() -> None:
+    """Run the command line. Bad input exits with 2 and no traceback."""
+    logger = logging.getLogger("plywise")
+    logger.handlers, logger.propagate = [_Notices()], False
+    logger.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(prog_name="plywise")
+    except ValueError as error:
+        from ..games.errors import PlywiseError
+
+        if not isinstance(error, PlywiseError):
+            raise
+        note(f"Error: {error}")
+        sys.exit(2)

@@ -1,0 +1,61 @@
+"""`plywise games` and `plywise agents`"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .flags import Json
+from .output import print_json
+
+
+def games(as_json: Json = False) -> None:
+    """List the games, with their options and defaults."""
+    from ..games.loading import BUNDLED
+    from ..games.openspiel import supported_games
+
+    entries = _entries(BUNDLED)
+    theirs = [
+        {"name": f"openspiel:{name}" if name in BUNDLED else name, "options": options, "about": ""}
+        for name, options in supported_games().items()
+    ]
+    if as_json:
+        print_json(entries + theirs)
+        return
+    _print("Bundled and compiled:", entries)
+    _print("\nFrom OpenSpiel:", theirs)
+    print("\nYour own: my_game.py:MyGame(key=value) or package.module:MyGame")
+
+
+def agents(as_json: Json = False) -> None:
+    """List the agents, with their options and defaults."""
+    from ..agents.registry import AGENTS
+
+    if as_json:
+        print_json(_entries(AGENTS))
+        return
+    _print("Agents:", _entries(AGENTS))
+    print("\nYour own, or any OpenSpiel bot: my_agent.py:MyAgent(key=value)")
+    print("In a tournament: label=spec, and time=100ms or rollouts=500 among the options")
+
+
+def _entries(factories: Mapping[str, Callable[..., Any]]) -> list[dict[str, Any]]:
+    from ..games.options import options_of
+
+    return [
+        {
+            "name": name,
+            "options": options_of(factory),
+            "about": (inspect.getdoc(factory) or "").partition("\n")[0],
+        }
+        for name, factory in factories.items()
+    ]
+
+
+def _print(title: str, entries: list[dict[str, Any]]) -> None:
+    from ..games.specs import Spec
+
+    print(title)
+    for entry in entries:
+        print(f"  {Spec(entry['name'], entry['options'])}")
+        if entry["about"]:
+            print(f"      {entry['about']}")

@@ -1,0 +1,80 @@
+"""Reading the files that people write, however their editor saved them."""
+
+import contextlib
+import json
+import logging
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from .errors import PlywiseError
+
+_log = logging.getLogger("plywise")
+MAX_FILE_BYTES = 64 * 2**20
+
+
+def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
+    """A file's text, from UTF-8, -16 or -32 with any line ending, or else from Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise PlywiseError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > most:
+        raise PlywiseError(f"{path} is larger than the limit of {most // 2**20} MB.")
+    encoding = json.detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise PlywiseError(f"{path} is not a text file. Save it as UTF-8.") from None
+        _log.warning("%s is not UTF-8; reading it as Windows-1252.", path)
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_json(path: Path) -> Any:
+    """A JSON file's content."""
+    text = read_text(path)
+    try:
+        return json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise PlywiseError(f"{path} is not valid JSON: {error.msg} at {where}.") from None
+    except RecursionError:
+        raise PlywiseError(f"{path} is nested too deeply.") from None
+    except ValueError as error:
+        raise PlywiseError(f"{path}: {error}") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {repeated!r} appears twice in one object.")
+    return content
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Replace a file whole or not at all."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise PlywiseError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def check_format(version: Any, newest: int, path: Path) -> None:
+    """Refuse a file from a later release."""
+    if type(version) is not int or not 1 <= version <= newest:
+        raise PlywiseError(
+            f"{path} has format_version {version!r}, and this plywise reads up to {newest}. "
+            "A newer release may open it."
+        )

@@ -1,0 +1,226 @@
+"""The one Numba policy: how source is compiled, dispatched and cached.
+
+Compiled code is ordinary Python in one of three forms:
+
+- a function marked `inline`, which compiled code may call and Python runs as it stands;
+- a function marked `kernel`, which is compiled when Python calls it;
+- a method of a named tuple that derives from `Compiled`.
+
+`join` runs one loop over such objects: compiled if all of them are, interpreted otherwise.
+Compiled code never allocates, so it runs without reference counts.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from filelock import FileLock
+from numba.cpython.unsafe import numbers
+from numba.extending import models, overload_method, register_jitable, register_model, typeof_impl
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+# Compiled code reads a record's fields as attributes, which the type checker cannot follow.
+Records = Any
+Record = Any
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("plywise.compile")
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINE = {**_OPTIONS, "forceinline": True}
+_EXAMPLES = {int: 0, float: 0.0, bool: False, Ints: np.zeros(1, np.int64), Floats: np.zeros(1)}
+_entry_points: dict[Hashable, Callable[..., Any]] = {}
+_method_names: set[str] = set()
+
+
+def inline(function: Function) -> Function:
+    """Let compiled code call `function`."""
+    return cast(Function, register_jitable(**_INLINE)(function))
+
+
+trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` for the types it is called with."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return _entry_point(function, arguments)(*arguments)
+
+    return cast(Function, call)
+
+
+class Compiled:
+    """A base for named tuples whose methods compiled code can call.
+
+    Fields hold numbers, arrays and other `Compiled` tuples; whatever changes lives in an array.
+    Methods that share a name must share their parameters, in all such classes, and no field may
+    have the name of any of their methods.
+    """
+
+    def __init_subclass__(cls) -> None:
+        typeof_impl.register(cls)(_type_of_compiled)
+        for name, method in _methods(cls).items():
+            if name not in _method_names:
+                _method_names.add(name)
+                _register_method(name, method)
+
+
+class _CompiledType(numba.types.NamedTuple):  # type: ignore[misc]
+    """A type of our own, or our methods would hide the fields of every user's named tuples."""
+
+
+register_model(_CompiledType)(models.TupleModel)
+
+
+def _type_of_compiled(part: Any, context: Any) -> _CompiledType:
+    return _CompiledType([numba.typeof(field) for field in part], type(part))
+
+
+def is_compiled(part: object) -> bool:
+    """Whether compiled code can take `part`: it holds no Python game or function."""
+    if isinstance(part, tuple):
+        return all(map(is_compiled, part))
+    return isinstance(part, int | float | np.generic | np.ndarray)
+
+
+def bind(part: Any) -> Any:
+    """A stand-in for `part` whose public methods run compiled when Python calls them.
+
+    All are compiled now, for the types in their annotations, and later calls check no types.
+    """
+    if not is_compiled(part):
+        return part
+    methods = {
+        name: functools.partial(_entry_point(method, (part, *_examples(method))), part)
+        for name, method in _methods(type(part)).items()
+        if not name.startswith("_")
+    }
+    return SimpleNamespace(**part._asdict(), **methods)
+
+
+def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
+    """Fix the first arguments of `loop`, and compile as much as they allow, now."""
+    if is_compiled(parts):
+        arguments = (*parts, *_examples(loop, skip=len(parts)))
+        return functools.partial(_entry_point(loop, arguments, nogil=True), *parts)
+    return functools.partial(loop, *map(bind, parts))
+
+
+def scalars(**fields: Any) -> Records:
+    """Named numbers that compiled code can change, as an array of one record."""
+    layout = tuple((name, np.asarray(value).dtype) for name, value in fields.items())
+    return np.array([tuple(fields.values())], _aligned(layout))
+
+
+@functools.cache
+def _aligned(layout: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
+    return np.dtype(list(layout), align=True)
+
+
+@functools.cache
+def _methods(cls: type) -> dict[str, Callable[..., Any]]:
+    return {
+        name: member
+        for name, member in inspect.getmembers(cls, inspect.isfunction)
+        if not name.startswith("__") and member.__module__ != "collections"
+    }
+
+
+@functools.cache
+def _examples(function: Callable[..., Any], skip: int = 1) -> list[Any]:
+    parameters = list(inspect.signature(function).parameters.values())[skip:]
+    return [_EXAMPLES[parameter.annotation] for parameter in parameters]
+
+
+def _register_method(name: str, example: Callable[..., Any]) -> None:
+    # Unlike a function passed as an argument, dispatch on a tuple's class survives the disk cache.
+    @functools.wraps(example)
+    def find(self: Any, *arguments: Any) -> Any:
+        return getattr(self.instance_class, name, None)
+
+    options = {**_INLINE, "no_cpython_wrapper": True}
+    overload_method(_CompiledType, name, jit_options=options, strict=False)(find)
+
+
+def _type_key(value: Any) -> Hashable:
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous
+    if isinstance(value, tuple):
+        return type(value), *map(_type_key, value)
+    return type(value)
+
+
+def _entry_point(
+    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool = False
+) -> Callable[..., Any]:
+    key = function, nogil, _type_key(arguments)
+    if key not in _entry_points:
+        dispatcher = numba.njit(function, nogil=nogil, **_OPTIONS)
+        signature = tuple(map(numba.typeof, arguments))
+        with _disk_cache(dispatcher), numba.core.event.install_listener("numba:compile", _Notice()):
+            _entry_points[key] = dispatcher.compile(signature)
+    return _entry_points[key]
+
+
+class _Notice(numba.core.event.Listener):  # type: ignore[misc]
+    """Logs a compilation that the cache could not spare."""
+
+    given = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.given:
+            self.given = True
+            function = event.data["dispatcher"].py_func
+            types = [getattr(argument, "instance_class", None) for argument in event.data["args"]]
+            subjects = " and ".join(cls.__name__ for cls in types if cls)
+            _log.info("Compiling %s for first use", subjects or function.__name__)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def _disk_cache(dispatcher: Any) -> contextlib.AbstractContextManager[Any]:
+    """Turn the cache on, and return a lock: Numba's index is not safe for two writers."""
+    folder = _cache_folder()
+    if folder is None:
+        return contextlib.nullcontext()
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    return FileLock(folder / f"{dispatcher.py_func.__qualname__}.lock")
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after all compiled source, since Numba overlooks edits to callees."""
+    packages = Path(__file__).resolve().parent.parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted([*packages.glob("games/*.py"), *packages.glob("agents/**/*.py")]):
+        source = path.read_bytes()
+        if b"jit import" in source or path.name == "protocol.py":
+            digest.update(source)
+    try:
+        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        base = os.environ.get("NUMBA_CACHE_DIR") or home
+        folder = Path(base) / "plywise" / digest.hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder

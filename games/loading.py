@@ -1,0 +1,72 @@
+"""From a spec to a game, and from a game to the fastest board that can search it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyspiel
+
+from .board import Board
+from .connect_four import ConnectFour, state_from_picture
+from .errors import GameError, quoted
+from .openspiel import OwnRules, check_supported, is_native, load_openspiel, rules_of, twin_of
+from .options import check_call
+from .pearl import Pearl
+from .protocol import Game, State
+from .specs import parse_spec
+from .state_board import NativeBoard, StateBoard
+from .users_code import construct, import_factory
+
+BUNDLED: dict[str, Callable[..., Game]] = {"connect_four": ConnectFour, "pearl": Pearl}
+_STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]
+
+
+def load_game(game: str | Game) -> Game:
+    """The game that a spec names. A game object is checked and returned as it is.
+
+    Raises SpecError for a bad spec, and GameError for a game that is not two-player, turn-based,
+    constant-sum and of perfect information.
+    """
+    loaded = _from_spec(game) if isinstance(game, str) else game
+    if isinstance(rules_of(loaded), pyspiel.Game):
+        check_supported(loaded)
+    elif isinstance(loaded, type) or not hasattr(loaded, "new_initial_state"):
+        raise GameError(
+            f"{quoted(loaded)} is not a game: give a spec or an object with new_initial_state()."
+        )
+    else:
+        state = construct(f"the first state of {type(loaded).__name__}", loaded.new_initial_state)
+        if missing := [name for name in _STATE_METHODS if not callable(getattr(state, name, None))]:
+            raise GameError(f"{type(state).__name__} lacks the methods {', '.join(missing)}.")
+    return loaded
+
+
+def _from_spec(text: str) -> Any:
+    spec = parse_spec(text)
+    if spec.names_users_code or spec.name in BUNDLED:
+        factory = BUNDLED.get(spec.name) or import_factory(spec.name)
+        check_call(spec.name, factory, spec.options)
+        return construct(spec.name, factory, **spec.options)
+    own_rules = spec.name.startswith("openspiel:")
+    game = load_openspiel(parse_spec(text.partition(":")[2]) if own_rules else spec, list(BUNDLED))
+    return OwnRules(game) if own_rules and twin_of(game) else game
+
+
+class Searchable:
+    """A game as searches see it: its compiled twin if it has one, and a board for that."""
+
+    def __init__(self, game: Game) -> None:
+        self._twin = twin_of(game)
+        self.game: Any = self._twin or rules_of(game)
+
+    def state(self, state: Any) -> Any:
+        """`state` as a state of `self.game`."""
+        if type(self.game) is ConnectFour and isinstance(state, pyspiel.State):
+            return state_from_picture(self.game, str(state), state.current_player())
+        return state
+
+    def new_board(self) -> Board:
+        # A subclass may change the rules, so it does not inherit the compiled board.
+        if type(self.game) in (ConnectFour, Pearl):
+            board: Board = self.game._new_board()
+            return board
+        return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

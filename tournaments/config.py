@@ -1,0 +1,83 @@
+"""A tournament's TOML config. Its keys are the flags of `plywise tournament`."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..games.errors import quoted, unknown
+from ..games.files import check_format, read_text
+from .entrants import split_label
+from .errors import TournamentError
+
+FORMAT_VERSION = 1
+# The types that each key takes; `list` allows a list of the others.
+_KEYS: dict[str, tuple[type, ...]] = {
+    "game": (str, list),
+    "agents": (str, list, dict),
+    "time": (str, list),
+    "clock": (str, list),
+    "openings": (str, list),
+    "rollouts": (int, list),
+    "sprt": (str, int, float, list),
+    **dict.fromkeys(["games", "seed", "opening_plies", "max_moves", "workers"], (int,)),
+    **dict.fromkeys(["margin", "timeout", "scheduler", "out"], (str,)),
+    **dict.fromkeys(["gauntlet", "json"], (bool,)),
+}
+_ALIASES = {"agent": "agents", "opening": "openings"}
+_WORDS = {str: "text in quotes", int: "a whole number", bool: "true or false"}
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The arguments of `Tournament` that a file gives. Its paths start from its own folder."""
+    try:
+        content = tomllib.loads(read_text(path, most=4 * 2**20))
+    except tomllib.TOMLDecodeError as error:
+        raise TournamentError(f"{path} is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise TournamentError(f"{path} is nested too deeply.") from None
+    config: dict[str, Any] = {}
+    for written, value in content.items():
+        key = written.strip().lower().replace("-", "_")
+        key = _ALIASES.get(key, key)
+        if key == "format_version":
+            check_format(value, FORMAT_VERSION, path)
+        elif key not in _KEYS:
+            raise TournamentError(f"{path}: {unknown('key', written, _KEYS)}")
+        elif key in config:
+            raise TournamentError(f"{path} gives {key} twice.")
+        else:
+            config[key] = _checked(path, key, value)
+    return _anchored(config, path.parent)
+
+
+def _checked(path: Path, key: str, value: Any) -> Any:
+    allowed = _KEYS[key]
+    items = [value]
+    if type(value) in (list, dict) and type(value) in allowed:
+        items = list(value.values()) if isinstance(value, dict) else value
+    for item in items:
+        if type(item) not in allowed or type(item) in (list, dict):
+            wanted = _WORDS[allowed[0]] + (", or a list of such" if list in allowed else "")
+            example = ', such as "10ms"' if key in ("time", "margin", "timeout") else ""
+            raise TournamentError(f"{path}: {key} must be {wanted}{example}, not {quoted(item)}.")
+    return items if list in allowed and not isinstance(value, dict) else value
+
+
+def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
+    def anchor(spec: str) -> str:
+        file, colon, rest = spec.strip().partition(".py:")
+        return f"{folder / Path(file).expanduser()}{colon}{rest}" if colon else spec
+
+    def anchor_entrant(text: str) -> str:
+        label, spec = split_label(text)
+        return text if anchor(spec) == spec else f"{label or spec}={anchor(spec)}"
+
+    if "out" in config:
+        config["out"] = folder / Path(config["out"]).expanduser()
+    if "game" in config:
+        config["game"] = [anchor(game) for game in config["game"]]
+    if isinstance(agents := config.get("agents"), dict):
+        config["agents"] = [f"{label}={anchor(spec)}" for label, spec in agents.items()]
+    elif agents:
+        config["agents"] = [anchor_entrant(agent) for agent in agents]
+    return config

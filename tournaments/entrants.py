@@ -1,0 +1,141 @@
+"""Who plays and on what: entrants and games, from specs or from Python objects."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import pyspiel
+
+from ..agents.budget import Budget, parse_duration
+from ..games.errors import quoted
+from ..games.loading import BUNDLED, load_game
+from ..games.openspiel import OwnRules
+from ..games.specs import Spec, parse_spec
+from ..games.users_code import describe
+from .errors import TournamentError
+
+MAX_LABEL_LENGTH = 200
+AgentSource = str | Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """`written` is the spec as stored; `spec` lacks its budget; `factory` is a pickled class."""
+
+    label: str
+    written: str
+    spec: str = ""
+    budget: Budget | None = None
+    threads: int = 1
+    factory: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Arena:
+    """A game of the tournament: a spec, or a name and a pickled object."""
+
+    name: str
+    pickled: bytes | None = None
+
+
+def split_label(text: str) -> tuple[str | None, str]:
+    """Split `label=spec` at the last equals sign outside the spec's brackets."""
+    depth = 0
+    for index in reversed(range(len(text))):
+        depth += (text[index] == ")") - (text[index] == "(")
+        if (
+            text[index] == "="
+            and depth == 0
+            and text.count("(", 0, index) <= text.count(")", 0, index)
+        ):
+            return text[:index].strip(), text[index + 1 :].strip()
+    return None, text.strip()
+
+
+def entrants_from(agents: Sequence[AgentSource] | Mapping[str, AgentSource]) -> list[Entrant]:
+    """Entrants with distinct labels. A repeated spec without a label gets a number."""
+    if isinstance(agents, Mapping):
+        pairs: list[tuple[str | None, AgentSource]] = list(agents.items())
+    else:
+        pairs = [
+            split_label(agent) if isinstance(agent, str) else (None, agent) for agent in agents
+        ]
+    entrants: dict[str, Entrant] = {}
+    for label, source in pairs:
+        entrant = _from_spec(source) if isinstance(source, str) else _from_factory(source)
+        if label is None:
+            label, copies = entrant.label, 1
+            while label in entrants:
+                copies += 1
+                label = f"{entrant.label} #{copies}"
+        elif label in entrants:
+            raise TournamentError(f"Two entrants have the label {quoted(label)}.")
+        if not 0 < len(label) <= MAX_LABEL_LENGTH or not label.isprintable():
+            raise TournamentError(
+                f"The label {quoted(label)} must be 1 to {MAX_LABEL_LENGTH} printable characters. "
+                "Write label=spec."
+            )
+        entrants[label] = replace(entrant, label=label)
+    return list(entrants.values())
+
+
+def _from_spec(text: str) -> Entrant:
+    spec = parse_spec(text)
+    options = dict(spec.options)
+    time, rollouts = options.pop("time", None), options.pop("rollouts", None)
+    budget = None
+    if time is not None or rollouts is not None:
+        budget = Budget(None if time is None else parse_duration(time), rollouts)
+    threads = options.get("threads")
+    threads = threads if isinstance(threads, int) and threads > 0 else 1
+    return Entrant(
+        " ".join(text.split()), str(spec), str(Spec(spec.name, options)), budget, threads
+    )
+
+
+def _from_factory(factory: Any) -> Entrant:
+    if not callable(factory):
+        raise TournamentError(
+            f"{quoted(factory)} cannot enter: give a spec, or a class or function that makes a "
+            "fresh agent from (game, seed=...)."
+        )
+    function = getattr(factory, "func", factory)  # through functools.partial
+    name = getattr(function, "__name__", type(function).__name__)
+    options = getattr(factory, "keywords", {})
+    written = str(Spec(name, _plain(options)))
+    return Entrant(
+        written, f"<{written}>", threads=options.get("threads", 1), factory=_pickled(factory)
+    )
+
+
+def arena_from(game: Any) -> Arena:
+    if isinstance(game, str):
+        return Arena(str(parse_spec(game)))
+    load_game(game)
+    if type(game) in BUNDLED.values() or isinstance(game, OwnRules):
+        return Arena(str(parse_spec(repr(game))))
+    if isinstance(game, pyspiel.Game) and type(game).__module__.startswith("pyspiel"):
+        return Arena(str(game).removesuffix("()"), _pickled(game))
+    name = Spec(type(game).__name__, _plain(getattr(game, "__dict__", {})))
+    return Arena(f"<{name}>", _pickled(game))
+
+
+def identity(spec: str) -> str:
+    """What must stay the same of a stored spec: all but the folder of a user's file."""
+    path, colon, rest = spec.partition(".py:")
+    return Path(path).name + colon + rest if colon else spec
+
+
+def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if isinstance(value, int | float | str)}
+
+
+def _pickled(thing: Any) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(thing))
+    except Exception as error:
+        raise TournamentError(
+            f"Cannot send {quoted(thing)} to a worker process: {describe(error)}"
+        ) from error

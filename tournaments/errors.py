@@ -1,0 +1,7 @@
+"""The error of a tournament that cannot start or go on."""
+
+from ..games.errors import PlywiseError
+
+
+class TournamentError(PlywiseError):
+    """Settings, entrants or a folder make a tournament impossible. Finished games are kept."""

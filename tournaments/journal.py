@@ -1,0 +1,86 @@
+"""The game in progress, in memory that a worker shares with its supervisor.
+
+Writing costs no system call, and what is written outlives a worker that hangs or dies.
+"""
+
+import math
+import mmap
+import os
+import struct
+import time
+from typing import Any
+
+from .schedule import Match
+
+REFEREE = -1  # in place of a seat
+STOPS = ("budget", "confident", "proved", "forced", "chance", "opening")
+
+_WATCH = struct.Struct("dqq")  # deadline, the seat whose code is running, moves so far
+_PAYOFFS = struct.Struct("dd")  # least and greatest
+_MOVE = struct.Struct("qqdqq")  # action, mover, seconds, roll-outs, stop
+_MOVES_START = _WATCH.size + _PAYOFFS.size
+_SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
+
+GameRecord = dict[str, Any]
+
+
+class Journal:
+    def __init__(self, descriptor: int) -> None:
+        os.ftruncate(descriptor, _SIZE)
+        self._memory = mmap.mmap(descriptor, _SIZE)
+        self.length = 0
+
+    def reset(self) -> None:
+        self.length = 0
+        self.watch(REFEREE, math.inf)
+
+    def set_payoffs(self, low: float, high: float) -> None:
+        _PAYOFFS.pack_into(self._memory, _WATCH.size, low, high)
+
+    def watch(self, seat: int, seconds: float) -> None:
+        """Say whose code runs now, and how long it may take."""
+        # Assigning finished bytes, since pack_into first clears what the supervisor may be reading.
+        self._memory[: _WATCH.size] = _WATCH.pack(time.monotonic() + seconds, seat, self.length)
+
+    def add(
+        self, action: int, mover: int, stop: str, seconds: float = 0, rollouts: int = 0
+    ) -> None:
+        offset = _MOVES_START + self.length * _MOVE.size
+        _MOVE.pack_into(self._memory, offset, action, mover, seconds, rollouts, STOPS.index(stop))
+        self.length += 1
+
+    def watched(self) -> tuple[float, int, int]:
+        """The deadline, the seat and the number of moves."""
+        return _WATCH.unpack_from(self._memory)
+
+    def record(self, match: Match, returns: list[float], termination: str) -> GameRecord:
+        """The game as it is stored."""
+        end = _MOVES_START + self.watched()[2] * _MOVE.size
+        moves = list(_MOVE.iter_unpack(self._memory[_MOVES_START:end]))
+        return {
+            "id": match.id,
+            "game": match.arena.name,
+            "budget": str(match.control),
+            "pair": match.pair,
+            "players": [player.label for player in match.players],
+            "returns": returns,
+            "termination": termination,
+            "forfeit": None,
+            "reason": None,
+            "seed": match.seed,
+            "agent_seeds": list(match.agent_seeds),
+            "moves": [move[0] for move in moves],
+            "movers": [move[1] for move in moves],
+            "seconds": [round(move[2], 6) for move in moves],
+            "rollouts": [move[3] for move in moves],
+            "stops": [STOPS[move[4]] for move in moves],
+        }
+
+    def forfeit(self, match: Match, seat: int, termination: str, reason: str) -> GameRecord:
+        """The game as lost by `seat`."""
+        low, high = _PAYOFFS.unpack_from(self._memory, _WATCH.size)
+        record = self.record(match, [high, low] if seat else [low, high], termination)
+        return {**record, "forfeit": seat, "reason": reason[:500]}
+
+    def close(self) -> None:
+        self._memory.close()

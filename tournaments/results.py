@@ -1,0 +1,209 @@
+"""A tournament's statistics, computed from its stored games alone."""
+
+import functools
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from .entrants import identity
+from .journal import GameRecord
+from .ratings import rate
+from .sprt import SequentialTest
+from .store import Store
+from .tables import as_text, tables_of
+from .tally import Effort, Section, Tally
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An entrant's record. Ratings average zero, and are None before its first game.
+
+    `elo_low` and `elo_high` are a 95% interval. `los` is the likelihood of superiority over the
+    next entrant in the standings.
+    """
+
+    agent: str
+    games: int
+    wins: int
+    draws: int
+    losses: int
+    score: float | None
+    forfeits: int
+    elo: float | None
+    elo_low: float | None
+    elo_high: float | None
+    los: float | None
+
+
+class Results:
+    """The results in a tournament's folder, whether or not it is finished."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._store = Store(Path(folder))
+        self._settings = self._store.settings()
+        self._keep_alive: object = None  # a temporary folder
+
+    @functools.cached_property
+    def _tally(self) -> Tally:
+        return Tally(self.records())
+
+    @property
+    def games(self) -> int:
+        """The number of finished games."""
+        return len(self._tally.ids)
+
+    @property
+    def standings(self) -> list[Standing]:
+        """All entrants, best first, over all games and budgets."""
+        return [Standing(**standing) for standing in self._overall["standings"]]
+
+    def records(self) -> Iterator[GameRecord]:
+        """The games as they are stored in `games.jsonl`."""
+        return self._store.records()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that `plywise report --json` prints."""
+        return self._summary
+
+    def write_report(self, folder: str | os.PathLike[str] | None = None) -> list[Path]:
+        """Write `report.html` and the CSV files, by default beside the games. Returns the paths."""
+        from .report import write_report
+
+        if folder is None and self._keep_alive:
+            folder = Path.cwd()
+        return write_report(self._summary, self.records, Path(folder or self._store.folder))
+
+    def __repr__(self) -> str:
+        return as_text(tables_of(self._summary, brief=True))
+
+    @functools.cached_property
+    def _overall(self) -> dict[str, Any]:
+        return self._rated(None)
+
+    @functools.cached_property
+    def _summary(self) -> dict[str, Any]:
+        settings, tally = self._settings, self._tally
+        sections = [Section(identity(g), b) for g in settings.game for b in settings.budgets]
+        test = SequentialTest(settings.sprt) if settings.sprt else None
+        if test:
+            test.catch_up(tally, settings)
+        return {
+            "games": self.games,
+            "scheduled": settings.total_games,
+            **self._overall,
+            "cross_table": self._cross_table(),
+            "seats": self._seats(),
+            "endings": dict(tally.endings.most_common()),
+            "forfeits": self._forfeits(),
+            "effort": [
+                {"agent": label, **section._asdict(), **_rates(tally.efforts[section, label])}
+                for section in sections
+                for label in self._ranking
+                if tally.efforts[section, label].moves
+            ],
+            "sections": [
+                {**section._asdict(), **(self._rated(section) if sections[1:] else self._overall)}
+                for section in sections
+            ],
+            "sprt": test.to_dict() if test else None,
+            "warnings": self._warnings(),
+            "settings": settings.model_dump(),
+        }
+
+    @property
+    def _ranking(self) -> list[str]:
+        return [standing["agent"] for standing in self._overall["standings"]]
+
+    def _rated(self, section: Section | None) -> dict[str, Any]:
+        """The standings and first-move advantages of one section, or of all."""
+        pairs = self._tally.pair_counts()
+        ratings = rate({p: times for p, times in pairs.items() if section in (None, p[0].section)})
+        points: Counter[tuple[str, float]] = Counter()
+        forfeits: Counter[str] = Counter()
+        for outcome, times in self._tally.outcomes.items():
+            if section in (None, outcome.section):
+                points[outcome.first, outcome.points] += times
+                points[outcome.second, 1 - outcome.points] += times
+        for (where, label, _), times in self._tally.forfeits.items():
+            forfeits[label] += times * (section in (None, where))
+        standings = []
+        for label in dict.fromkeys([*ratings.players, *self._settings.agents]):
+            rating = ratings.players.get(label)
+            standings.append(
+                {
+                    "agent": label,
+                    **_record(points, label),
+                    "forfeits": forfeits[label],
+                    "elo": rating and rating.elo,
+                    "elo_low": rating and rating.low,
+                    "elo_high": rating and rating.high,
+                    "los": ratings.superiority.get(label),
+                }
+            )
+        advantages = {game: asdict(estimate) for game, estimate in ratings.advantages.items()}
+        return {"standings": standings, "first_move_advantage": advantages}
+
+    def _cross_table(self) -> list[dict[str, Any]]:
+        points: Counter[tuple[Any, float]] = Counter()
+        for outcome, times in self._tally.outcomes.items():
+            points[(outcome.first, outcome.second), outcome.points] += times
+            points[(outcome.second, outcome.first), 1 - outcome.points] += times
+        return [
+            {"agent": label, "opponent": opponent, **record}
+            for label in self._ranking
+            for opponent in self._ranking
+            if (record := _record(points, (label, opponent)))["games"]
+        ]
+
+    def _seats(self) -> list[dict[str, Any]]:
+        points: Counter[tuple[Any, float]] = Counter()
+        for outcome, times in self._tally.outcomes.items():
+            points[(outcome.first, "first"), outcome.points] += times
+            points[(outcome.second, "second"), 1 - outcome.points] += times
+        return [
+            {"agent": label, **{s: _record(points, (label, s)) for s in ("first", "second")}}
+            for label in self._ranking
+        ]
+
+    def _forfeits(self) -> list[dict[str, Any]]:
+        totals: Counter[tuple[str, str]] = Counter()
+        for (_, label, termination), times in self._tally.forfeits.items():
+            totals[label, termination] += times
+        reasons = self._tally.first_reasons
+        return [
+            {"agent": fault[0], "termination": fault[1], "games": times, "reason": reasons[fault]}
+            for fault, times in totals.most_common()
+        ]
+
+    def _warnings(self) -> list[str]:
+        warnings = []
+        for meeting, distinct in sorted(self._tally.distinct.items()):
+            (game, budget), one, other = meeting
+            games = sum(map(len, self._tally.pairs[meeting].values()))
+            if len(distinct) <= games / 2:
+                warnings.append(
+                    f"{one} and {other} played only {len(distinct)} different games in {games} "
+                    f"({game}, {budget}), so their intervals may be too narrow. Vary the openings."
+                )
+        return warnings
+
+
+def _record(points: Counter[tuple[Any, float]], key: Any) -> dict[str, Any]:
+    wins, draws, losses = (points[key, result] for result in (1.0, 0.5, 0.0))
+    games = wins + draws + losses
+    score = (wins + draws / 2) / games if games else None
+    return {"games": games, "wins": wins, "draws": draws, "losses": losses, "score": score}
+
+
+def _rates(effort: Effort) -> dict[str, Any]:
+    return {
+        "moves": effort.moves,
+        "seconds_per_move": effort.seconds / effort.moves,
+        "longest_move": effort.longest,
+        "rollouts_per_second": effort.rollouts / effort.seconds if effort.seconds else 0.0,
+        "confident": effort.confident / effort.moves,
+        "proved": effort.proved / effort.moves,
+    }

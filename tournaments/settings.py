@@ -1,0 +1,112 @@
+"""The settings that decide which games a tournament has. They are stored with its results."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from ..games.errors import quoted
+from ..games.options import Seed
+from .entrants import identity
+from .errors import TournamentError
+
+MAX_ENTRANTS = 200
+MAX_GAMES = 10_000_000
+
+
+class Sprt(BaseModel):
+    """Tests an Elo lead of `elo0` against one of `elo1`, with error rates `alpha` and `beta`."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    elo0: Annotated[float, Field(ge=-1000, le=1000)]
+    elo1: Annotated[float, Field(ge=-1000, le=1000)]
+    alpha: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
+    beta: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    game: Annotated[list[str], Field(min_length=1, max_length=100)]
+    agents: dict[str, str]  # specs by label
+    budgets: Annotated[list[str], Field(min_length=1, max_length=100)]
+    games: Annotated[int, Field(ge=1, le=MAX_GAMES)]
+    seed: Seed
+    gauntlet: str | None  # the label that meets all others
+    opening_plies: Annotated[int, Field(ge=0, le=1000)]
+    openings: Annotated[list[str], Field(max_length=100_000)]
+    margin: float
+    timeout: float
+    max_moves: Annotated[int, Field(ge=1, le=1_000_000)]
+    sprt: Sprt | None
+
+    @classmethod
+    def of(cls, fields: Any) -> Self:
+        """Validated settings, or a TournamentError that names the first fault."""
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            if "error" in fault.get("ctx", {}):
+                raise TournamentError(str(fault["ctx"]["error"])) from None
+            name = ".".join(map(str, fault["loc"]))
+            raise TournamentError(f"{name}={quoted(fault['input'])}: {fault['msg']}.") from None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 2 <= len(self.agents) <= MAX_ENTRANTS:
+            raise ValueError(
+                f"A tournament needs 2 to {MAX_ENTRANTS} agents, not {len(self.agents)}."
+            )
+        for kind, names in (("game", map(identity, self.game)), ("budget", self.budgets)):
+            listed = list(names)
+            if len(set(listed)) < len(listed):
+                raise ValueError(f"The {kind} {max(listed, key=listed.count)} is listed twice.")
+        if self.total_games > MAX_GAMES:
+            raise ValueError(f"That makes {self.total_games:,} games; the limit is {MAX_GAMES:,}.")
+        if self.sprt and (len(self.agents), len(self.game), len(self.budgets)) != (2, 1, 1):
+            raise ValueError("sprt compares two agents, on one game with one budget.")
+        if self.sprt and self.sprt.elo0 >= self.sprt.elo1:
+            raise ValueError("sprt needs its first Elo bound below its second, as in 0,20.")
+        return self
+
+    @property
+    def pairings(self) -> list[tuple[str, str]]:
+        """Each in alphabetical order, so that the order of entry changes no game."""
+        return [
+            (one, other)
+            for one in self.agents
+            for other in self.agents
+            if one < other and self.gauntlet in (None, one, other)
+        ]
+
+    @property
+    def total_games(self) -> int:
+        return len(self.pairings) * len(self.game) * len(self.budgets) * self.games
+
+    def changes_from(self, stored: "Settings") -> list[str]:
+        """How these differ from `stored`, other than by added entrants or games."""
+        changes = [
+            f"{name} was {_shown(before)} and is now {_shown(now)}"
+            for name, before in stored
+            if name not in ("game", "agents")
+            and (now := getattr(self, name)) != before
+            and not (name == "games" and now > before)
+        ]
+        games = set(map(identity, self.game))
+        changes += [
+            f"the game {game} is gone" for game in stored.game if identity(game) not in games
+        ]
+        for label, spec in stored.agents.items():
+            if label not in self.agents:
+                changes.append(f"the agent {label} is gone")
+            elif identity(spec) != identity(self.agents[label]):
+                changes.append(f"the agent {label} was {spec} and is now {self.agents[label]}")
+        if self.sprt and not changes and list(self.agents) != list(stored.agents):
+            changes.append("the agents of the sprt have changed places")
+        return changes
+
+
+def _shown(value: Any) -> str:
+    text = ", ".join(value) if isinstance(value, list) else str(value)
+    return text[:200] if value or value == 0 else "not set"

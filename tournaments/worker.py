@@ -1,0 +1,76 @@
+"""The worker process: it plays the games that its supervisor sends, one at a time."""
+
+import contextlib
+import ctypes
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from multiprocessing.connection import Connection
+from typing import Any
+
+from ..games.errors import PlywiseError
+from ..games.users_code import describe
+from .journal import Journal
+from .match import Check, check, play
+
+_IDLE_SECONDS = 60  # on a cluster, the runner can vanish without a word
+_PR_SET_PDEATHSIG = 1
+
+
+def main() -> None:
+    channel, journal_file, parent = map(int, sys.argv[1:4])
+    _die_with(parent)
+    os.set_inheritable(channel, False)
+    connection, journal = Connection(channel), Journal(journal_file)
+    logger = logging.getLogger("plywise")
+    logger.addHandler(_Relay(connection))
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        folder, search_path = connection.recv()
+        sys.path += [entry for entry in search_path if entry not in sys.path]
+        with contextlib.suppress(OSError):  # a cluster's machine may lack it
+            os.chdir(folder)
+        while connection.poll(_IDLE_SECONDS):
+            connection.send(_answer(connection.recv(), journal))
+
+
+def _answer(job: Any, journal: Journal) -> tuple[str, Any]:
+    journal.reset()
+    try:
+        if isinstance(job, Check):
+            check(job, journal)
+            return "done", None
+        return "done", play(job, journal)
+    except PlywiseError as error:
+        return "failed", str(error)
+    except Exception as error:
+        return "failed", f"The game's own code failed with {describe(error)}"
+
+
+def _die_with(parent: int) -> None:
+    """On Linux the kernel does it, even if an agent is stuck in native code."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    else:
+        threading.Thread(target=_watch_parent, args=(parent,), daemon=True).start()
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+def _watch_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+class _Relay(logging.Handler):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._connection.send(("log", (record.name, record.levelno, record.getMessage())))
