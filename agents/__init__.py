@@ -7,17 +7,49 @@ from .decision import Decision, MoveStats
 from .openspiel_mcts import OpenSpielMCTSAgent
 from .registry import make_agent
 from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
+from .search.bayes import BayesAgent
+from .solver_agents import (
+    EvidenceAgent,
+    FindTopWinnerAgent,
+    LUCBAgent,
+    LUCBMicroAgent,
+    MLUCBAgent,
+    SCRAgent,
+    UGapEAgent,
+)
+from .solvers.alternatives import proof_sets
+from .solvers.base import Solution
+from .solvers.hardness import Hardness, hardness
+from .solvers.lower_bound import LowerBound, lower_bound
+from .solvers.reward_map import RewardMap
+from .solvers.solve import solve
 
 __all__ = [
     "Agent",
+    "BayesAgent",
     "Budget",
     "BudgetError",
     "Decision",
+    "EvidenceAgent",
+    "FindTopWinnerAgent",
     "FlatAgent",
+    "Hardness",
+    "LUCBAgent",
+    "LUCBMicroAgent",
+    "LowerBound",
+    "MLUCBAgent",
     "MoGoAgent",
     "MoveStats",
     "OpenSpielMCTSAgent",
     "RandomAgent",
+    "RewardMap",
+    "SCRAgent",
+    "Solution",
     "UCTAgent",
+    "UGapEAgent",
+    "hardness",
+    "lower_bound",
     "make_agent",
+    "proof_sets",
+    "solve",
 ]

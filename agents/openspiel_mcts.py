@@ -51,15 +51,18 @@ class OpenSpielMCTSAgent(Agent):
             root = self._search(state, limits, timed)
         except OutOfTimeError:
             return self._guess(actions)
-        if not root.children:
+        children = root.children
+        if not children:
             decision = self._guess(actions)
             decision.rollouts = root.explore_count
             return decision
-        moves = [self._stats(child) for child in root.children]
-        best = root.best_child()
-        if root.outcome and best.outcome != root.outcome:
-            # The bot prefers an unproved move to any proved payoff below zero, even the best one.
-            best = next((child for child in root.children if child.outcome == root.outcome), best)
+        moves = [self._stats(child) for child in children]
+        action = root.best_child().action
+        best = next(move for move in moves if move.action == action)
+        # The bot ranks any unproved move above a proved payoff between a draw and the worst loss.
+        sure = max(moves, key=lambda move: move.low)
+        if 0 < sure.low < 0.5 and (best.value or 0) < sure.low:
+            best = sure
         return Decision(
             best.action,
             root.explore_count,

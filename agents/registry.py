@@ -12,12 +12,30 @@ from .base import Agent, RandomAgent
 from .foreign import adopt
 from .openspiel_mcts import OpenSpielMCTSAgent
 from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
+from .search.bayes import BayesAgent
+from .solver_agents import (
+    EvidenceAgent,
+    FindTopWinnerAgent,
+    LUCBAgent,
+    LUCBMicroAgent,
+    MLUCBAgent,
+    SCRAgent,
+    UGapEAgent,
+)
 
 AGENTS: dict[str, Callable[..., Agent]] = {
     "random": RandomAgent,
     "flat": FlatAgent,
     "uct": UCTAgent,
     "mogo": MoGoAgent,
+    "bayes": BayesAgent,
+    "lucb": LUCBAgent,
+    "ugape": UGapEAgent,
+    "m_lucb": MLUCBAgent,
+    "lucb_micro": LUCBMicroAgent,
+    "find_top_winner": FindTopWinnerAgent,
+    "scr": SCRAgent,
+    "evidence": EvidenceAgent,
     "openspiel_mcts": OpenSpielMCTSAgent,
 }
 

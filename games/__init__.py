@@ -2,8 +2,9 @@
 
 from .conformance import check_game
 from .connect_four import ConnectFour
-from .errors import GameError, GameOverError, IllegalMoveError, PlywiseError, SpecError
+from .errors import GameError, GameOverError, IllegalMoveError, PlywiseError, SpecError, TreeError
 from .loading import load_game
+from .oracle_tree import OracleTree
 from .pearl import Pearl
 from .protocol import Game, State
 
@@ -13,10 +14,12 @@ __all__ = [
     "GameError",
     "GameOverError",
     "IllegalMoveError",
+    "OracleTree",
     "Pearl",
     "PlywiseError",
     "SpecError",
     "State",
+    "TreeError",
     "check_game",
     "load_game",
 ]

@@ -42,6 +42,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINE = {**_OPTIONS, "forceinline": True}
 _EXAMPLES = {int: 0, float: 0.0, bool: False, Ints: np.zeros(1, np.int64), Floats: np.zeros(1)}
 _entry_points: dict[Hashable, Callable[..., Any]] = {}
+_bound_methods: dict[Hashable, dict[str, Callable[..., Any]]] = {}
 _method_names: set[str] = set()
 
 
@@ -102,14 +103,17 @@ def bind(part: Any) -> Any:
 
     All are compiled now, for the types in their annotations, and later calls check no types.
     """
-    if not is_compiled(part):
+    if not (isinstance(part, Compiled) and is_compiled(part)):
         return part
-    methods = {
-        name: functools.partial(_entry_point(method, (part, *_examples(method))), part)
-        for name, method in _methods(type(part)).items()
-        if not name.startswith("_")
-    }
-    return SimpleNamespace(**part._asdict(), **methods)
+    key = _type_key(part)
+    if key not in _bound_methods:
+        _bound_methods[key] = {
+            name: _entry_point(method, (part, *_examples(method)))
+            for name, method in _methods(type(part)).items()
+            if not name.startswith("_")
+        }
+    methods = {name: functools.partial(call, part) for name, call in _bound_methods[key].items()}
+    return SimpleNamespace(**cast(Any, part)._asdict(), **methods)
 
 
 def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
@@ -131,8 +135,7 @@ def _aligned(layout: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
     return np.dtype(list(layout), align=True)
 
 
-@functools.cache
-def _methods(cls: type) -> dict[str, Callable[..., Any]]:
+def _methods(cls: Any) -> dict[str, Callable[..., Any]]:
     return {
         name: member
         for name, member in inspect.getmembers(cls, inspect.isfunction)
@@ -156,7 +159,7 @@ def _register_method(name: str, example: Callable[..., Any]) -> None:
     overload_method(_CompiledType, name, jit_options=options, strict=False)(find)
 
 
-def _type_key(value: Any) -> Hashable:
+def _type_key(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.c_contiguous
     if isinstance(value, tuple):

@@ -26,13 +26,13 @@ def checked(function: Function) -> Function:
     """Validate the keyword-only arguments of `function`, raising SpecError."""
     keywords = _keywords(function)
     owner = function.__qualname__.removesuffix(".__init__")
-    known = inspect.signature(function).parameters.keys() - {"self", "game", "tree", "goal"}
+    known = inspect.signature(function).parameters.keys() - {"self", "cls", "game", "tree", "goal"}
     open_ended = _takes_any_option(function)
 
     @functools.wraps(function)
     def call(*arguments: Any, **options: Any) -> Any:
         if not open_ended:
-            _check_names(owner, options.keys() - {"game"}, known)
+            _check_names(owner, options.keys() - {"game", "tree"}, known)
         for name in options.keys() & keywords.keys():
             options[name] = validate(name, options[name], keywords[name].annotation)
         return function(*arguments, **options)

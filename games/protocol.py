@@ -124,7 +124,8 @@ def history_of(state: Any) -> list[int] | None:
 
 def picture_of(state: Any) -> str:
     """The state's own drawing, or nothing if it has none."""
-    return "" if type(state).__str__ is object.__str__ else str(state)
+    draw: object = type(state).__str__
+    return "" if draw is object.__str__ else str(state)
 
 
 def move_name(state: Any, action: int) -> str:

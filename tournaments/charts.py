@@ -40,7 +40,8 @@ def ladder_chart(summary: Summary, game: str) -> str:
     labels = [standing["agent"] for standing in summary["standings"]][:_MOST_LINES]
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(8, max(4, 0.25 * len(labels))), layout="constrained")
-        axes, lines = figure.subplots(), []
+        axes = figure.subplots()
+        lines: list[Any] = []
         for index, label in enumerate(labels):
             found = {
                 rung + 0.012 * (index - len(labels) / 2): standing

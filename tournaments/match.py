@@ -155,7 +155,8 @@ def _opening(game: Game, listed: str, plies: int, rng: random.Random) -> list[in
     except IllegalMoveError as error:
         raise TournamentError(f"The opening {quoted(listed)} cannot be played. {error}") from None
     for _ in range(1000 if plies else 1):
-        state, drawn, left = start.clone(), [], plies
+        state, left = start.clone(), plies
+        drawn: list[int] = []
         while (turn := turn_of(state)) != OVER and left and len(drawn) < 100 * plies:
             drawn.append(random_action(state, turn, rng))
             state.apply_action(drawn[-1])

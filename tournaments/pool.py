@@ -1,7 +1,6 @@
 """Where the games are played: on this machine's cores, or on a Dask cluster."""
 
 import contextlib
-import functools
 import itertools
 import os
 import sys
@@ -50,7 +49,7 @@ def local_pool(workers: int) -> Iterator[Pool]:
     run = _new_run()
     threads = ThreadPoolExecutor(workers)
     try:
-        yield Pool(functools.partial(threads.submit, supervise, run), workers)
+        yield Pool(lambda job: threads.submit(supervise, run, job), workers)
     finally:
         stop_workers(run)
         threads.shutdown(cancel_futures=True)
@@ -78,7 +77,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         executor = client.get_executor(pure=False)
         try:
             size = sum(client.nthreads().values())
-            yield Pool(functools.partial(executor.submit, supervise, run), size)
+            yield Pool(lambda job: executor.submit(supervise, run, job), size)
         except (CancelledError, KilledWorker) as error:
             raise TournamentError(f"The cluster at {address} failed: {error!r}") from None
         finally:

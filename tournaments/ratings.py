@@ -46,7 +46,7 @@ def rate(pairs: Mapping[Pair, int]) -> Ratings:
     model = _Model(pairs)
     axes, count = np.eye(len(model.best)), len(model.labels)
     mean = axes[:count].mean(axis=0)
-    ranking = sorted(range(count), key=lambda player: -round(model.best[player], 9))
+    ranking = sorted(range(count), key=lambda player: -round(float(model.best[player]), 9))
     return Ratings(
         {model.labels[player]: model.estimate(axes[player] - mean) for player in ranking},
         {
@@ -86,7 +86,8 @@ class _Model:
         self._covariance = np.linalg.inv(self._derivatives(self.best)[1])
 
     def _lead(self, parameters: Floats) -> Floats:
-        return np.append(parameters, 0.0)[self._rows] @ _SIGNS
+        lead: Floats = np.append(parameters, 0.0)[self._rows] @ _SIGNS
+        return lead
 
     def _expected(self, parameters: Floats) -> Floats:
         return 0.5 + 0.5 * np.tanh(self._lead(parameters) / 2)
@@ -101,7 +102,7 @@ class _Model:
         bends = np.outer(self._times * expected * (1 - expected), np.outer(_SIGNS, _SIGNS))
         gradient = np.bincount(self._rows.ravel(), slopes.ravel(), size)
         hessian = np.bincount(self._cells, bends.ravel(), size * size).reshape(size, size)
-        return gradient[:-1], hessian[:-1, :-1] + 1e-9 * np.eye(self._size)
+        return gradient[:-1].astype(float), hessian[:-1, :-1] + 1e-9 * np.eye(self._size)
 
     def _fit(self, parameters: Floats, held: Floats | None = None) -> Floats:
         """Newton's method with step halving, keeping `held @ parameters` as it is."""

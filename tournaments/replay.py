@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import re
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,12 +20,13 @@ _MAX_CHARACTERS = 10_000_000
 
 def replays(records: Iterable[GameRecord]) -> list[dict[str, Any]]:
     """The first games, which the schedule spreads over all pairings, and some later forfeits."""
-    chosen, kinds, characters = [], Counter[bool](), 0
+    chosen: list[dict[str, Any]] = []
+    forfeits = characters = 0
     for record in records:
         forfeited = record["forfeit"] is not None
-        wanted = len(chosen) < MAX_REPLAYS or (forfeited and kinds[True] < 20)
+        wanted = len(chosen) < MAX_REPLAYS or (forfeited and forfeits < 20)
         if wanted and characters < _MAX_CHARACTERS:
-            kinds[forfeited] += 1
+            forfeits += forfeited
             chosen.append(_replay(record))
             characters += len(str(chosen[-1]))
     return chosen

@@ -12,10 +12,20 @@ from pydantic import Field
 from ...games.board import Board
 from ...games.jit import Records, is_compiled
 from ...games.loading import Searchable
-from ...games.protocol import Game, State, actions_of, history_of, picture_of, turn_of
+from ...games.protocol import (
+    Game,
+    State,
+    actions_of,
+    history_of,
+    picture_of,
+    turn_of,
+    utility_range,
+    value_of,
+)
 from ..base import Agent
 from ..budget import Limits
 from ..decision import Decision, MoveStats, best_move
+from .proofs import for_mover
 from .search import Search
 
 MEMORY = 256.0
@@ -56,10 +66,12 @@ class SearchAgent(Agent):
             decision.rollouts = rollouts
             return decision
         moves = self._move_stats(searches, turn_of(state))
+        proof = next((search for search in searches if search.proved), None)
+        if proof:
+            _note_quick_ends(state, moves, utility_range(self.game), limits)
         action = best_move(moves, self._rank).action
         searched = {move.action for move in moves}
         moves += [MoveStats(other) for other in actions if other not in searched]
-        proof = next((search for search in searches if search.proved), None)
         return Decision(
             action,
             rollouts,
@@ -115,6 +127,30 @@ class SearchAgent(Agent):
                 value = min(max(total / visits, low), high) if visits else None
                 moves.append(MoveStats(action, int(visits), value, low, high))
         return moves
+
+
+def _note_quick_ends(
+    state: State, moves: list[MoveStats], utilities: tuple[float, float], limits: Limits
+) -> None:
+    """A proof need not be the shortest, so look for a win at once, or for losses at once."""
+    player, sure = turn_of(state), max(move.low for move in moves)
+
+    def after(parent: State, action: int) -> tuple[State, float | None]:
+        child = parent.clone()
+        child.apply_action(action)
+        value = value_of(child.returns(), utilities) if child.is_terminal() else None
+        return child, value if value is None else for_mover(value, player)
+
+    for move in moves if sure in (0, 1) else ():
+        if limits.seconds_left < 0:
+            return
+        child, value = after(state, move.action)
+        if value == 1:
+            move.value, move.low, move.proved, move.plies = 1.0, 1.0, True, 1
+            move.win_probability = None if move.win_probability is None else 1.0
+        elif sure == 0 and turn_of(child) == 1 - player and len(moves) <= 100:
+            if any(after(child, reply)[1] == 0 for reply in actions_of(child)):
+                move.plies = 2
 
 
 def _merged(families: list[Records]) -> Records:

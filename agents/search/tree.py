@@ -168,7 +168,7 @@ class Tree(Compiled):
         node = self.nodes[parent]
         for child in children(node):
             if self.nodes[child].action == action:
-                return child
+                return int(child)
         return -1
 
     def keep(self, root: int, most: int, least_visits: float) -> bool:

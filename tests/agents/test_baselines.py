@@ -7,7 +7,7 @@ from toy_games import TreeGame, action_of, after, for_seat, minimax, random_tree
 from plywise.agents import Budget, FlatAgent, MoGoAgent, UCTAgent, make_agent
 from plywise.games import load_game
 
-PROVERS = ["uct"]
+PROVERS = ["uct", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]
 PLENTY = Budget(rollouts=100_000)
 
 
@@ -19,7 +19,7 @@ def first_move(spec, game, budget=PLENTY, seed=0):
 @pytest.mark.parametrize("payoffs", [(-1, 1), (-1, 0, 1), (-1, -0.5, 0.25, 0.5, 1)])
 def test_proofs_equal_brute_force_minimax(spec, payoffs):
     rng = random.Random(1)
-    for seed in range(40):
+    for seed in range(15 if "gw" in spec else 40):
         game = TreeGame(random_tree(rng, 5, payoffs))
         state, decision = game.new_initial_state(), first_move(spec, game, seed=seed)
         sign = -1 if state.current_player() else 1
@@ -38,7 +38,7 @@ def test_choose_slowest_loss(spec, seat):
 
 
 @pytest.mark.parametrize("spec", PROVERS)
-def test_tic_tac_toe_is_proved_a_draw(spec):
+def test_a_small_board_is_proved_a_draw(spec):
     decision = first_move(spec, load_game("connect_four(columns=3,rows=3,x_in_row=3)"))
     assert (decision.stop, decision.value) == ("proved", 0.5)
 
@@ -109,7 +109,7 @@ def test_flat_estimates_the_mean_of_random_play():
     assert [move.value for move in moves] == pytest.approx([0.25, 0.75], abs=0.04)
 
 
-@pytest.mark.parametrize("name", PROVERS)
+@pytest.mark.parametrize("name", ["uct", "mogo"])
 def test_threads_share_the_budget_and_repeat_with_the_seed(name):
     game, budget = load_game("connect_four"), Budget(rollouts=5001)
     one, other = (first_move(f"{name}(threads=2)", game, budget) for _ in range(2))

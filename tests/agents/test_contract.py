@@ -15,9 +15,9 @@ from plywise.agents.registry import AGENTS
 from plywise.games import GameError, GameOverError, SpecError, load_game
 from plywise.games.protocol import CHANCE, random_action, turn_of
 
-ALL = [*AGENTS, "mogo(keep=all)", "uct(solve=false,reuse=false)"]
+ALL = [*AGENTS, "mogo(keep=all)", "uct(solve=false,reuse=false)", "bayes(prior=gw2)"]
 THINKING = [spec for spec in ALL if spec != "random"]
-REFUSE_CHANCE = {"bayes"}
+REFUSE_CHANCE = {"bayes", "bayes(prior=gw2)"}
 GAMES = ["connect_four", "tic_tac_toe", Nim(12)]
 every_agent = pytest.mark.parametrize("spec", ALL)
 thinking_agents = pytest.mark.parametrize("spec", THINKING)

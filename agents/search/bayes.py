@@ -1,0 +1,132 @@
+"""The Bayesian search as an agent."""
+
+import math
+import pickle
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import cloudpickle
+import numpy as np
+from pydantic import Field
+
+from ...games.board import Board
+from ...games.errors import GameError, SpecError
+from ...games.jit import Floats, Ints
+from ...games.options import Probability, checked
+from ...games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
+from ..budget import Limits
+from ..decision import MoveStats
+from .agent import MEMORY, Megabytes, SearchAgent
+from .bayes_tree import BAYES_NODE, LOG_HOPE, BayesTree, symmetric_child
+from .galton_watson import fit
+from .search import Search
+from .tree import ROOT, tree_buffers
+
+_ORDERS = {"gw": 1, "gw2": 2}
+_fitted: dict[tuple[Any, int], tuple[Floats, Ints]] = {}
+
+
+class BayesAgent(SearchAgent):
+    """Delattre and Fournier's search: each roll-out goes where it says most about who wins.
+
+    The priors `sym` and `symp` take `a`, the chance that the first player can force a win, and
+    differ in their exponent `b` (0 and 2). `gw` and `gw2` are fitted from random games.
+    """
+
+    @checked
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        prior: Literal["sym", "symp", "gw", "gw2"] = "sym",
+        a: Probability = 0.5,
+        b: Annotated[float, Field(ge=-100, le=100)] | None = None,
+        reuse: bool = True,
+        memory: Megabytes = MEMORY,
+    ) -> None:
+        if prior in _ORDERS and (a != 0.5 or b is not None):
+            raise SpecError(f"a and b belong to the priors sym and symp; {prior} is fitted.")
+        self._order, self._a = _ORDERS.get(prior), a
+        self._b = (2.0 if prior == "symp" else 0.0) if b is None else b
+        self._anchor: _Anchor | None = None
+        self._ranks: dict[int, float] = {}
+        super().__init__(game, seed, memory=memory, reuse=reuse)
+
+    def _new_search(self, board: Board, megabytes: float) -> Search:
+        if has_chance(self.game):
+            raise GameError("bayes needs a game without chance: it asks who can force a win.")
+        table, columns = np.zeros((0, 1, 2, 3)), np.zeros(1, np.int64)
+        if self._order:
+            table, columns = _fitted_prior(self._searchable.game, board, self._order)
+        buffers = tree_buffers(BAYES_NODE, megabytes, question=0, plies=0)
+        return Search(BayesTree(**buffers, b=self._b, table=table, columns=columns), board)
+
+    def _start(self, state: State, limits: Limits) -> None:
+        super()._start(state, limits)
+        tree, history = self._searches[0].tree, history_of(state)
+        tree.head["plies"] = len(history or ())
+        if not tree.nodes["count"][ROOT]:
+            tree.nodes["fails"][ROOT] = self._root_belief(state, history)
+            tree.nodes["gain"][ROOT] = 0.0
+
+    def _root_belief(self, state: State, history: list[int] | None) -> list[float]:
+        """The prior, carried from the game's first position down the moves played."""
+        if history is not None and not self._order:
+            if self._anchor is None or history[: len(self._anchor.moves)] != self._anchor.moves:
+                self._anchor = _Anchor(self.game.new_initial_state(), self._a)
+            if self._anchor.follow(history):
+                return self._anchor.fails
+        return _Anchor(state, self._a).fails
+
+    def _move_stats(self, searches: Sequence[Search], player: int) -> list[MoveStats]:
+        moves, search = super()._move_stats(searches, player), searches[0]
+        fails, win, safety = search.children()["fails"], player, 1 - player
+        chances = np.exp(fails[:, :, 1 - player])
+        root = search.root["fails"][:, 1 - player]
+        question = win if root[win] >= LOG_HOPE + root[safety] else safety
+        odds = (fails[:, question, 1 - player] - fails[:, question, player]).tolist()
+        self._ranks = {move.action: log_odds for move, log_odds in zip(moves, odds, strict=True)}
+        for move, chance in zip(moves, chances.tolist(), strict=True):
+            move.win_probability = chance[win]
+            move.value = min(max(sum(chance) / 2, move.low), move.high)
+        return moves
+
+    def _rank(self, move: MoveStats) -> Any:
+        return self._ranks[move.action], move.rollouts
+
+
+class _Anchor:
+    """A position and the symmetric prior there, which moves on without starting over."""
+
+    def __init__(self, state: State, first_mover_wins: float) -> None:
+        self._state = state
+        self.moves: list[int] = []
+        self.fails = [math.log1p(-first_mover_wins), math.log(first_mover_wins)]
+        if turn_of(state) == 1:
+            self.fails.reverse()
+
+    def follow(self, history: list[int]) -> bool:
+        """Play the rest of `history`, unless it does not start from the game's first position."""
+        for action in history[len(self.moves) :]:
+            turn = turn_of(self._state)
+            if turn == OVER or action not in (actions := actions_of(self._state)):
+                return False
+            beliefs = symmetric_child(self.fails[turn], self.fails[1 - turn], len(actions))
+            self.fails[turn], self.fails[1 - turn] = beliefs
+            self._state.apply_action(action)
+            self.moves.append(action)
+        return True
+
+
+def _fitted_prior(game: Any, board: Board, order: int) -> tuple[Floats, Ints]:
+    """Fitted once for equal games, as far as a pickle can tell that they are."""
+    try:
+        key = cloudpickle.dumps(game), order
+    except (pickle.PicklingError, TypeError):
+        return fit(board, game.new_initial_state(), order)
+    if key not in _fitted:
+        if len(_fitted) >= 16:
+            del _fitted[next(iter(_fitted))]
+        _fitted[key] = fit(board, game.new_initial_state(), order)
+    return _fitted[key]

@@ -1,0 +1,180 @@
+"""What the solvers share: the goal, the sampling loop, the best guess and the result."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ...games.errors import TreeError
+from ...games.jit import Floats, join
+from ...games.oracle_tree import OracleTree
+from ...games.oracles import Oracle
+from ...games.tree_nodes import MAX_DEPTH
+from ..budget import Limits, run_in_chunks
+from ..decision import Stop
+
+PAUSE = -1  # in place of a leaf
+_PRIOR_SAMPLES = 8
+
+
+class Goal(NamedTuple):
+    """A move within `epsilon` of the best, with probability 1 - `delta`, on the solver's scale."""
+
+    epsilon: float
+    delta: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solver's answer. `move` is the index of one of the root's children.
+
+    `stop` is "confident" when the solver's own rule stopped it, "proved" when exact leaves settled
+    the matter, "forced" for a single move, and "budget" when `move` is only a best guess.
+    `guaranteed` says whether the solver's settings carry a proof. If so, and `epsilon` is set, then
+    `move` is within `epsilon` of the best with probability 1 - `delta`.
+    """
+
+    move: int
+    samples: int
+    stop: Stop
+    estimates: list[float | None]  # by move
+    intervals: list[tuple[float, float]]  # by move
+    leaf_samples: list[int]
+    guaranteed: bool
+    epsilon: float | None
+    delta: float
+    seconds: float = 0.0
+    note: str = ""
+
+
+class Rule(Protocol):
+    """The part of a solver that runs once per sample."""
+
+    @property
+    def counts(self) -> Floats: ...
+
+    @property
+    def totals(self) -> Floats: ...
+
+    def next_leaf(self) -> int:
+        """The leaf to sample, or PAUSE."""
+
+    def observe(self, leaf: int, sample: float) -> None: ...
+
+
+def draw_samples(rule: Rule, oracle: Oracle, count: int) -> bool:
+    """Take `count` samples, or return True as soon as the rule pauses."""
+    for _ in range(count):
+        leaf = rule.next_leaf()
+        if leaf == PAUSE:
+            return True
+        rule.observe(leaf, oracle.draw(leaf))
+    return False
+
+
+class Solver(ABC):
+    """One run of a solver on one tree."""
+
+    rule: Rule
+    guaranteed = True
+    deepest = MAX_DEPTH
+    allows_shared_leaves = True
+
+    def __init__(self, tree: OracleTree, goal: Goal) -> None:
+        if self.deepest < MAX_DEPTH and tree.depth > self.deepest:
+            raise TreeError(
+                f"This solver is for trees of depth {self.deepest}, not {tree.depth}. Use lucb."
+            )
+        if tree._shares_leaves and not self.allows_shared_leaves:
+            raise TreeError(
+                "This solver's proof needs leaves that are not shared. Use lucb_micro or lucb."
+            )
+        self.tree = tree
+        self.goal = goal
+        self.alive = np.ones(len(tree._nodes), np.bool_)  # the nodes not pruned
+        self.closing_seconds = 2e-4 + 1e-7 * len(tree._nodes)  # from the last sample to the answer
+        self.limits = Limits()
+
+    def _leaf_buffers(self) -> dict[str, Any]:
+        return {"counts": np.zeros(self.tree.leaves), "totals": np.zeros(self.tree.leaves)}
+
+    @abstractmethod
+    def conclude(self) -> int | None:
+        """At a pause: the answer, or None to sample on."""
+
+    @abstractmethod
+    def intervals(self) -> tuple[Floats, Floats]:
+        """The lower and upper confidence bounds of the moves."""
+
+    def certify(self, move: int) -> float | None:
+        """When the budget ends: the epsilon that is certain for `move`, if the solver can tell."""
+        return None
+
+    def estimates(self) -> Floats:
+        """The minimax of the sample means, for every node; NaN above no samples."""
+        with np.errstate(invalid="ignore"):
+            return self.tree._minimax(self.rule.totals / self.rule.counts, self.alive)
+
+    def _best_guess(self, allowed: Any) -> int:
+        """The minimax move, with leaves of few samples drawn toward the mean of all."""
+        counts, totals, moves = self.rule.counts, self.rule.totals, self.tree._moves
+        usual = totals.sum() / counts.sum() if counts.any() else 0.5
+        shrunk = (totals + _PRIOR_SAMPLES * usual) / (counts + _PRIOR_SAMPLES)
+        values = self.tree._minimax(shrunk, self.alive)[moves]
+        luck = np.random.default_rng(self.goal.seed).random(len(moves))
+        return int(np.lexsort((luck, np.nan_to_num(values), self.alive[moves], allowed))[-1])
+
+    def compile(self) -> None:
+        """Compile the sampling loop for this tree's oracle, ahead of any clock."""
+        join(draw_samples, self.rule, self.tree._oracle(0, np.inf))
+
+    def _choose(self, limits: Limits) -> tuple[int, Stop, float | None]:
+        """The move, why the search ended, and the epsilon that is certain."""
+        nodes = self.tree._nodes[self.tree._moves]
+        floors, ceilings, sizes = nodes["floor"], nodes["ceiling"], nodes["end"] - self.tree._moves
+        # A smaller subtree is a quicker win, and a larger one leaves a loser more hope.
+        safest = int(np.lexsort((np.where(floors > 0.5, -sizes, sizes), ceilings, floors))[-1])
+        if len(nodes) == 1:
+            return 0, "forced", 0.0
+        if floors[safest] >= np.delete(ceilings, safest).max():
+            return safest, "proved", 0.0
+        contenders = ceilings > floors[safest]
+        contenders[safest] = True
+        if (move := self._sample(limits)) is None:
+            move = self._best_guess(contenders)
+            return move, "budget", self.certify(move)
+        if not contenders[move]:  # within epsilon, but never lose at once when there is a choice
+            move = self._best_guess(contenders & (floors >= ceilings[move]))
+        return move, "confident", self.goal.epsilon
+
+    def run(self, limits: Limits) -> Solution:
+        self.limits = limits
+        move, stop, epsilon = self._choose(limits)
+        floors, ceilings = (self.tree._nodes[end][self.tree._moves] for end in ("floor", "ceiling"))
+        low, high = (np.clip(bound, floors, ceilings) for bound in self.intervals())
+        estimates = np.clip(self.estimates()[self.tree._moves], floors, ceilings)
+        noise = self.tree._noise
+        low, high, estimates = (noise.low + noise.span * x for x in (low, high, estimates))
+        return Solution(
+            move,
+            int(self.rule.counts.sum()),
+            stop,
+            [None if np.isnan(estimate) else estimate for estimate in estimates.tolist()],
+            list(zip(low.tolist(), high.tolist(), strict=True)),
+            self.rule.counts.astype(int).tolist(),
+            self.guaranteed,
+            None if epsilon is None else epsilon * noise.span,
+            self.goal.delta,
+        )
+
+    def _sample(self, limits: Limits) -> int | None:
+        deadline = limits.deadline - min(self.closing_seconds, limits.seconds_left / 3)
+        step = join(draw_samples, self.rule, self.tree._oracle(self.goal.seed, deadline))
+        while run_in_chunks(step, Limits(deadline, limits.rollouts - int(self.rule.counts.sum()))):
+            if (answer := self.conclude()) is not None:
+                return answer
+            if Limits(deadline).seconds_left <= 0:
+                break
+        return None

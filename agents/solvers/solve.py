@@ -1,0 +1,82 @@
+"""Solvers by name."""
+
+import math
+from dataclasses import replace
+from time import perf_counter
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ...games.errors import SpecError, TreeError, quoted, unknown
+from ...games.options import NonNegative, Seed, check_call, checked
+from ...games.oracle_tree import OracleTree
+from ...games.rng import seed_or_fresh
+from ...games.specs import parse_spec
+from ..budget import MAX_ROLLOUTS, MAX_SECONDS, Limits
+from .base import Goal, Solution, Solver
+from .epochs import FindTopWinner, Scr
+from .evidence import Evidence
+from .lucb import Lucb, LucbMicro, MLucb, Ugape
+from .reward_map import MicroRule, RewardMap
+
+SOLVERS: dict[str, type[Solver]] = {
+    "lucb": Lucb,
+    "ugape": Ugape,
+    "m_lucb": MLucb,
+    "lucb_micro": LucbMicro,
+    "find_top_winner": FindTopWinner,
+    "scr": Scr,
+    "evidence": Evidence,
+}
+DEFAULT_SOLVER = "evidence"
+# At epsilon = 0 no number of samples tells equal moves apart.
+CAP_FOR_TIES = 10**7
+CAP = 10**9
+
+Delta = Annotated[float, Field(ge=1e-30, lt=1)]
+
+
+@checked
+def solve(
+    tree: OracleTree | RewardMap,
+    solver: str | None = None,
+    *,
+    epsilon: NonNegative = 0.01,
+    delta: Delta = 0.1,
+    max_samples: Annotated[int, Field(ge=1, le=MAX_ROLLOUTS)] | None = None,
+    seconds: Annotated[float, Field(gt=0, le=MAX_SECONDS)] | None = None,
+    seed: Seed | None = None,
+) -> Solution:
+    """Name a move within `epsilon` of the best, with probability 1 - `delta`.
+
+    `solver` is a spec such as "lucb(bounds=kl)". Without `max_samples` or `seconds`, the search
+    gives up after 10**7 samples at epsilon 0, and after 10**9 otherwise.
+    """
+    started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
+    run = _prepare(tree, solver, goal).run
+    cap = max_samples or (MAX_ROLLOUTS if seconds else CAP if epsilon else CAP_FOR_TIES)
+    solution: Solution = run(Limits(perf_counter() + (seconds or math.inf), cap))
+    note = ""
+    if solution.stop == "budget" and not (max_samples or seconds):
+        note = (
+            f"Stopped at the default cap of {cap:,} samples. The best moves may be tied: "
+            "give a larger epsilon, or a cap of your own."
+        )
+    return replace(solution, seconds=perf_counter() - started, note=note)
+
+
+def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:
+    if isinstance(tree, RewardMap):
+        if solver and str(parse_spec(solver)) != "lucb_micro":
+            raise SpecError("Only lucb_micro solves a RewardMap.")
+        return MicroRule(tree, goal)
+    if not isinstance(tree, OracleTree):
+        raise TreeError(f"{quoted(tree)} is not a tree. Make one with OracleTree.from_means.")
+    spec = parse_spec(solver or ("lucb_micro" if tree._shares_leaves else DEFAULT_SOLVER))
+    if spec.name not in SOLVERS:
+        raise SpecError(unknown("solver", spec.name, SOLVERS))
+    check_call(spec.name, SOLVERS[spec.name], spec.options)
+    scaled = goal._replace(epsilon=goal.epsilon / tree._noise.span)
+    prepared = SOLVERS[spec.name](tree, scaled, **spec.options)
+    prepared.compile()
+    return prepared
