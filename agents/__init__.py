@@ -2,12 +2,14 @@
 
 from ..games.errors import BudgetError
 from .base import Agent, RandomAgent
+from .bot import AgentBot
 from .budget import Budget
 from .decision import Decision, MoveStats
 from .openspiel_mcts import OpenSpielMCTSAgent
 from .registry import make_agent
 from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
 from .search.bayes import BayesAgent
+from .search.champion import ChampionAgent
 from .solver_agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
@@ -26,9 +28,11 @@ from .solvers.solve import solve
 
 __all__ = [
     "Agent",
+    "AgentBot",
     "BayesAgent",
     "Budget",
     "BudgetError",
+    "ChampionAgent",
     "Decision",
     "EvidenceAgent",
     "FindTopWinnerAgent",

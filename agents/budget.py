@@ -93,7 +93,7 @@ def run_in_chunks(step: Callable[[int], bool], limits: Limits) -> bool:
 
     Chunks grow from one and then shrink toward the deadline, so compiled code needs no clock.
     """
-    count, left, now = 1, limits.rollouts, perf_counter()
+    count, left, slowest, now = 1, limits.rollouts, 0.0, perf_counter()
     while left > 0:
         try:
             if step(count):
@@ -104,7 +104,10 @@ def run_in_chunks(step: Callable[[int], bool], limits: Limits) -> bool:
         if now >= limits.deadline:
             break
         left -= count
-        seconds = min((limits.deadline - now) / 2, _LONGEST_CHUNK)
-        affordable = int(count * seconds / max(now - started, 1e-7))
+        # Steps can become far dearer than the last ones were, so plan for the slowest lately.
+        slowest = max((now - started) / count, 0.9 * slowest, 1e-10)
+        affordable = int(
+            min(limits.deadline - now, 1e-4 + (limits.deadline - now) / 8, _LONGEST_CHUNK) / slowest
+        )
         count = min(max(affordable, 1), 4 * count, left)
     return False

@@ -20,7 +20,7 @@ class MoveStats:
     low: float = 0.0
     high: float = 1.0
     proved: bool = False
-    plies: int | None = None  # moves to the end of the game, this one included, if proved
+    plies: int | None = None  # if proved: the most moves until the end, this one included
     win_probability: float | None = None  # of a forced win, from `bayes`
 
 
@@ -29,7 +29,7 @@ class Decision:
     """A chosen move.
 
     `stop` says why the search ended: the budget ran out, a solver became confident, the result was
-    proved, or there was one legal move. `line` is the play that the agent expects. If `epsilon` is
+    proved, or only one move was legal or not proved lost. `line` is the play that the agent expects. If `epsilon` is
     set, the move is within it of the best with probability 1 - `delta`, in the tree of random
     roll-outs cut off `depth` moves ahead.
     """

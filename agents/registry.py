@@ -13,6 +13,7 @@ from .foreign import adopt
 from .openspiel_mcts import OpenSpielMCTSAgent
 from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
 from .search.bayes import BayesAgent
+from .search.champion import ChampionAgent
 from .solver_agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
@@ -36,6 +37,7 @@ AGENTS: dict[str, Callable[..., Agent]] = {
     "find_top_winner": FindTopWinnerAgent,
     "scr": SCRAgent,
     "evidence": EvidenceAgent,
+    "champion": ChampionAgent,
     "openspiel_mcts": OpenSpielMCTSAgent,
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..games.cutting import Cut, cut, prepare
 from ..games.errors import SpecError
-from ..games.jit import is_compiled, join
+from ..games.jit import is_compiled
 from ..games.loading import Searchable
 from ..games.options import NonNegative, check_call, checked
 from ..games.oracle_tree import Depth, OracleTree, require_position_key
@@ -20,7 +20,7 @@ from .base import Agent
 from .budget import MAX_ROLLOUTS, Limits
 from .decision import Decision, MoveStats
 from .search.agent import MEMORY, Megabytes
-from .solvers.base import Goal, Solution, Solver, draw_samples
+from .solvers.base import Goal, Solution, Solver
 from .solvers.epochs import FindTopWinner, Scr
 from .solvers.evidence import Evidence
 from .solvers.lucb import Lucb, LucbMicro, MLucb, Ugape
@@ -85,12 +85,15 @@ class SolverAgent(Agent):
             return
         toy = OracleTree.from_sampler([[0.0, 0.5], [0.9, 1.0]], lambda mean, _: mean, bounds=(0, 1))
         solver = self.solver(toy, Goal(0.3, 0.1, 0), **self._options)
-        if key not in _warmed:
-            solver.run(Limits())
-            lines = np.zeros((2, 2), np.int64)
-            join(draw_samples, solver.rule, RolloutOracle(self._board, lines, lines[0], 0))
-            prepare(self._board)
-            _warmed.add(key)
+        if key in _warmed:
+            return
+        if is_compiled(self._board):
+            self._board.load(self._searchable.game.new_initial_state(), 0, math.inf)
+            no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
+            toy._oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
+        solver.run(Limits(rollouts=200))
+        prepare(self._board)
+        _warmed.add(key)
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(saved)

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import listing, report, tournament
+from . import analyse, listing, play, report, solve, tournament, tune
 from .output import note
 
 app = typer.Typer(
@@ -20,6 +20,10 @@ app = typer.Typer(
 for command in (
     tournament.tournament,
     report.report,
+    play.play,
+    analyse.analyse,
+    solve.solve,
+    tune.tune,
     listing.games,
     listing.agents,
 ):

@@ -23,9 +23,9 @@ Workers = Annotated[int | None, option("Games at a time. [default: one per core]
 Out = Annotated[Path | None, option("Store the games here; the same command resumes.", "DIR")]
 
 
-def budget_from(time: str | None, rollouts: int | None, default: str | None = "1s") -> "Budget":
+def budget_from(time: str | None, rollouts: int | None) -> "Budget":
     from ..agents.budget import Budget, parse_duration
 
     if time is None and rollouts is None:
-        time = default
+        time = "1s"
     return Budget(None if time is None else parse_duration(time), rollouts)

@@ -9,7 +9,7 @@ import typer
 from .flags import Json, Out, Seed, Workers, option
 from .output import note, print_summary, stdout_protected
 
-_DEFAULT_AGENTS = ["uct", "mogo", "flat", "openspiel_mcts", "random"]
+_DEFAULT_AGENTS = ["champion", "uct", "mogo", "openspiel_mcts", "random"]
 _BUDGETS = ("time", "rollouts", "clock")
 Texts = list[str] | None
 

@@ -25,6 +25,24 @@ def line_starts(stones: int, step: int, length: int) -> int:
 
 
 @inline
+def line_gaps(stones: int, step: int, length: int) -> int:
+    """The cells that would complete a run of `length` stones that lie `step` bits apart."""
+    if length == 4:
+        before, after = stones << step, stones >> step
+        two_before, two_after = before & before << step, after & after >> step
+        return two_before & (two_before << step | after) | two_after & (two_after >> step | before)
+    whole, one_short, shifted = -1, -1, stones
+    for _ in range(length):
+        whole, one_short = whole & shifted, (one_short & shifted) | whole
+        shifted >>= step
+    covered = 0
+    for _ in range(length):
+        covered |= one_short
+        one_short <<= step
+    return covered & ~stones
+
+
+@inline
 def has_line(stones: int, rows: int, length: int) -> bool:
     upright = line_starts(stones, 1, length) | line_starts(stones, rows + 1, length)
     slanted = line_starts(stones, rows, length) | line_starts(stones, rows + 2, length)
@@ -44,6 +62,7 @@ class _Fields(NamedTuple):
     misere: bool
     bottom: int  # the lowest cell of each column
     cells: int
+    tops: int  # the top row and every second one below it
     now: Ints
     stack: Ints
     moves: Ints
@@ -71,6 +90,9 @@ class Bitboard(_Fields, CompiledBoard):
         return count
 
     def play(self, action: int) -> int:
+        return self._drop(action)
+
+    def _drop(self, action: int) -> int:
         now = self.now
         player, filled = now[TURN], now[FILLED]
         cell = self._playable(filled) & self._column(action)
@@ -100,7 +122,10 @@ class Bitboard(_Fields, CompiledBoard):
         return 0.5
 
 
-def new_bitboard(columns: int, rows: int, length: int, misere: bool) -> Bitboard:
+def new_bitboard(
+    cls: type[Bitboard], columns: int, rows: int, length: int, misere: bool
+) -> Bitboard:
     bottom = sum(1 << column * (rows + 1) for column in range(columns))
     cells = bottom * ((1 << rows) - 1)
-    return Bitboard(columns, rows, length, misere, bottom, cells, **board_buffers(4, columns))
+    tops = bottom * sum(1 << row for row in range(rows - 1, -1, -2))
+    return cls(columns, rows, length, misere, bottom, cells, tops, **board_buffers(4, columns))

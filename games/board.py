@@ -8,8 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .jit import Compiled, Floats, Ints, inline
-from .protocol import OVER
-from .rng import Rng, below, new_rng
+from .rng import Rng, new_rng
 
 # A roll-out or a line of the tree ends after this many moves; such a roll-out counts as a draw.
 MAX_LINE = 100_000
@@ -49,6 +48,9 @@ class Board(Protocol):
 
     def value(self) -> float:
         """The result of a finished game."""
+
+    def unplayed(self) -> int:
+        """The most moves left in a game that hints have ended early; otherwise 0."""
 
     def rollout(self) -> float:
         """The result of uniformly random play. The position is undefined afterwards."""
@@ -91,10 +93,11 @@ class CompiledBoard(Compiled):
     def value(self) -> float:
         return 0.5 * int(self.now[POINTS])
 
+    def unplayed(self) -> int:
+        return 0
+
     def rollout(self) -> float:
-        while self.now[TURN] != OVER:
-            self.play(self.moves[below(self.rng, self.legal())])
-        return self.value()
+        raise NotImplementedError
 
 
 def board_buffers(words: int, branching: int) -> dict[str, Any]:

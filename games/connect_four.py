@@ -1,18 +1,19 @@
 """Connect Four of any size and line length, normal or misère."""
 
-import copy
 import operator
 from typing import Annotated, Self
 
 from pydantic import Field
 
-from .bitboard import has_line, line_starts, new_bitboard, points_for_line
+from .bitboard import Bitboard, has_line, line_starts, new_bitboard, points_for_line
+from .bitboard_hints import HintedBitboard
 from .board import Board
 from .errors import IllegalMoveError
 from .options import checked
 from .protocol import OVER
 from .specs import Spec
-from .wide_board import new_wide_board
+from .wide_board import WideBoard, new_wide_board
+from .wide_hints import HintedWideBoard
 
 MAX_SIDE = 60
 Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
@@ -39,9 +40,11 @@ class ConnectFour:
     def max_utility(self) -> float:
         return 1.0
 
-    def _new_board(self) -> Board:
-        new = new_bitboard if self.columns * (self.rows + 1) <= 63 else new_wide_board
-        return new(self.columns, self.rows, self.x_in_row, self.misere)
+    def _new_board(self, hints: bool = False) -> Board:
+        rules = self.columns, self.rows, self.x_in_row, self.misere
+        if self.columns * (self.rows + 1) <= 63:
+            return new_bitboard(HintedBitboard if hints else Bitboard, *rules)
+        return new_wide_board(HintedWideBoard if hints else WideBoard, *rules)
 
     def __repr__(self) -> str:
         return str(Spec("connect_four", vars(self)))
@@ -87,7 +90,9 @@ class ConnectFourState:
         return [self._points - 1.0, 1.0 - self._points]
 
     def clone(self) -> Self:
-        return copy.copy(self)
+        twin = object.__new__(type(self))
+        twin.__dict__ = self.__dict__.copy()  # several times quicker than copy.copy
+        return twin
 
     def history(self) -> list[int]:
         return list(self._history)

@@ -26,7 +26,14 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.cpython.unsafe import numbers
-from numba.extending import models, overload_method, register_jitable, register_model, typeof_impl
+from numba.extending import (
+    intrinsic,
+    models,
+    overload_method,
+    register_jitable,
+    register_model,
+    typeof_impl,
+)
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -40,10 +47,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _log = logging.getLogger("plywise.compile")
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINE = {**_OPTIONS, "forceinline": True}
+_PLAIN = (np.ndarray, int, float, np.generic)
 _EXAMPLES = {int: 0, float: 0.0, bool: False, Ints: np.zeros(1, np.int64), Floats: np.zeros(1)}
 _entry_points: dict[Hashable, Callable[..., Any]] = {}
 _bound_methods: dict[Hashable, dict[str, Callable[..., Any]]] = {}
-_method_names: set[str] = set()
+_method_arities: dict[str, int] = {}
 
 
 def inline(function: Function) -> Function:
@@ -52,6 +60,14 @@ def inline(function: Function) -> Function:
 
 
 trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
+leading_zeros: Callable[[int], int] = numbers.leading_zeros
+
+
+def _population_count(context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+count_bits: Callable[[int], int] = intrinsic(_population_count)
 
 
 def kernel(function: Function) -> Function:
@@ -75,9 +91,11 @@ class Compiled:
     def __init_subclass__(cls) -> None:
         typeof_impl.register(cls)(_type_of_compiled)
         for name, method in _methods(cls).items():
-            if name not in _method_names:
-                _method_names.add(name)
+            if name not in _method_arities:
+                _method_arities[name] = method.__code__.co_argcount
                 _register_method(name, method)
+            elif _method_arities[name] != method.__code__.co_argcount:
+                raise TypeError(f"{cls.__name__}.{name} differs from others of that name.")
 
 
 class _CompiledType(numba.types.NamedTuple):  # type: ignore[misc]
@@ -95,22 +113,23 @@ def is_compiled(part: object) -> bool:
     """Whether compiled code can take `part`: it holds no Python game or function."""
     if isinstance(part, tuple):
         return all(map(is_compiled, part))
-    return isinstance(part, int | float | np.generic | np.ndarray)
+    return isinstance(part, _PLAIN)
 
 
-def bind(part: Any) -> Any:
+def bind(part: Any, *names: str) -> Any:
     """A stand-in for `part` whose public methods run compiled when Python calls them.
 
-    All are compiled now, for the types in their annotations, and later calls check no types.
+    Those in `names`, or else all, are compiled now for the types in their annotations. Later calls
+    check no types.
     """
     if not (isinstance(part, Compiled) and is_compiled(part)):
         return part
-    key = _type_key(part)
+    key = _type_key(part), names
     if key not in _bound_methods:
         _bound_methods[key] = {
             name: _entry_point(method, (part, *_examples(method)))
             for name, method in _methods(type(part)).items()
-            if not name.startswith("_")
+            if name in names or not (names or name.startswith("_"))
         }
     methods = {name: functools.partial(call, part) for name, call in _bound_methods[key].items()}
     return SimpleNamespace(**cast(Any, part)._asdict(), **methods)

@@ -27,6 +27,8 @@ def load_game(game: str | Game) -> Game:
     constant-sum and of perfect information.
     """
     loaded = _from_spec(game) if isinstance(game, str) else game
+    if type(loaded) in BUNDLED.values():
+        return loaded
     if isinstance(rules_of(loaded), pyspiel.Game):
         check_supported(loaded)
     elif isinstance(loaded, type) or not hasattr(loaded, "new_initial_state"):
@@ -64,9 +66,9 @@ class Searchable:
             return state_from_picture(self.game, str(state), state.current_player())
         return state
 
-    def new_board(self) -> Board:
+    def new_board(self, *, hints: bool = False) -> Board:
         # A subclass may change the rules, so it does not inherit the compiled board.
         if type(self.game) in (ConnectFour, Pearl):
-            board: Board = self.game._new_board()
+            board: Board = self.game._new_board(hints)
             return board
         return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
@@ -26,7 +26,7 @@ def checked(function: Function) -> Function:
     """Validate the keyword-only arguments of `function`, raising SpecError."""
     keywords = _keywords(function)
     owner = function.__qualname__.removesuffix(".__init__")
-    known = inspect.signature(function).parameters.keys() - {"self", "cls", "game", "tree", "goal"}
+    known = _parameters(function).keys() - {"self", "cls", "game", "tree", "goal"}
     open_ended = _takes_any_option(function)
 
     @functools.wraps(function)
@@ -54,14 +54,21 @@ def validate(name: str, value: Any, annotation: Any) -> Any:
     return valid
 
 
-def check_call(name: str, factory: Callable[..., Any], options: Iterable[str]) -> None:
+def check_call(name: str, factory: Callable[..., Any], options: Collection[str]) -> None:
     """Refuse options that `factory` does not take, in the name the user knows it by."""
+    if not options:
+        return
     try:
-        known = inspect.signature(factory).parameters.keys() - {"game", "tree", "goal"}
+        known = _parameters(factory).keys() - {"game", "tree", "goal"}
     except ValueError:
         return  # native classes have no signature
     if not _takes_any_option(factory):
         _check_names(name, options, known)
+
+
+@functools.lru_cache(maxsize=256)
+def _parameters(factory: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(factory).parameters
 
 
 def _check_names(owner: str, given: Iterable[str], known: set[str]) -> None:
@@ -71,11 +78,11 @@ def _check_names(owner: str, given: Iterable[str], known: set[str]) -> None:
 
 
 def _takes_any_option(factory: Callable[..., Any]) -> bool:
-    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(factory).parameters.values())
+    return any(p.kind is p.VAR_KEYWORD for p in _parameters(factory).values())
 
 
 def _keywords(factory: Callable[..., Any]) -> dict[str, inspect.Parameter]:
-    parameters = inspect.signature(factory).parameters
+    parameters = _parameters(factory)
     return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
 
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field
 
-from .board import POINTS, TURN, Board, CompiledBoard, board_buffers
+from .board import POINTS, TURN, Board, board_buffers
 from .errors import IllegalMoveError
+from .hints import HintedBoard
 from .jit import Floats, Ints, inline
 from .options import Seed, checked
 from .protocol import OVER
@@ -59,7 +60,7 @@ class Pearl:
     def max_utility(self) -> float:
         return 1.0
 
-    def _new_board(self) -> Board:
+    def _new_board(self, hints: bool = False) -> Board:
         return PearlBoard(self.degree, self.depth, self.p, **board_buffers(4, self.degree))
 
     def __repr__(self) -> str:
@@ -127,7 +128,7 @@ class _Fields(NamedTuple):
     rng: Rng
 
 
-class PearlBoard(_Fields, CompiledBoard):
+class PearlBoard(_Fields, HintedBoard):
     def encode(self, state: Any) -> Any:
         signed_key = state.key - (state.key >> 63 << 64)
         return state.current_player(), 1, len(state.history()), signed_key
@@ -137,7 +138,13 @@ class PearlBoard(_Fields, CompiledBoard):
             self.moves[branch] = branch
         return self.degree
 
-    def play(self, action: int) -> int:
+    def key(self) -> int:
+        return int(self.now[KEY])
+
+    def remaining(self) -> int:
+        return int(self.depth - self.now[PLY])
+
+    def advance(self, action: int) -> int:
         now = self.now
         key = child_key(np.uint64(now[KEY]), np.uint64(action + 1))
         now[TURN], now[PLY], now[KEY] = 1 - now[TURN], now[PLY] + 1, np.int64(key)
@@ -147,7 +154,7 @@ class PearlBoard(_Fields, CompiledBoard):
 
     def rollout(self) -> float:
         while self.now[TURN] != OVER:
-            self.play(below(self.rng, self.degree))
+            self.advance(below(self.rng, self.degree))
         return self.value()
 
 

@@ -1,6 +1,8 @@
 """The one syntax that names games, agents, solvers and trees: `name(key=value,...)`."""
 
+import functools
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,7 +21,7 @@ class Spec:
     """A parsed spec. Its `str` is the same for every way of writing it."""
 
     name: str
-    options: dict[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def names_users_code(self) -> bool:
@@ -31,6 +33,7 @@ class Spec:
         return f"{self.name}({pairs})" if pairs else self.name
 
 
+@functools.lru_cache(maxsize=1024)
 def parse_spec(text: str) -> Spec:
     """Read a spec. Letter case and spacing matter only in the names of users' code."""
     if len(text) > MAX_SPEC_LENGTH:

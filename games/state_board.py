@@ -64,6 +64,9 @@ class StateBoard:
     def value(self) -> float:
         return value_of(self.state.returns(), self._utilities)
 
+    def unplayed(self) -> int:
+        return 0
+
     def rollout(self) -> float:
         for _ in range(MAX_LINE):
             if self.play(random_action(self.state, self._turn, self._rng)) == OVER:
@@ -87,6 +90,23 @@ class NativeBoard(StateBoard):
         slow = self._rollout_seconds > 3e-4
         self._native_until = deadline - 4 * self._rollout_seconds if slow else math.inf
 
+    def follow(self, line: Ints, depth: int) -> int:
+        # A move in C++ is too quick to be worth a look at the clock.
+        state = self.state = self._root.clone()
+        apply = state.apply_action
+        for action in line[:depth].tolist():
+            apply(action)
+        turn = self._turn = OVER if state.is_terminal() else state.current_player()
+        return turn
+
+    def play(self, action: int) -> int:
+        if perf_counter() > self._deadline:
+            raise OutOfTimeError
+        state = self.state
+        state.apply_action(action)
+        turn = self._turn = OVER if state.is_terminal() else state.current_player()
+        return turn
+
     def rollout(self) -> float:
         if perf_counter() > self._native_until:
             return super().rollout()
@@ -98,7 +118,7 @@ class NativeBoard(StateBoard):
         return 0.5 - lead if self._turn else 0.5 + lead
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_search"}
+        return {key: value for key, value in vars(self).items() if key not in ("_search", "_bots")}
 
 
 def _one_rollout_bot(game: Any, seed: int) -> Any:

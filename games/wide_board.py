@@ -4,29 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .bitboard import points_for_line
+from .bitboard import line_gaps, points_for_line
 from .board import POINTS, TURN, CompiledBoard, board_buffers
 from .jit import Floats, Ints, inline, kernel, trailing_zeros
 from .protocol import OVER
-from .rng import Rng, below
+from .rng import Rng, below, mix
 
 # Words of a position. After the column heights come each player's words: for every column the
 # rows where a stone would complete a line, then the stones in every column, row and diagonal.
-EMPTY, HEIGHTS = 2, 3
-
-
-@inline
-def line_gaps(stones: int, step: int, length: int) -> int:
-    """The cells that would complete a run of `length` stones that lie `step` bits apart."""
-    whole, one_short, shifted = -1, -1, stones
-    for _ in range(length):
-        whole, one_short = whole & shifted, (one_short & shifted) | whole
-        shifted >>= step
-    covered = 0
-    for _ in range(length):
-        covered |= one_short
-        one_short <<= step
-    return covered & ~stones
+EMPTY, HASH, HEIGHTS = 2, 3, 4
 
 
 class _Fields(NamedTuple):
@@ -54,19 +40,19 @@ class WideBoard(_Fields, CompiledBoard):
         _set_up(self, owners, state.current_player())
         return self.now
 
-    def _threats(self, player: int) -> int:
-        """The index of the player's first word."""
+    def _first_word(self, player: int) -> int:
         return HEIGHTS + self.columns + player * words_per_player(self.columns, self.rows)
 
     def _completes_line(self, player: int, column: int, row: int) -> bool:
-        return bool(self.now[self._threats(player) + column] >> row & 1)
+        return bool(self.now[self._first_word(player) + column] >> row & 1)
 
     def _place(self, player: int, column: int) -> None:
         now, columns, rows = self.now, self.columns, self.rows
         row = now[HEIGHTS + column]
         now[HEIGHTS + column] += 1
         now[EMPTY] -= 1
-        threats = self._threats(player)
+        now[HASH] ^= np.int64(mix(np.uint64((64 * column + row) * 2 + player + 1)))
+        threats = self._first_word(player)
         now[threats + columns + column] |= 1 << row
         now[threats + column] |= line_gaps(now[threats + columns + column], 1, self.length)
         for slope in range(-1, 2):
@@ -90,6 +76,9 @@ class WideBoard(_Fields, CompiledBoard):
         return count
 
     def play(self, action: int) -> int:
+        return self._drop(action)
+
+    def _drop(self, action: int) -> int:
         now = self.now
         player = now[TURN]
         if self.length == 1 or self._completes_line(player, action, now[HEIGHTS + action]):
@@ -122,8 +111,10 @@ def _set_up(board: WideBoard, owners: Ints, player: int) -> None:
             board._place(owners[cell] - 1, cell // (board.rows + 1))
 
 
-def new_wide_board(columns: int, rows: int, length: int, misere: bool) -> WideBoard:
+def new_wide_board(
+    cls: type[WideBoard], columns: int, rows: int, length: int, misere: bool
+) -> WideBoard:
     words = HEIGHTS + columns + 2 * words_per_player(columns, rows)
-    board = WideBoard(columns, rows, length, misere, **board_buffers(words, columns))
+    board = cls(columns, rows, length, misere, **board_buffers(words, columns))
     _set_up(board, np.zeros(0, np.int64), 0)  # compiles now, and not on a move's clock
     return board

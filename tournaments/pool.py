@@ -40,14 +40,14 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def _new_run() -> Run:
-    return Run(uuid.uuid4().hex, str(Path.cwd()), tuple(map(str, sys.path)))
+def _new_run(workers: int) -> Run:
+    return Run(uuid.uuid4().hex, workers, str(Path.cwd()), tuple(map(str, sys.path)))
 
 
 @contextlib.contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
-    run = _new_run()
-    threads = ThreadPoolExecutor(workers)
+    run = _new_run(workers)
+    threads = ThreadPoolExecutor(2 * workers)
     try:
         yield Pool(lambda job: threads.submit(supervise, run, job), workers)
     finally:
@@ -66,7 +66,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise TournamentError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    run = _new_run()
+    run = _new_run(sys.maxsize)
     with client:
         try:
             client.wait_for_workers(1, timeout=60)

@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import logging
 import os
+import select
 import signal
 import sys
 import threading
@@ -34,12 +35,15 @@ def main() -> None:
         sys.path += [entry for entry in search_path if entry not in sys.path]
         with contextlib.suppress(OSError):  # a cluster's machine may lack it
             os.chdir(folder)
-        while connection.poll(_IDLE_SECONDS):
-            connection.send(_answer(connection.recv(), journal))
+        inbox = select.poll()
+        inbox.register(connection, select.POLLIN)
+        while inbox.poll(1000 * _IDLE_SECONDS):
+            answer = _answer(connection.recv(), journal)
+            journal.reset()
+            connection.send(answer)
 
 
 def _answer(job: Any, journal: Journal) -> tuple[str, Any]:
-    journal.reset()
     try:
         if isinstance(job, Check):
             check(job, journal)

@@ -43,10 +43,13 @@ class SearchAgent(Agent):
         self._searchable = Searchable(self.game)
         self._reuse = reuse
         self._last_root: Any = None
-        boards = [self._searchable.new_board()]
+        boards = [self._new_board()]
         if is_compiled(boards[0]):  # other games hold Python's lock, so threads would not help
-            boards += [self._searchable.new_board() for _ in range(threads - 1)]
+            boards += [self._new_board() for _ in range(threads - 1)]
         self._searches = [self._new_search(board, memory / len(boards)) for board in boards]
+
+    def _new_board(self) -> Board:
+        return self._searchable.new_board()
 
     @abstractmethod
     def _new_search(self, board: Board, megabytes: float) -> Search:
@@ -76,7 +79,7 @@ class SearchAgent(Agent):
             action,
             rollouts,
             moves=sorted(moves, key=lambda move: move.action),
-            stop="proved" if proof else "budget",
+            stop="proved" if proof else "forced" if searches[0].forced else "budget",
             line=(proof or searches[0]).main_line(action),
         )
 

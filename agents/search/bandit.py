@@ -3,16 +3,15 @@
 All take the child with the highest `score + weight * spread`, and differ in those numbers.
 """
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.jit import Ints, Record, Records
+from ...games.jit import Ints, Record, Records, inline
 from ...games.protocol import CHANCE
 from ...games.rng import Rng
 from .proofs import for_mover, tighten
-from .tree import ROOT, Tree, children, node_type
+from .tree import ROLLED_OUT, Tree, children, node_type
 
 BANDIT_NODE = node_type(("spread", "f4"))
 
@@ -26,6 +25,80 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 
 _UNVISITED = 1e30
 _NEVER = -1e30
+_ROOT_LOGS = np.sqrt(np.log(np.arange(2**14).clip(1))).astype(np.float32)
+
+
+@inline
+def _root_log(visits: float) -> Any:
+    """sqrt(ln N), which is looked up because selection has to wait for it."""
+    if visits < len(_ROOT_LOGS):
+        return _ROOT_LOGS[np.uint64(np.int64(visits))]
+    return np.sqrt(np.log(np.float32(visits)))
+
+
+class Bandit(Tree):
+    """Selection, counting and proofs. A subclass says how a child is scored."""
+
+    c: float
+    proves: bool
+
+    def _rescore(self, node: Record, turn: int) -> None:
+        """Set `score` and `spread` in a node whose parent's mover is `turn`."""
+        raise NotImplementedError
+
+    def _select(self, node: Record) -> int:
+        return self._highest(node)
+
+    def _highest(self, node: Record) -> int:
+        weight = np.float32(self.c) * _root_log(node.visits)
+        best, highest = 0, np.float32(-np.inf)
+        for index in children(node):
+            child = self.nodes[index]
+            score = child.score + weight * child.spread
+            best = index if score > highest else best
+            highest = score if score > highest else highest
+        return int(best)
+
+    def _prepare_root(self, node: Record) -> None:
+        if self.proves and node.count:
+            self._apply_proofs(node, True)
+
+    def _is_revisit(self) -> bool:
+        depth = self.head[0].depth
+        return bool(depth == 0 or self.nodes[self.path[depth]].visits > 0)
+
+    def _count(self, value: float) -> None:
+        head, turn = self.head[0], CHANCE
+        head.simulations += 1
+        for depth in range(head.depth + 1):
+            node = self.nodes[self.path[depth]]
+            node.visits += 1
+            node.total += value
+            if turn != CHANCE and node.lower < node.upper:
+                self._rescore(node, turn)
+            turn = node.turn
+
+    def prove(self, depth: int, lower: float, upper: float, plies: int) -> None:
+        """Take in proved bounds for the node at `depth` on the path, and carry them up."""
+        node = self.nodes[self.path[depth]]
+        node.lower, node.upper = max(node.lower, lower), min(node.upper, upper)
+        node.plies = plies
+        for above in range(depth - 1, -1, -1):
+            if not self._apply_proofs(self.nodes[self.path[above]], above == 0):
+                break
+
+    def _apply_proofs(self, node: Record, is_root: bool) -> bool:
+        changed = tighten(self.nodes, node)
+        if node.turn != CHANCE:
+            for index in children(node):
+                child = self.nodes[index]
+                solved = child.lower == child.upper
+                # Elsewhere a solved child draws visits, so that its parent's mean reflects it.
+                if child.refuted or (solved and is_root):
+                    child.score, child.spread = _NEVER, 0.0
+                elif solved:
+                    child.score, child.spread = for_mover(child.lower, node.turn), 0.0
+        return changed
 
 
 class _Fields(NamedTuple):
@@ -42,52 +115,25 @@ class _Fields(NamedTuple):
     b: float = 0.0
 
 
-class BanditTree(_Fields, Tree):
-    def _select(self, node: Record) -> int:
-        weight = np.float32(self.c * math.sqrt(math.log(max(node.visits, 1.0)))) if self.c else 0
-        best, highest = 0, np.float32(-np.inf)
-        for index in children(node):
-            child = self.nodes[index]
-            score = child.score + np.float32(weight) * child.spread
-            best = index if score > highest else best
-            highest = score if score > highest else highest
-        return int(best)
-
+class BanditTree(_Fields, Bandit):
     def _prepare_children(self, node: Record) -> None:
         score = self.a / self.b if self.rule == MOGO else _UNVISITED
         for index in children(node):
             self.nodes[index].score, self.nodes[index].spread = score, 0.0
 
-    def _prepare_root(self, node: Record) -> None:
-        if self.proves and node.count:
-            self._apply_proofs(node, True)
-
     def grows(self) -> bool:
         head = self.head[0]
         if self.growth == ON_SECOND_VISIT:
-            return bool(head.depth == 0 or self.nodes[self.path[head.depth]].visits > 0)
+            return self._is_revisit()
         if self.growth == ONE_NODE:
             return bool(head.depth == head.selected)
         return bool(head.depth == 0 or self.growth == WHOLE_GAME)
 
-    def back_up(self, value: float, finished: bool) -> bool:
-        nodes, head = self.nodes, self.head[0]
-        head.simulations += 1
-        turn = CHANCE
-        for depth in range(head.depth + 1):
-            node = nodes[self.path[depth]]
-            node.visits += 1
-            node.total += value
-            if turn != CHANCE and node.lower < node.upper:
-                self._rescore(node, turn)
-            turn = node.turn
-        if finished and self.proves:
-            leaf = nodes[self.path[head.depth]]
-            leaf.lower, leaf.upper = value, value
-            for depth in range(head.depth - 1, -1, -1):
-                if not self._apply_proofs(nodes[self.path[depth]], depth == 0):
-                    break
-        return bool(head.full or nodes[ROOT].lower == nodes[ROOT].upper)
+    def back_up(self, value: float, plies: int) -> bool:
+        self._count(value)
+        if plies != ROLLED_OUT and self.proves:
+            self.prove(self.head[0].depth, value, value, plies)
+        return self._must_pause()
 
     def _rescore(self, node: Record, turn: int) -> None:
         wins = node.visits - node.total if turn else node.total
@@ -98,16 +144,3 @@ class BanditTree(_Fields, Tree):
             node.score = (wins + self.a) / (node.visits + self.b)
         else:
             node.score = -node.visits
-
-    def _apply_proofs(self, node: Record, is_root: bool) -> bool:
-        changed = tighten(self.nodes, node)
-        if node.turn != CHANCE:
-            for index in children(node):
-                child = self.nodes[index]
-                solved = child.lower == child.upper
-                # Elsewhere a solved child draws visits, so that its parent's mean reflects it.
-                if child.refuted or (solved and is_root):
-                    child.score, child.spread = _NEVER, 0.0
-                elif solved:
-                    child.score, child.spread = for_mover(child.lower, node.turn), 0.0
-        return changed

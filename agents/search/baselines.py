@@ -17,7 +17,9 @@ class _BanditAgent(SearchAgent):
     _settings: dict[str, Any]
 
     def _new_search(self, board: Board, megabytes: float) -> Search:
-        return Search(BanditTree(**tree_buffers(BANDIT_NODE, megabytes), **self._settings), board)
+        whole_games = self._settings["growth"] == bandit.WHOLE_GAME
+        buffers = tree_buffers(BANDIT_NODE, megabytes, whole_games)
+        return Search(BanditTree(**buffers, **self._settings), board)
 
 
 class FlatAgent(_BanditAgent):

@@ -59,7 +59,7 @@ class BayesAgent(SearchAgent):
         table, columns = np.zeros((0, 1, 2, 3)), np.zeros(1, np.int64)
         if self._order:
             table, columns = _fitted_prior(self._searchable.game, board, self._order)
-        buffers = tree_buffers(BAYES_NODE, megabytes, question=0, plies=0)
+        buffers = tree_buffers(BAYES_NODE, megabytes, whole_games=True, question=0, plies=0)
         return Search(BayesTree(**buffers, b=self._b, table=table, columns=columns), board)
 
     def _start(self, state: State, limits: Limits) -> None:

@@ -16,7 +16,7 @@ from ...games.jit import Floats, Ints, Record, Records, inline
 from ...games.protocol import CHANCE
 from ...games.rng import Rng
 from .proofs import tighten
-from .tree import ROOT, Tree, children, node_type
+from .tree import ROLLED_OUT, ROOT, Tree, children, node_type
 
 BAYES_NODE = node_type(("fails", "f8", (2, 2)), ("gain", "f8", (2,)))
 # Play for a draw once a win is less than this share of the chance not to lose.
@@ -104,10 +104,10 @@ class BayesTree(_Fields, Tree):
             mover, other = symmetric_child(mover, other, degree)
             _believe(child, question, turn, mover, other, gain - self.b * (degree - 1) * mover)
 
-    def back_up(self, value: float, finished: bool) -> bool:
+    def back_up(self, value: float, plies: int) -> bool:
         nodes, head = self.nodes, self.head[0]
         head.simulations += 1
-        proving = finished
+        finished = proving = plies != ROLLED_OUT
         for depth in range(head.depth, -1, -1):
             node = nodes[self.path[depth]]
             node.visits += 1
@@ -122,7 +122,7 @@ class BayesTree(_Fields, Tree):
                 node.gain[1] -= 1
             _obey_proofs(node)
         self._prepare_root(nodes[ROOT])
-        return bool(head.full or nodes[ROOT].lower == nodes[ROOT].upper)
+        return self._must_pause()
 
     def _combine(self, node: Record) -> None:
         """Equations 2 to 4: the mover fails only if every child fails."""

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from ...games.board import Board
 from ...games.jit import Records, bind, join
 from ...games.rng import new_rng
 from ..budget import Limits, run_in_chunks
+from .memory import allocate
 from .tree import ROOT, Tree, simulate
 
 # Copying nodes cannot be interrupted, so plan with a rate well below that of a slow machine.
@@ -16,16 +15,18 @@ _BYTES_PER_SECOND = 5e8
 
 
 class Search:
-    def __init__(self, tree: Tree, board: Board, loop: Callable[..., bool] = simulate) -> None:
+    def __init__(
+        self, tree: Tree, board: Board, loop: Callable[..., bool] = simulate, *aids: Any
+    ) -> None:
         self.tree = tree
         self.board = board
-        self._loop = loop
+        self._loop, self._aids = loop, aids
         self._compile()
         self.steps.clear()
 
     def _compile(self) -> None:
-        self.steps = bind(self.tree)
-        self._simulate = join(self._loop, self.tree, self.board)
+        self.steps = bind(self.tree, "clear", "child_by", "keep", "main_line")
+        self._simulate = join(self._loop, self.tree, self.board, *self._aids)
 
     @property
     def root(self) -> Any:
@@ -34,6 +35,10 @@ class Search:
     @property
     def proved(self) -> bool:
         return bool(self.root["lower"] == self.root["upper"])
+
+    @property
+    def forced(self) -> bool:
+        return bool(self.tree.head["forced"][0])
 
     @property
     def simulations(self) -> int:
@@ -51,7 +56,7 @@ class Search:
         """Move the root to `state`, which `moves_since` the last root lead to, if any do."""
         self.board.load(state, seed, limits.deadline)
         self.tree.rng[:] = new_rng(seed + 1)
-        self.tree.head["simulations"] = 0
+        self.tree.head["simulations"], self.tree.head["forced"] = 0, False
         node = -1 if moves_since is None else ROOT
         for action in moves_since or ():
             if node >= 0:
@@ -71,12 +76,12 @@ class Search:
         return bool(children["upper"].min() <= root["upper"])
 
     def run(self, limits: Limits, interrupted: Callable[[], bool] = bool) -> None:
-        """Simulate until the root is proved or the limits are reached. A full tree is thinned."""
+        """Simulate until the move is settled or the limits are reached. A full tree is thinned."""
 
         def step(count: int) -> bool:
             return self._simulate(count) or interrupted()
 
-        while not self.proved and not interrupted():
+        while not (self.proved or self.forced or interrupted()):
             left = limits._replace(rollouts=limits.rollouts - self.simulations)
             if not run_in_chunks(step, left) or limits.seconds_left <= 0:
                 return
@@ -102,11 +107,11 @@ class Search:
         tree: Any = self.tree
         used = tree.nodes[: tree.head["used"][0]]
         saved = {"tree": tree._replace(nodes=used), "size": len(tree.nodes)}
-        return {**saved, "board": self.board, "_loop": self._loop}
+        return {**saved, "board": self.board, "_loop": self._loop, "_aids": self._aids}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         used = saved["tree"].nodes
-        nodes = np.empty(saved.pop("size"), used.dtype)
+        nodes = allocate(saved.pop("size"), used.dtype)
         nodes[: len(used)] = used
         vars(self).update(saved, tree=saved["tree"]._replace(nodes=nodes))
         self._compile()

@@ -8,10 +8,12 @@ from ...games.board import MAX_LINE, Board
 from ...games.jit import Compiled, Floats, Ints, Record, Records, inline, scalars
 from ...games.protocol import CHANCE, OVER
 from ...games.rng import Rng, below, new_rng, uniform
+from .memory import allocate, touch
 
 ROOT = 0
 NO_ROOM = -(2**63)  # in place of an action
 BACKED_UP = -1  # in place of a depth
+ROLLED_OUT = -1  # in place of a number of plies
 
 # A node's children are adjacent, in random order. Values are player 0's.
 NODE_FIELDS = [
@@ -40,20 +42,28 @@ def children(node: Record) -> Any:
     return range(np.int64(node.first), np.int64(node.first) + node.count)
 
 
-def tree_buffers(node: np.dtype[Any], megabytes: float, **head: Any) -> dict[str, Any]:
+def tree_buffers(
+    node: np.dtype[Any], megabytes: float, whole_games: bool = False, **head: Any
+) -> dict[str, Any]:
     """The arrays that every tree has. The last third of the nodes is room for `keep` to work in."""
     size = int(megabytes * 2**20) // node.itemsize
     longest = min(MAX_LINE, size // 8)
     size -= 16 * longest // node.itemsize
+    nodes, capacity = allocate(size, node), 2 * size // 3
+    touch(nodes, 96 if whole_games else 20)
+    touch(nodes[capacity:], 8)
+    path = np.empty(longest + 1, np.int64)
+    path[0] = ROOT
     return {
-        "nodes": np.empty(size, node),
-        "path": np.zeros(longest + 1, np.int64),
-        "line": np.zeros(longest, np.int64),
+        "nodes": nodes,
+        "path": path,
+        "line": np.empty(longest, np.int64),
         "rng": new_rng(),
         "head": scalars(
             used=0,
-            capacity=2 * size // 3,
+            capacity=capacity,
             full=False,
+            forced=False,  # whether all moves but one are lost
             simulations=0,
             depth=0,  # of the end of the path
             selected=0,  # the depth at which selection ended and expansion began
@@ -86,12 +96,16 @@ class Tree(Compiled):
         """Whether to expand the end of the path."""
         raise NotImplementedError
 
-    def back_up(self, value: float, finished: bool) -> bool:
-        """Learn from a simulation, which `finished` the game or ended in a roll-out.
+    def back_up(self, value: float, plies: int) -> bool:
+        """Learn from a simulation, which was ROLLED_OUT or is sure to end within `plies`.
 
-        Returns whether the search must pause, as the root is proved or the tree is full.
+        Returns whether the search must pause, as the move is settled or the tree is full.
         """
         raise NotImplementedError
+
+    def _must_pause(self) -> bool:
+        head, root = self.head[0], self.nodes[ROOT]
+        return bool(head.full or head.forced or root.lower == root.upper)
 
     def clear(self) -> None:
         self.head[0].used = 1
@@ -113,7 +127,7 @@ class Tree(Compiled):
             self.path[depth] = child
         self.head[0].depth = self.head[0].selected = depth
         if node.lower == node.upper:
-            self.back_up(float(node.lower), False)
+            self.back_up(float(node.lower), ROLLED_OUT)
             return BACKED_UP
         return depth
 
@@ -154,7 +168,10 @@ class Tree(Compiled):
         return int(self.nodes[child].action)
 
     def _order_children(self, node: Record) -> None:
-        """Shuffle, so that the first of equal children is a random one."""
+        self._shuffle_children(node)
+
+    def _shuffle_children(self, node: Record) -> None:
+        """So that the first of equal children is a random one."""
         for rank in range(1, np.int64(node.count)):
             one = self.nodes[node.first + rank]
             other = self.nodes[node.first + below(self.rng, rank + 1)]
@@ -217,6 +234,7 @@ class Tree(Compiled):
         return length
 
 
+@inline
 def simulate(tree: Tree, board: Board, count: int) -> bool:
     """Select, expand, roll out and back up, `count` times or until the tree asks for a pause."""
     for _ in range(count):
@@ -230,6 +248,10 @@ def simulate(tree: Tree, board: Board, count: int) -> bool:
             if action == NO_ROOM:
                 break
             turn = board.play(action)
-        if tree.back_up(board.value() if turn == OVER else board.rollout(), turn == OVER):
+        if turn == OVER:
+            pause = tree.back_up(board.value(), board.unplayed())
+        else:
+            pause = tree.back_up(board.rollout(), ROLLED_OUT)
+        if pause:
             return True
     return False

@@ -202,7 +202,7 @@ class Evidence(Solver):
             needed=math.log(max(len(tree._moves) - 1, 1) / goal.delta),
         )
         self.rule.rivals["strength"] = -np.inf
-        self._steps = bind(self.rule)
+        self._steps = bind(self.rule, "refresh", "doubted_rival", "bound")
         self._steps.refresh()
 
     def conclude(self) -> int:

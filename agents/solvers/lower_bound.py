@@ -7,13 +7,13 @@ import numpy as np
 
 from ...games.errors import TreeError
 from ...games.jit import Floats
-from ...games.options import NonNegative, checked
+from ...games.options import NonNegative, Probability, checked
 from ...games.oracle_tree import OracleTree
 from .alternatives import Alternatives
-from .costs import TIE
 from .solve import Delta
 
 MAX_LEAVES = 1000
+MAX_GOOD_MOVES = 20
 _MOST_ROUNDS = 300
 
 
@@ -36,14 +36,31 @@ class LowerBound:
 
 
 @checked
-def lower_bound(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 0.1) -> LowerBound:
-    """The lower bound for a tree with known means and at most 1,000 leaves."""
+def lower_bound(
+    tree: OracleTree,
+    *,
+    epsilon: NonNegative = 0.0,
+    delta: Delta = 0.1,
+    tolerance: Probability | None = None,
+) -> LowerBound:
+    """The lower bound for a tree with known means and at most 1,000 leaves.
+
+    The relative `tolerance` to aim for is by default 1e-8 up to 30 leaves, and 1e-3 beyond.
+    """
     values = tree.values()
     if tree.leaves > MAX_LEAVES:
         raise TreeError(f"Lower bounds take up to {MAX_LEAVES:,} leaves, not {tree.leaves:,}.")
     good = np.flatnonzero(values >= values.max() - epsilon)
-    plans = [_fewest_samples(Alternatives(tree, int(move), epsilon), tree.leaves) for move in good]
-    samples, tolerance = min(plans, key=lambda plan: plan[0].sum())
+    if len(good) > MAX_GOOD_MOVES:
+        raise TreeError(
+            f"Lower bounds take up to {MAX_GOOD_MOVES} moves within epsilon of the best."
+        )
+    wanted = tolerance or (1e-8 if tree.leaves <= 30 else 1e-3)
+    samples, reached = np.full(tree.leaves, np.inf), 0.0
+    for move in good[np.argsort(-values[good])].tolist():
+        plan, gap = _fewest_samples(Alternatives(tree, move, epsilon), samples, wanted)
+        if plan.sum() < samples.sum():
+            samples, reached = plan, gap
     t_star = float(samples.sum())
     shares = samples / t_star if 0 < t_star < math.inf else np.zeros(len(samples))
     information = (1 - 2 * delta) * math.log((1 - delta) / delta)
@@ -53,11 +70,13 @@ def lower_bound(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 
         t_star * information if delta < 0.5 else 0.0,
         t_star * math.log(1 / (4 * delta)) if delta < 0.25 else 0.0,
         len(good) > 1,
-        tolerance,
+        reached,
     )
 
 
-def _fewest_samples(alternatives: Alternatives, leaves: int) -> tuple[Floats, float]:
+def _fewest_samples(
+    alternatives: Alternatives, to_beat: Floats, wanted: float
+) -> tuple[Floats, float]:
     """Minimise the samples so that every alternative costs at least 1, by cutting planes.
 
     The linear program knows only some alternatives, so its value is never above T*.
@@ -65,14 +84,15 @@ def _fewest_samples(alternatives: Alternatives, leaves: int) -> tuple[Floats, fl
     from scipy.optimize import linprog
     from scipy.sparse import csr_array, vstack
 
+    leaves = len(to_beat)
     rows = alternatives.cheapest(np.ones(leaves))
     if not len(rows):
         return np.zeros(leaves), 0.0
-    if rows.sum(axis=1).min() < 1e3 * TIE**2 + 1e-15:  # a tie: no samples expose the change
+    if rows.sum(axis=1).min() < 1e-14:  # a tie: no samples expose the change
         return np.full(leaves, np.inf), 0.0
     scale = rows.sum(axis=1).min()
     feasible = np.full(leaves, 1 / scale)
-    constraints, wanted = csr_array(rows), 1e-8 if leaves <= 30 else 1e-3
+    constraints = csr_array(rows)
     for _ in range(_MOST_ROUNDS):
         ones = np.ones(constraints.shape[0])
         solved = linprog(np.ones(leaves), A_ub=-constraints / scale, b_ub=-ones, method="highs")
@@ -89,7 +109,7 @@ def _fewest_samples(alternatives: Alternatives, leaves: int) -> tuple[Floats, fl
             found.append(rows[rows @ samples < 1 - wanted / 2])
         tolerance = float(feasible.sum() / samples.sum() - 1)
         new = np.unique(np.vstack(found), axis=0)
-        if tolerance < wanted or not len(new):
+        if tolerance < wanted or not len(new) or samples.sum() >= to_beat.sum():
             break
         constraints = vstack([constraints[constraints @ samples < 1.5], csr_array(new)], "csr")
     return samples, max(tolerance, 0.0)

@@ -121,7 +121,7 @@ class _LeaderSolver(Solver):
             variant=variant,
             epsilon=goal.epsilon,
         )
-        bind(self.rule).refresh()
+        bind(self.rule, "refresh").refresh()
 
     def conclude(self) -> int:
         return int(self.rule.head["leader"][0])

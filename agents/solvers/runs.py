@@ -44,6 +44,11 @@ def tree_source(text: str) -> TreeSource:
     return lambda seed: tree
 
 
+def first_tree(trees: TreeSource, seed: int) -> OracleTree:
+    """The tree that `repeat` solves first."""
+    return trees(derive_seed(seed, "tree", 0))
+
+
 @dataclass(frozen=True)
 class Runs:
     """Means over the runs, with standard errors, and the first run in full."""

@@ -28,7 +28,6 @@ SOLVERS: dict[str, type[Solver]] = {
     "scr": Scr,
     "evidence": Evidence,
 }
-DEFAULT_SOLVER = "evidence"
 # At epsilon = 0 no number of samples tells equal moves apart.
 CAP_FOR_TIES = 10**7
 CAP = 10**9
@@ -49,8 +48,9 @@ def solve(
 ) -> Solution:
     """Name a move within `epsilon` of the best, with probability 1 - `delta`.
 
-    `solver` is a spec such as "lucb(bounds=kl)". Without `max_samples` or `seconds`, the search
-    gives up after 10**7 samples at epsilon 0, and after 10**9 otherwise.
+    `solver` is a spec such as "lucb(bounds=kl)"; the default is "evidence", or "lucb_micro" where
+    leaves are shared. Without `max_samples` or `seconds`, the search gives up after
+    10**7 samples at epsilon 0, and after 10**9 otherwise.
     """
     started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
     run = _prepare(tree, solver, goal).run
@@ -65,6 +65,10 @@ def solve(
     return replace(solution, seconds=perf_counter() - started, note=note)
 
 
+def default_solver(tree: OracleTree) -> str:
+    return "lucb_micro" if tree._shares_leaves else "evidence"
+
+
 def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:
     if isinstance(tree, RewardMap):
         if solver and str(parse_spec(solver)) != "lucb_micro":
@@ -72,7 +76,7 @@ def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> An
         return MicroRule(tree, goal)
     if not isinstance(tree, OracleTree):
         raise TreeError(f"{quoted(tree)} is not a tree. Make one with OracleTree.from_means.")
-    spec = parse_spec(solver or ("lucb_micro" if tree._shares_leaves else DEFAULT_SOLVER))
+    spec = parse_spec(solver or default_solver(tree))
     if spec.name not in SOLVERS:
         raise SpecError(unknown("solver", spec.name, SOLVERS))
     check_call(spec.name, SOLVERS[spec.name], spec.options)

@@ -7,7 +7,7 @@ from toy_games import TreeGame, action_of, after, for_seat, minimax, random_tree
 from plywise.agents import Budget, FlatAgent, MoGoAgent, UCTAgent, make_agent
 from plywise.games import load_game
 
-PROVERS = ["uct", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]
+PROVERS = ["uct", "champion", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]
 PLENTY = Budget(rollouts=100_000)
 
 
@@ -109,7 +109,7 @@ def test_flat_estimates_the_mean_of_random_play():
     assert [move.value for move in moves] == pytest.approx([0.25, 0.75], abs=0.04)
 
 
-@pytest.mark.parametrize("name", ["uct", "mogo"])
+@pytest.mark.parametrize("name", ["uct", "mogo", "champion"])
 def test_threads_share_the_budget_and_repeat_with_the_seed(name):
     game, budget = load_game("connect_four"), Budget(rollouts=5001)
     one, other = (first_move(f"{name}(threads=2)", game, budget) for _ in range(2))

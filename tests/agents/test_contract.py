@@ -37,7 +37,7 @@ def play_out(agent, game, budget):
             assert type(decision.action) is int
             assert decision.rollouts <= (budget.rollouts or decision.rollouts)
             assert sorted(move.action for move in decision.moves) == sorted(before[0])
-            assert (decision.stop == "forced") == (len(before[0]) == 1)
+            assert decision.stop == "forced" or len(before[0]) > 1
             moves.append(decision.action)
         state.apply_action(moves[-1])
     return moves

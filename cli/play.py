@@ -1,0 +1,50 @@
+"""`plywise play`"""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .flags import Rollouts, Seed, Time, budget_from, option
+
+
+def play(
+    game: Annotated[str | None, option("The game. [default: connect_four]", "SPEC")] = None,
+    agent: Annotated[str | None, option("Your opponent. [default: champion]", "SPEC")] = None,
+    time: Time = None,
+    rollouts: Rollouts = None,
+    seat: Annotated[
+        str | None, option("When you move. [default: first]", "first|second|random")
+    ] = None,
+    load: Annotated[Path | None, option("Continue a saved game.", "FILE")] = None,
+    seed: Seed = None,
+) -> None:
+    """Play against an agent in the terminal. It takes a second a move unless told otherwise."""
+    from ..games import SpecError
+    from ..games.errors import unknown
+    from ..games.rng import derive_seed, seed_or_fresh
+    from . import saved_games
+    from .table_game import TableGame
+
+    if load and (game or seat or seed is not None):
+        raise SpecError("A saved game has its own --game, --seat and --seed.")
+    seats, seat = ("first", "second", "random"), (seat or "first").strip().lower()
+    if seat not in seats:
+        raise SpecError(unknown("seat", seat, seats))
+    fields: dict[str, Any] = {"game": game or "connect_four", "agent": "champion"}
+    fields |= {"seed": seed_or_fresh(seed), "player": None, "moves": []}
+    if load:
+        fields = dict(saved_games.load(load))
+    if not load or time is not None or rollouts is not None:
+        fields |= vars(budget_from(time, rollouts))
+    record = saved_games.SavedGame(**fields | {"agent": agent or fields["agent"]})
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(errors="replace")
+    try:
+        first = derive_seed(record.seed) % 2 == 0 if seat == "random" else seat == "first"
+        TableGame(record, first).play()
+    except KeyboardInterrupt:
+        print("\nGoodbye.")
+        raise typer.Exit(130) from None

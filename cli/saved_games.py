@@ -1,0 +1,51 @@
+"""The file that `save` writes and `plywise play --load` continues."""
+
+import itertools
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from ..games import PlywiseError
+from ..games.files import check_format, read_json, write_text
+
+FORMAT_VERSION = 1
+
+
+class SavedGame(BaseModel):
+    format_version: int = FORMAT_VERSION
+    game: str
+    agent: str
+    seconds: float | None
+    rollouts: int | None
+    seed: int
+    player: Literal[0, 1] | None  # the person's number, once the first mover is known
+    moves: Annotated[list[int], Field(max_length=1_000_000)]  # actions, those of chance included
+
+
+def load(path: Path) -> SavedGame:
+    content = read_json(path)
+    if not isinstance(content, dict) or "moves" not in content:
+        raise PlywiseError(f"{path} is not a saved game.")
+    check_format(content.get("format_version"), FORMAT_VERSION, path)
+    try:
+        return SavedGame.model_validate(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise PlywiseError(f"{path}: {fault['loc'][0]}: {fault['msg']}.") from None
+
+
+def save(game: SavedGame, name: str) -> Path:
+    """Write to the file `name`, or to a new one. Only a saved game is ever replaced."""
+    unused = (path for n in itertools.count(1) if not (path := Path(f"game-{n}.json")).exists())
+    path = Path(name).expanduser() if name else next(unused)
+    if path.exists():
+        try:
+            load(path)
+        except PlywiseError:
+            raise PlywiseError(
+                f"{path} exists and is not a saved game. Choose another name."
+            ) from None
+    write_text(path, json.dumps(game.model_dump()) + "\n")
+    return path

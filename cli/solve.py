@@ -1,0 +1,182 @@
+"""`plywise solve`"""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .flags import Json, option
+from .output import note, print_json, print_tables
+
+if TYPE_CHECKING:
+    from ..agents import LowerBound
+    from ..agents.solvers.runs import Runs
+    from ..games import OracleTree
+    from ..tournaments.tables import Table
+
+MAX_RUNS = 1_000_000
+
+
+def solve(
+    tree: Annotated[
+        str,
+        typer.Argument(
+            help="A JSON file, benchmark, or random(branching=10,depth=3).", metavar="TREE"
+        ),
+    ] = "benchmark",
+    solvers: Annotated[
+        list[str] | None, option("Repeat to compare. [default: evidence]", "SPEC", "--solver")
+    ] = None,
+    epsilon: Annotated[float, option("How far from the best the move may be.", "E")] = 0.01,
+    delta: Annotated[float, option("The allowed probability of error.", "D")] = 0.1,
+    runs: Annotated[
+        int, option("Independent runs; random(...) is drawn afresh for each.", "N")
+    ] = 1,
+    max_samples: Annotated[int | None, option("Give up after this many samples.", "N")] = None,
+    time: Annotated[str | None, option("Give up after this long.", "DURATION")] = None,
+    seed: Annotated[int, option("The seed of all randomness.", "N")] = 0,
+    plot: Annotated[Path | None, option("Draw the first run's samples per leaf.", "FILE")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find a move within epsilon of the best, with probability 1 - delta, in an oracle tree."""
+    from tqdm import tqdm
+
+    from ..agents.budget import parse_duration
+    from ..agents.solvers.runs import first_tree, repeat, tree_source
+    from ..agents.solvers.solve import default_solver
+    from ..agents.solvers.solve import solve as solve_once
+    from ..games import SpecError
+
+    if not 1 <= runs <= MAX_RUNS:
+        raise SpecError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}.")
+    trees = tree_source(tree)
+    first = first_tree(trees, seed)
+    solvers = solvers or [default_solver(first)]
+    if plot:
+        from .tree_plot import check_plot, plot_samples
+
+        check_plot(first, plot)
+    for solver in solvers:  # so that a mistake in the last spec costs no runs
+        solve_once(first, solver, epsilon=epsilon, delta=delta, max_samples=1)
+    goal = {"delta": delta, "max_samples": max_samples, "seconds": time and parse_duration(time)}
+    results = [
+        repeat(trees, s, tqdm(range(runs), s, leave=False, delay=1), seed, epsilon=epsilon, **goal)
+        for s in solvers
+    ]
+    bound = _lower_bound(first, epsilon, delta) if runs == 1 or trees(0) is first else None
+    if as_json:
+        reports = [_report(result, first, bound) for result in results]
+        print_json(
+            _finite({**reports[0], "lower_bound": bound and asdict(bound), "solvers": reports})
+        )
+    else:
+        tables = (
+            [_single(results[0], first)]
+            if runs == len(results) == 1
+            else [_compared(results, bound)]
+        )
+        tables[0].notes += _bound_notes(bound, results)
+        print_tables(tables)
+    for message in {result.first.note for result in results} - {""}:
+        note(message)
+    if plot:
+        plot_samples(first, {result.solver: result.first for result in results}, bound, plot)
+        note(f"Wrote {plot}.")
+
+
+def _lower_bound(tree: "OracleTree", epsilon: float, delta: float) -> "LowerBound | None":
+    from ..agents import lower_bound
+    from ..games import TreeError
+
+    try:
+        tolerance = 1e-6 if tree.leaves <= 30 else 0.02
+        return lower_bound(tree, epsilon=epsilon, delta=delta, tolerance=tolerance)
+    except TreeError as error:
+        note(f"No lower bound: {error}")
+        return None
+
+
+def _ratio(result: "Runs", bound: "LowerBound | None") -> float | None:
+    return result.mean_samples / bound.samples if bound and 0 < bound.samples < math.inf else None
+
+
+def _report(result: "Runs", tree: "OracleTree", bound: "LowerBound | None") -> dict[str, Any]:
+    summary = asdict(result)
+    detail = {**summary.pop("first"), "labels": tree.labels, "values": tree.values().tolist()}
+    return {**detail, **summary, "ratio_to_lower_bound": _ratio(result, bound)}
+
+
+def _finite(content: Any) -> Any:
+    """JSON has no infinity, so an unbounded end becomes null."""
+    if isinstance(content, dict):
+        return {key: _finite(value) for key, value in content.items()}
+    if isinstance(content, list | tuple):
+        return [_finite(value) for value in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
+
+
+def _single(result: "Runs", tree: "OracleTree") -> "Table":
+    from ..tournaments.tables import Table
+
+    solution = result.first
+    columns = tree.labels, solution.estimates, solution.intervals, tree.values()
+    rows = [
+        [
+            label,
+            "" if estimate is None else f"{estimate:.3f}",
+            f"{low:.3f} to {high:.3f}",
+            f"{value:.3f}",
+        ]
+        for label, estimate, (low, high), value in zip(*columns, strict=True)
+    ]
+    claim = {
+        "confident": "The solver is confident.",
+        "proved": "Exact leaves prove it.",
+        "forced": "It is the only move.",
+        "budget": "The budget ran out, so this is a best guess.",
+    }[solution.stop]
+    if solution.stop in ("confident", "budget") and solution.epsilon is not None:
+        claim += f" It is within {solution.epsilon:.3g} of the best, {100 * (1 - solution.delta):g}% sure"
+        claim += "." if solution.guaranteed else ", though these settings carry no proof."
+    title = f"{result.solver} chooses move {tree.labels[solution.move]} after {solution.samples:,} samples"
+    return Table(title, ["Move", "Estimate", "Interval", "True value"], rows, [claim])
+
+
+def _compared(results: list["Runs"], bound: "LowerBound | None") -> "Table":
+    from ..tournaments.tables import Table
+
+    def with_error(mean: float, error: float | None, style: str) -> str:
+        return f"{mean:{style}}" + ("" if error is None else f" ± {error:{style}}")
+
+    rows = [
+        [
+            result.solver,
+            with_error(result.mean_samples, result.samples_standard_error, ",.0f"),
+            f"{ratio:.1f}" if (ratio := _ratio(result, bound)) else "",
+            with_error(result.error_rate, result.error_rate_standard_error, ".2%"),
+            f"{1e3 * result.seconds:,.1f}",
+            "yes" if result.first.guaranteed else "no",
+        ]
+        for result in results
+    ]
+    notes = [
+        f"{result.solver} ran out of budget in {result.unfinished:,} runs."
+        for result in results
+        if result.unfinished
+    ]
+    header = ["Solver", "Samples", "× bound", "Errors", "ms/run", "Proof"]
+    return Table(f"Means of {results[0].runs:,} runs, ± one standard error", header, rows, notes)
+
+
+def _bound_notes(bound: "LowerBound | None", results: list["Runs"]) -> list[str]:
+    if bound is None:
+        return []
+    if math.isinf(bound.t_star):
+        return ["The best moves are tied, so no number of samples is enough at this epsilon."]
+    text = f"Lower bound: {bound.samples:,.0f} samples on average (T* = {bound.t_star:,.1f})"
+    text += ", as delta goes to 0" if bound.asymptotic else ""
+    if len(results) == results[0].runs == 1 and (ratio := _ratio(results[0], bound)):
+        text += f". This run took {ratio:.1f} times that"
+    return [f"{text}."]

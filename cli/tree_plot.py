@@ -1,0 +1,78 @@
+"""An oracle tree, drawn above the samples that each leaf took."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..agents import LowerBound, Solution
+from ..games import OracleTree, PlywiseError
+from ..games.tree_nodes import EXACT, MAX, MIN, SAMPLED
+
+MAX_DRAWN_NODES = 20_000
+_MOST_LABELLED = 40
+
+
+def check_plot(tree: OracleTree, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise PlywiseError(f"The plot's name must end in .png, .svg or .pdf, unlike {path}.")
+    if not path.parent.is_dir():
+        raise PlywiseError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if len(tree._nodes) > MAX_DRAWN_NODES:
+        raise PlywiseError(
+            f"A plot shows up to {MAX_DRAWN_NODES:,} nodes, not {len(tree._nodes):,}."
+        )
+
+
+def plot_samples(
+    tree: OracleTree, solutions: Mapping[str, Solution], bound: LowerBound | None, path: Path
+) -> None:
+    nodes = tree._nodes
+    tips = np.append(0, np.cumsum(nodes["kind"] >= SAMPLED))
+    across = (tips[:-1] + tips[nodes["end"]] - 1) / 2
+    figure = Figure(figsize=(min(max(8, 0.4 * tips[-1]), 16), 6), layout="constrained")
+    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 3])
+    _draw_tree(above, tree, across)
+    places, width = across[tree._leaf_nodes], 0.8 / len(solutions)
+    for index, (name, solution) in enumerate(solutions.items()):
+        offset = (index + 0.5) * width - 0.4
+        below.bar(
+            places + offset, solution.leaf_samples, width, label=f"{name}: {solution.samples:,}"
+        )
+    if bound and 0 < bound.samples < math.inf:
+        shares = bound.samples * np.array(bound.weights)
+        below.hlines(
+            shares,
+            places - 0.45,
+            places + 0.45,
+            "black",
+            label=f"lower bound: {bound.samples:,.0f}",
+        )
+    below.set(yscale="symlog", ylabel="samples", xticks=[], ylim=(0, None))
+    below.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    try:
+        figure.savefig(path, dpi=120)
+    except OSError as error:
+        raise PlywiseError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _draw_tree(axes: Any, tree: OracleTree, across: Any) -> None:
+    nodes, values = tree._nodes, tree._true_values()
+    points = np.column_stack([across, -tree._depths()])
+    edges = np.stack([points[1:], points[nodes["parent"][1:]]], axis=1)
+    axes.add_collection(LineCollection(list(edges), colors="0.7", linewidths=0.7))
+    few = len(nodes) <= 2 * _MOST_LABELLED
+    for kind, marker in ((MAX, "^"), (MIN, "v"), (SAMPLED, "o"), (EXACT, "s")):
+        axes.scatter(*points[nodes["kind"] == kind].T, 40 if few else 4, "0.25", marker, zorder=2)
+    style = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
+    for index in np.flatnonzero(nodes["kind"] >= SAMPLED) if few else ():
+        axes.annotate(f"{values[index]:.2f}", points[index], (0, -14), ha="center", **style)
+    for label, index in zip(tree.labels[:_MOST_LABELLED], tree._moves, strict=False):
+        axes.annotate(f"{label[:20]}: {values[index]:.2f}", points[index], (7, 2), **style)
+    axes.set_ylim(-tree.depth - 0.3, 0.2)
+    axes.set_axis_off()

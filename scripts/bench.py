@@ -1,0 +1,71 @@
+"""What the benchmark scripts share: choosing sections, means with errors, and Markdown tables."""
+
+import argparse
+import math
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from plywise.tournaments import Tournament
+
+Section = Callable[[argparse.Namespace], None]
+
+VARIANTS = {
+    "7×6/4": "connect_four",
+    "4×10/3": "connect_four(columns=4,rows=10,x_in_row=3)",
+    "15×15/3": "connect_four(columns=15,rows=15,x_in_row=3)",
+    "15×6/5": "connect_four(columns=15,x_in_row=5)",
+    "misère 15×6/5": "connect_four(columns=15,x_in_row=5,misere=true)",
+}
+
+
+def main(about: str | None, *sections: Section, **options: str) -> None:
+    """Run the sections named on the command line, or all. `options` are flags with their help."""
+    named = {section.__name__: section for section in sections}
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(named)}")
+    parser.add_argument("--scale", type=float, default=1.0, help="multiplies the sample sizes")
+    parser.add_argument("--seed", type=int, default=0)
+    for name, text in options.items():
+        parser.add_argument(f"--{name}", help=text)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(named):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    for name in arguments.sections or named:
+        print(f"\n## {name}: {named[name].__doc__}\n", flush=True)
+        named[name](arguments)
+
+
+def scaled(size: int, arguments: argparse.Namespace) -> int:
+    """An even number, so that games come in pairs."""
+    return 2 * max(1, round(size * float(arguments.scale) / 2))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print each row as soon as it is measured."""
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()
+
+
+def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
+    return statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
+
+
+def with_error(values: Sequence[float], style: str) -> str:
+    """The mean ± one standard error."""
+    return " ± ".join(f"{figure:{style}}" for figure in mean_and_error(values))
+
+
+def match(game: str, ours: str, theirs: str, **settings: Any) -> list[float]:
+    """Our score in each seat-swapped pair of games."""
+    results = Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run()
+    if results.to_dict()["forfeits"]:
+        raise SystemExit(f"A forfeit spoils the match: {results.to_dict()['forfeits']}")
+    pairs: dict[int, float] = {}
+    for record in results.records():
+        seat = record["players"].index("ours")
+        lead = record["returns"][seat] - record["returns"][1 - seat]
+        pairs[record["pair"]] = pairs.get(record["pair"], 0) + ((lead > 0) + (lead >= 0)) / 4
+    return list(pairs.values())
