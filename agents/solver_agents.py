@@ -32,7 +32,7 @@ _warmed: set[tuple[type, type]] = set()
 
 
 class SolverAgent(Agent):
-    """Without a `depth`, the tree is as deep as the budget can sample. Other options go to the solver.
+    """Without a `depth`, the tree is as deep as the budget can sample.
 
     A confident move is within `epsilon` of the best in that tree of random roll-outs, which is no
     claim about perfect play. If time or `memory` cannot hold the `depth`, the tree is shallower.

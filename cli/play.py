@@ -39,7 +39,7 @@ def play(
         fields = dict(saved_games.load(load))
     if not load or time is not None or rollouts is not None:
         fields |= vars(budget_from(time, rollouts))
-    record = saved_games.SavedGame(**fields | {"agent": agent or fields["agent"]})
+    record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")
     try:

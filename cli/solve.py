@@ -138,9 +138,11 @@ def _single(result: "Runs", tree: "OracleTree") -> "Table":
         "budget": "The budget ran out, so this is a best guess.",
     }[solution.stop]
     if solution.stop in ("confident", "budget") and solution.epsilon is not None:
-        claim += f" It is within {solution.epsilon:.3g} of the best, {100 * (1 - solution.delta):g}% sure"
+        sure = 100 * (1 - solution.delta)
+        claim += f" It is within {solution.epsilon:.3g} of the best, {sure:g}% sure"
         claim += "." if solution.guaranteed else ", though these settings carry no proof."
-    title = f"{result.solver} chooses move {tree.labels[solution.move]} after {solution.samples:,} samples"
+    move = tree.labels[solution.move]
+    title = f"{result.solver} chooses move {move} after {solution.samples:,} samples"
     return Table(title, ["Move", "Estimate", "Interval", "True value"], rows, [claim])
 
 

@@ -28,7 +28,7 @@ class HintedBitboard(HintedBoard, Bitboard):
         return (upright | slanted) & self.cells
 
     def _sound_cells(self, filled: int, own: int, theirs: int) -> int:
-        """Given both sides' threats: a win, a forced block, or the cells that do not lose at once."""
+        """Given both sides' threats: a win, a forced block, or what does not lose at once."""
         playable = self._playable(filled)
         if self.misere:
             sound = playable & ~own

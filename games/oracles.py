@@ -46,7 +46,8 @@ def noise_from(bounds: Sequence[float] | None, sigma: float | None) -> Noise:
 
 def is_number(value: Any) -> bool:
     """Whether `value` is a real number of ordinary size."""
-    return isinstance(value, Real) and not isinstance(value, bool) and bool(abs(value) < 1e100)
+    real = isinstance(value, int | float | np.integer | np.floating)
+    return real and not isinstance(value, bool) and bool(abs(value) < 1e38)
 
 
 class _MeansFields(NamedTuple):

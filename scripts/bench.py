@@ -4,12 +4,14 @@ import argparse
 import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from plywise.tournaments import Tournament
 
 Section = Callable[[argparse.Namespace], None]
 
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 VARIANTS = {
     "7×6/4": "connect_four",
     "4×10/3": "connect_four(columns=4,rows=10,x_in_row=3)",
@@ -58,7 +60,11 @@ def with_error(values: Sequence[float], style: str) -> str:
     return " ± ".join(f"{figure:{style}}" for figure in mean_and_error(values))
 
 
-def match(game: str, ours: str, theirs: str, **settings: Any) -> list[float]:
+def percent(scores: list[float]) -> str:
+    return with_error([100 * score for score in scores], ".1f")
+
+
+def match(game: str, ours: Any, theirs: Any, **settings: Any) -> list[float]:
     """Our score in each seat-swapped pair of games."""
     results = Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run()
     if results.to_dict()["forfeits"]:

@@ -62,7 +62,7 @@ class Results:
 
     def records(self) -> Iterator[GameRecord]:
         """The games as they are stored in `games.jsonl`."""
-        return self._store.records()
+        yield from self._store.records()  # a generator, so that a temporary folder outlives it
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that `plywise report --json` prints."""

@@ -151,9 +151,9 @@ def _note_quick_ends(
         if value == 1:
             move.value, move.low, move.proved, move.plies = 1.0, 1.0, True, 1
             move.win_probability = None if move.win_probability is None else 1.0
-        elif sure == 0 and turn_of(child) == 1 - player and len(moves) <= 100:
-            if any(after(child, reply)[1] == 0 for reply in actions_of(child)):
-                move.plies = 2
+        answered = sure == 0 and turn_of(child) == 1 - player and len(moves) <= 100
+        if answered and any(after(child, reply)[1] == 0 for reply in actions_of(child)):
+            move.plies = 2
 
 
 def _merged(families: list[Records]) -> Records:

@@ -93,7 +93,7 @@ class BayesTree(_Fields, Tree):
                 _copy_belief(first, question, self.nodes[index], question)
 
     def _inherit(self, node: Record, child: Record) -> None:
-        turn, degree = node.turn, np.int64(node.count)
+        turn, degree = node.turn, int(np.int64(node.count))
         for question in range(2):
             mover, other, gain = _belief(node, question, turn)
             if question and (mover, other, gain) == _belief(node, 0, turn):

@@ -127,7 +127,7 @@ class Alternatives:
 
     @functools.cached_property
     def _pairs(self) -> dict[int, tuple[Any, Any, Floats, Floats]]:
-        """For each rival: the leaves [pairs, leaves] that go down and up, and the levels allowed."""
+        """By rival: the leaves [pairs, leaves] that go down and up, and the levels allowed."""
         pairs, size = {}, self._tree.leaves
         downs = _proof_sets(self._tree._nodes, self._high, ABOVE)
         for low, (start, stop) in self._spans.items():

@@ -41,7 +41,7 @@ class CostTree(Compiled):
         return self._case(root, level, side)
 
     def _case(self, root: int, level: float, side: float) -> float:
-        """The case for `root` lying on `side` of `level`. It weakens as the level moves that way."""
+        """The case that `root` lies on `side` of `level`, which weakens as that moves there."""
         nodes, work = self.nodes, self.work
         self._leaf_cases(root, level, side)
         for index in range(nodes[root].end - 1, root - 1, -1):

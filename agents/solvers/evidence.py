@@ -24,6 +24,11 @@ _BATCH = 0.03  # of a leaf's samples so far
 _RIVAL = np.dtype([("level", "f8"), ("strength", "f8"), ("effort", "f8")])
 
 
+def threshold(moves: int, delta: float) -> float:
+    """The log of the evidence needed against each rival: all moves but one could be wrong."""
+    return math.log(max(moves - 1, 1) / delta)
+
+
 class _Fields(NamedTuple):
     nodes: Records
     moves: Ints
@@ -84,8 +89,8 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
         if move == NONE:
             return PAUSE
         rival = self.rivals[move]
-        one = self._weak_leaf(self.moves[self.head[0].leader], rival.level, ABOVE)
-        other = self._weak_leaf(self.moves[move], rival.level + self.gap, BELOW)
+        one = self._weak_leaf(self.moves[self.head[0].leader], ABOVE)
+        other = self._weak_leaf(self.moves[move], BELOW)
         if one == NONE and other == NONE:
             return int(np.argmin(self.counts))
         if one == NONE or other == NONE:
@@ -101,21 +106,33 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
             if self._estimate(self.moves[move]) > self._estimate(self.moves[head.leader]):
                 head.leader = move
         if head.leader != former:
-            for move in range(len(self.moves)):
-                self.rivals[move].strength = -np.inf
+            self._reopen()
+
+    def _reopen(self) -> None:
+        for move in range(len(self.moves)):
+            self.rivals[move].strength = -np.inf
 
     def _open_rival(self) -> int:
-        """A rival that the leader is not yet certified against, or NONE."""
-        for _ in range(len(self.moves)):
+        """A rival that the leader is not yet certified against, or NONE.
+
+        The aim narrows to epsilon in steps, so that an early stop can still certify something.
+        """
+        head = self.head[0]
+        while True:
             move = self._weakest_rival()
-            if move == NONE:
+            if move != NONE:
+                self._probe(move)
+                if self.rivals[move].strength < self.needed:
+                    return move
+            elif head.aim > self.gap:
+                head.aim = max(0.8 * head.aim - 1e-3 * self.sigma, self.gap)
+                self._reopen()
+            else:
                 break
-            self._probe(move)
-            if self.rivals[move].strength < self.needed:
-                return move
-        move = self.doubted_rival(self.head[0].leader, self.gap)
+        move = self.doubted_rival(head.leader, self.gap)
         if move != NONE:
             self.rivals[move].strength = -np.inf
+            self._weigh(move, self.rivals[move].level)
         return move
 
     def _weakest_rival(self) -> int:
@@ -129,18 +146,27 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
         return weakest
 
     def _probe(self, move: int) -> None:
-        """Bring a rival's strength up to date, and try a random level in case it is weaker."""
+        """Bring a rival's strength up to date, and now and then look for a weaker level."""
         rival, high, low = self.rivals[move], self.moves[self.head[0].leader], self.moves[move]
-        lowest = max(self._estimate(low) - self.gap, self.nodes[high].floor)
-        highest = min(self._estimate(high), self.nodes[low].ceiling - self.gap)
-        rival.strength = np.inf
-        level = min(max(rival.level, lowest), highest)
-        for _ in range(2 if lowest <= highest else 0):
-            above = self._strength(high, level, ABOVE)
-            strength = above + self._strength(low, level + self.gap, BELOW)
-            if strength < rival.strength:
-                rival.level, rival.strength = level, strength
-            level = lowest + (highest - lowest) * uniform(self.rng)
+        aim = self.head[0].aim
+        lowest = max(self._estimate(low) - aim, self.nodes[high].floor)
+        highest = min(self._estimate(high), self.nodes[low].ceiling - aim)
+        if lowest > highest:
+            rival.strength = np.inf
+            return
+        rival.level = min(max(rival.level, lowest), highest)
+        trial, there = lowest + (highest - lowest) * uniform(self.rng), np.inf
+        if rival.strength == -np.inf or uniform(self.rng) < 0.3:
+            there = self._weigh(move, trial)
+        rival.strength = self._weigh(move, rival.level)
+        if there < rival.strength:
+            rival.level, rival.strength = trial, self._weigh(move, trial)
+
+    def _weigh(self, move: int, level: float) -> float:
+        """The strength against a rival at a level. Leaves both sides' cases in `work`."""
+        head = self.head[0]
+        above = self._strength(self.moves[head.leader], level, ABOVE)
+        return above + self._strength(self.moves[move], level + head.aim, BELOW)
 
     def doubted_rival(self, leader: int, gap: float) -> int:
         """NONE if `leader` is certified within `gap` of all others, or else one that it is not."""
@@ -154,9 +180,8 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
                     return int(move)
         return NONE
 
-    def _weak_leaf(self, root: int, level: float, side: float) -> int:
+    def _weak_leaf(self, root: int, side: float) -> int:
         """Down through the most hopeful child where one suffices, and else the weakest child."""
-        self._case(root, level, side)
         nodes, index = self.nodes, root
         while nodes[index].kind != SAMPLED and nodes[index].floor < nodes[index].ceiling:
             pools, child, best, highest = self._pools(index, side), index + 1, index + 1, -np.inf
@@ -195,11 +220,20 @@ class Evidence(Solver):
             bounded=noise.bounded,
             sigma=noise.sigma,
             rivals=np.zeros(len(tree._moves), _RIVAL),
-            head=scalars(leader=0, doubted=0, leaf=0, batch=0, time=0.0, horizon=0.0, rate=0.6),
+            head=scalars(
+                leader=0,
+                doubted=0,
+                leaf=0,
+                batch=0,
+                time=0.0,
+                horizon=0.0,
+                rate=0.6,
+                aim=max(noise.sigma / 2, goal.epsilon + TIE),
+            ),
             rng=new_rng(goal.seed + 2),
             optimism=Confidence(0.0, 0.0, noise.sigma, noise.bounded),
             gap=goal.epsilon + TIE,
-            needed=math.log(max(len(tree._moves) - 1, 1) / goal.delta),
+            needed=threshold(len(tree._moves), goal.delta),
         )
         self.rule.rivals["strength"] = -np.inf
         self._steps = bind(self.rule, "refresh", "doubted_rival", "bound")

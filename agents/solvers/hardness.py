@@ -52,7 +52,7 @@ def hardness(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 0.1
         sampled = nodes["kind"] == SAMPLED
         np.minimum.at(smallest, nodes["leaf"][sampled], gaps[sampled])
         with np.errstate(divide="ignore"):
-            return 1 / np.maximum(smallest, least) ** 2
+            return np.array(1 / np.maximum(smallest, least) ** 2)
 
     ugape = costs(_down(tree, steps), max(best - second, epsilon))
     lucb = costs(_down(tree, below_moves), max(best - second, epsilon)).sum()

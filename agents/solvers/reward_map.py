@@ -17,9 +17,9 @@ _FAR = 1e6  # in sigmas: stands for the infinite bounds of an input without samp
 class RewardMap:
     """Arms whose payoffs are `payoffs(means)`, where `sampler(i, rng)` samples input i.
 
-    The function must never fall when a mean rises. Huang et al. also assume that each arm's interval
-    lies within that of some input, as in minimax; where none does, the widest input that affects
-    the arm is sampled, which keeps the answer correct but not their bound on the samples.
+    The function must never fall when a mean rises. Huang et al. also assume that each arm's
+    interval lies within that of some input, as in minimax. Where none does, another input that
+    affects the arm is sampled, which keeps the answer correct but not their bound on the samples.
     State the samples' `bounds` or sub-Gaussian `sigma`.
     """
 

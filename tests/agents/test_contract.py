@@ -169,14 +169,15 @@ def test_memory_levels_off_over_hundreds_of_games(spec):
     agent, sizes = make_agent(spec, game, seed=1), []
     tracemalloc.start()
     try:
-        for _ in range(2):
-            for _ in range(100):
+        for _ in range(3):
+            for _ in range(70):
                 play_out(agent, game, Budget(rollouts=10))
             gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 50_000
+    # One step may be Python resizing a table of its own.
+    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 30_000
 
 
 @pytest.mark.parametrize("name", sorted({*AGENTS} - {"random"}))

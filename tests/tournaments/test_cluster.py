@@ -1,0 +1,45 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import LocalCluster
+from running import BAD_AGENTS, games_of, stored_lines, wait_until
+
+from plywise.tournaments import Tournament
+
+
+@pytest.fixture
+def cluster():
+    """A real scheduler and two worker processes, all on loopback."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with LocalCluster(
+        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address=None
+    ) as local:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
+        command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
+        workers = [subprocess.Popen(command, **quiet) for _ in range(2)]
+        try:
+            wait_until(lambda: len(local.scheduler.workers) == 2)
+            yield local.scheduler_address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_cluster_that_loses_a_worker_plays_the_games_of_a_local_run(cluster, tmp_path):
+    address, workers = cluster
+    agents = ["uct", f"slow={BAD_AGENTS}:Polite(pause=0.05)"]
+    agents += [f"{name}={BAD_AGENTS}:{name}(time=10ms)" for name in ("Exits", "HangsInC")]
+    settings = {"games": 4, "rollouts": 20, "gauntlet": True}
+    remote = Tournament("connect_four", agents, scheduler=address, out=tmp_path, **settings)
+    with ThreadPoolExecutor() as background:
+        running = background.submit(remote.run)
+        wait_until(lambda: stored_lines(tmp_path) or running.done())
+        workers[0].kill()
+        assert len(stored_lines(tmp_path)) < 12
+        results = running.result(timeout=180)
+    assert results.to_dict()["endings"] == {"normal": 4, "crash": 4, "time": 4}
+    local = Tournament("connect_four", agents, **settings).run()
+    assert games_of(results.records()) == games_of(local.records())
