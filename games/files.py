@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .errors import PlywiseError
+from .errors import PlywiseError, quoted
 
 _log = logging.getLogger("plywise")
 MAX_FILE_BYTES = 64 * 2**20
@@ -73,8 +73,8 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
 
 def check_format(version: Any, newest: int, path: Path) -> None:
     """Refuse a file from a later release."""
-    if type(version) is not int or not 1 <= version <= newest:
+    if str(version).removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise PlywiseError(
-            f"{path} has format_version {version!r}, and this plywise reads up to {newest}. "
+            f"{path} has format_version {quoted(version)}, and this plywise reads up to {newest}. "
             "A newer release may open it."
         )

@@ -16,6 +16,7 @@ import hashlib
 import inspect
 import logging
 import os
+import re
 import tempfile
 from collections.abc import Callable, Hashable
 from pathlib import Path
@@ -206,10 +207,10 @@ class _Notice(numba.core.event.Listener):  # type: ignore[misc]
     def on_start(self, event: Any) -> None:
         if not self.given:
             self.given = True
-            function = event.data["dispatcher"].py_func
             types = [getattr(argument, "instance_class", None) for argument in event.data["args"]]
-            subjects = " and ".join(cls.__name__ for cls in types if cls)
-            _log.info("Compiling %s for first use", subjects or function.__name__)
+            names = " with ".join(cls.__name__ for cls in types if cls) or "array routines"
+            words = " ".join(re.findall("[A-Za-z][a-z]*", names)).lower()
+            _log.info("Compiling for first use: %s", words)
 
     def on_end(self, event: Any) -> None:
         pass

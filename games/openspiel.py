@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from .connect_four import MAX_SIDE, ConnectFour
 from .errors import GameError, SpecError, unknown
 from .specs import Spec, parse_spec
 
+MAX_DIMENSION = 100
+_DIMENSION = re.compile("size|rows|cols|columns|width|height|houses|dims|^[mnk]$")
 _Type = pyspiel.GameType
 _SIZES = ("columns", "rows", "x_in_row")
 
@@ -133,8 +136,17 @@ def _openspiel_text(spec: Spec, other_names: list[str]) -> str:
             value += "" if value.endswith(")") else "()"
         elif isinstance(defaults[key], float) and type(value) is int:
             value = float(value)
+        elif _DIMENSION.search(key) and type(value) is int and value != defaults[key]:
+            _check_dimension(spec, key, value)
         pairs.append(f"{key}={value}")
     return f"{spec.name}({','.join(pairs)})"
+
+
+def _check_dimension(spec: Spec, key: str, value: int) -> None:
+    """OpenSpiel crashes on boards without cells, and hangs on vast ones."""
+    most = 4 if key == "dims" else MAX_DIMENSION
+    if not 1 <= value <= most:
+        raise SpecError(f"{spec.name}: {key} must be from 1 to {most}, not {value}.")
 
 
 @contextlib.contextmanager

@@ -43,7 +43,7 @@ class Outline:
         item = list(item) if isinstance(item, tuple) and not self.keyed else item
         index, fields = len(self.parents), _fields(item, path)
         self.parents.append(parent)
-        if "label" in fields:
+        if fields.get("label") is not None:
             self.labels[index] = str(fields["label"])
         inner = next((key for key in ("max", "min", "children") if key in fields), None)
         if inner is None:
@@ -84,7 +84,8 @@ class Outline:
     def _mean_leaf(self, fields: Mapping[str, Any], path: tuple[int, ...]) -> int:
         name = str(fields["id"]) if "id" in fields else None
         if "mean" not in fields and (name is None or name not in self._shared):
-            raise TreeError(f"{_place(path)} needs a mean, or the id of an earlier leaf.")
+            known = "" if name is None else f" No earlier leaf has the id {quoted(name)}."
+            raise TreeError(f"{_place(path)} needs a mean.{known}")
         mean = self._scaled(fields["mean"], path) if "mean" in fields else None
         oracle = self._oracle(name, mean)
         if mean not in (None, self.leaves[oracle]):

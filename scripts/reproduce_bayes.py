@@ -10,7 +10,7 @@ import numpy as np
 from bench import IMAGES, VARIANTS, main, match, percent, scaled, table, with_error
 from matplotlib.figure import Figure
 
-from plywise.agents import BayesAgent, Budget, Decision, make_agent
+from plywise.agents import BayesAgent, Budget, make_agent
 from plywise.games import Pearl, load_game
 from plywise.games.protocol import random_action
 
@@ -89,16 +89,21 @@ def plot(arguments: Namespace) -> None:
     figure.savefig(IMAGES / "squared_error.png", dpi=100)
 
 
-class EqualWork:
-    """Has `first` roll-outs at the start, and more as they get shorter, as a clock would allow."""
+class AsInThePaper:
+    """Has `first` roll-outs at the start, and more as they get shorter, as a clock would allow.
+
+    Once it has proved a loss it moves at random, since Algorithm 13 then sees all moves as equal.
+    """
 
     def __init__(self, game: Any, seed: int, *, spec: str, first: int, length: float) -> None:
         self._agent, self._rng = make_agent(spec, game, seed), random.Random(seed)
         self._work = first * length
 
-    def choose(self, state: Any, budget: Budget) -> Decision:
+    def choose(self, state: Any, budget: Budget) -> int:
         rollouts = round(self._work / mean_length(state, 8, self._rng))
-        return self._agent.choose(state, Budget(rollouts=max(rollouts, 1)))
+        decision = self._agent.choose(state, Budget(rollouts=max(rollouts, 1)))
+        lost = decision.stop == "proved" and decision.value == 0
+        return int(self._rng.choice(state.legal_actions()) if lost else decision.action)
 
 
 def mean_length(state: Any, games: int, rng: random.Random) -> float:
@@ -122,7 +127,7 @@ def counts(arguments: Namespace) -> None:
         length = mean_length(load_game(game).new_initial_state(), 500, random.Random(0))
         fixed = [f"{name}({options},rollouts={n})" for name, options, n in sides]
         growing = [
-            functools.partial(EqualWork, spec=f"{name}({options})", first=n, length=length)
+            functools.partial(AsInThePaper, spec=f"{name}({options})", first=n, length=length)
             for name, options, n in sides
         ]
         scores = [
@@ -141,7 +146,26 @@ def counts(arguments: Namespace) -> None:
             *scores,
         ]
 
-    table(["Game", "`mogo`", "Iterations", "Paper", "Fixed", "Growing"], map(row, PUBLISHED))
+    table(
+        ["Game", "`mogo`", "Iterations", "Paper", "Fixed", "As in the paper"], map(row, PUBLISHED)
+    )
+
+
+def sensitivity(arguments: Namespace) -> None:
+    """how the score of bayes moves with the iteration counts, over 1,000 games"""
+
+    def row(case: Published, ours: int, theirs: int) -> list[object]:
+        counts = ours * case.iterations, theirs * case.mogo_iterations
+        agents = (
+            f"bayes({case.bayes},rollouts={counts[0]})",
+            f"mogo({case.mogo},rollouts={counts[1]})",
+        )
+        settings = {"games": scaled(1000, arguments), "rollouts": 1, "seed": arguments.seed}
+        score = percent(match(GAMES[case.game], *agents, **settings))
+        return [case.game, f"`{case.mogo}`", f"{counts[0]} / {counts[1]}", score]
+
+    cases = [(PUBLISHED[1], 1, 2), (PUBLISHED[11], 4, 4)]
+    table(["Game", "`mogo`", "Iterations", "Score"], (row(*case) for case in cases))
 
 
 def equal_time(arguments: Namespace) -> None:
@@ -172,4 +196,4 @@ def cost(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, leaves, plot, counts, equal_time, cost)
+    main(__doc__, leaves, plot, counts, sensitivity, equal_time, cost)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...games.jit import Ints, Record, Records, inline
 from ...games.protocol import CHANCE
-from ...games.rng import Rng
+from ...games.rng import Rng, below
 from .proofs import for_mover, tighten
 from .tree import ROLLED_OUT, Tree, children, node_type
 
@@ -45,9 +45,6 @@ class Bandit(Tree):
     def _rescore(self, node: Record, turn: int) -> None:
         """Set `score` and `spread` in a node whose parent's mover is `turn`."""
         raise NotImplementedError
-
-    def _select(self, node: Record) -> int:
-        return self._highest(node)
 
     def _highest(self, node: Record) -> int:
         weight = np.float32(self.c) * _root_log(node.visits)
@@ -116,6 +113,17 @@ class _Fields(NamedTuple):
 
 
 class BanditTree(_Fields, Bandit):
+    def _select(self, node: Record) -> int:
+        best = self._highest(node)
+        if self.rule == MOGO:
+            # Here tried children can tie with untried ones, and the shuffle would favour the tried.
+            highest, ties = self.nodes[best].score, 0
+            for index in children(node):
+                if self.nodes[index].score == highest:
+                    ties += 1
+                    best = index if ties == 1 or below(self.rng, ties) == 0 else best
+        return best
+
     def _prepare_children(self, node: Record) -> None:
         score = self.a / self.b if self.rule == MOGO else _UNVISITED
         for index in children(node):

@@ -85,4 +85,5 @@ class MoGoAgent(_BanditAgent):
 
     def _rank(self, move: MoveStats) -> Any:
         wins = move.rollouts * (move.value or 0.0)
-        return (wins + self._settings["a"]) / (move.rollouts + self._settings["b"])
+        score = (wins + self._settings["a"]) / (move.rollouts + self._settings["b"])
+        return round(score, 12), self._rng.random()

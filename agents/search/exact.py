@@ -11,6 +11,7 @@ from ...games.board import POINTS, SLOTS, TURN, copy_words
 from ...games.jit import Compiled, Ints, Records, inline, leading_zeros
 from ...games.protocol import OVER
 from ...games.rng import mix
+from .memory import touch
 
 UNKNOWN = -1
 _FRAME = np.dtype([(name, "i8") for name in ("hash", "turn", "count", "tried", "started")])
@@ -91,4 +92,6 @@ def _verdict(least: int, most: int, target: int) -> int:
 def new_prover(board: Any, megabytes: float) -> Prover:
     entries = 2 ** int(np.clip(np.log2(megabytes * 2**17), 11, 20))
     choices = np.zeros((SLOTS, len(board.moves)), np.int64)
-    return Prover(np.zeros(entries, np.int64), np.zeros(SLOTS, _FRAME), choices)
+    table = np.zeros(entries, np.int64)
+    touch(table, 8)
+    return Prover(table, np.zeros(SLOTS, _FRAME), choices)

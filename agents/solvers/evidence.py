@@ -243,18 +243,18 @@ class Evidence(Solver):
         return int(self.rule.head["leader"][0])
 
     def certify(self, move: int) -> float | None:
-        """Bisect on a log scale, to 0.3% or as far as the clock allows."""
+        """Search outward from the aim and bisect, to 0.5% or as far as the clock allows."""
         fails, holds = (2 * self.tree._noise.sigma * end for end in (1e-5, 1.0))
-        certified = None
+        certified, epsilon = None, 1.3 * max(float(self.rule.head["aim"][0]), 100 * fails)
         holds *= 1 if self.tree._noise.bounded else 100
-        for _ in range(12):
-            if self.limits.seconds_left < self.closing_seconds / 4:
+        for _ in range(16):
+            if holds < 1.005 * fails or self.limits.seconds_left < self.closing_seconds / 4:
                 break
-            epsilon = math.sqrt(fails * holds)
             if self._steps.doubted_rival(move, epsilon + TIE) == NONE:
                 certified = holds = epsilon
             else:
                 fails = epsilon
+            epsilon = min(max(math.sqrt(fails * holds), epsilon / 2), 2 * epsilon)
         return certified
 
     def intervals(self) -> tuple[Floats, Floats]:

@@ -48,8 +48,8 @@ def solve(
 ) -> Solution:
     """Name a move within `epsilon` of the best, with probability 1 - `delta`.
 
-    `solver` is a spec such as "lucb(bounds=kl)"; the default is "evidence", or "lucb_micro" where
-    leaves are shared. Without `max_samples` or `seconds`, the search gives up after
+    `solver` is a spec such as "lucb(bounds=kl)". The default is "evidence", or "lucb_micro" for
+    shared leaves or more than 50,000. Without `max_samples` or `seconds`, the search gives up after
     10**7 samples at epsilon 0, and after 10**9 otherwise.
     """
     started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
@@ -66,7 +66,8 @@ def solve(
 
 
 def default_solver(tree: OracleTree) -> str:
-    return "lucb_micro" if tree._shares_leaves else "evidence"
+    # A step of `evidence` looks at whole subtrees, which is too slow on vast trees.
+    return "lucb_micro" if tree._shares_leaves or tree.leaves > 50_000 else "evidence"
 
 
 def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:

@@ -1,7 +1,9 @@
 import math
 import random
+from collections import Counter
 
 import pytest
+from scipy.stats import ttest_ind
 from toy_games import TreeGame, action_of, after, for_seat, minimax, random_tree
 
 from plywise.agents import Budget, FlatAgent, MoGoAgent, UCTAgent, make_agent
@@ -115,3 +117,43 @@ def test_threads_share_the_budget_and_repeat_with_the_seed(name):
     one, other = (first_move(f"{name}(threads=2)", game, budget) for _ in range(2))
     assert one.rollouts == sum(move.rollouts for move in one.moves) == 5001
     assert one.moves == other.moves
+
+
+def algorithms_30_and_31(start, iterations, a, b, keep_all, rng):
+    """Player 0's wins in a search, by the paper's text: counts in dictionaries, keyed by path."""
+    crossed, won, expanded = Counter(), Counter(), set()
+    for _ in range(iterations):
+        state, path, grown = start.clone(), [()], False
+        while not state.is_terminal():
+            node, actions = path[-1], state.legal_actions()
+            rng.shuffle(actions)
+            if node in expanded and not grown:
+                counts = [(crossed[*node, x], won[*node, x]) for x in actions]
+                scores = [
+                    ((n - w if state.current_player() else w) + a) / (n + b) for n, w in counts
+                ]
+                action = actions[scores.index(max(scores))]
+            else:
+                action = actions[0]
+            if keep_all or not grown:
+                grown = grown or node not in expanded
+                expanded.add(node)
+                path.append((*node, action))
+            state.apply_action(action)
+        crossed.update(path)
+        won.update(path if state.returns()[0] > 0 else ())
+    return won[()], max(crossed[(action,)] for action in start.legal_actions())
+
+
+@pytest.mark.parametrize("keep", ["one", "all"])
+@pytest.mark.parametrize(("a", "b"), [(2, 3), (0.5, 0.5)])
+def test_mogo_behaves_like_a_plain_reading_of_the_paper(keep, a, b):
+    game, rng = load_game("pearl(degree=3,depth=6,seed=3)"), random.Random(0)
+    start, ours = game.new_initial_state(), []
+    theirs = [algorithms_30_and_31(start, 60, a, b, keep == "all", rng) for _ in range(300)]
+    for seed in range(300):
+        moves = MoGoAgent(game, seed, a=a, b=b, keep=keep).choose(start, Budget(rollouts=60)).moves
+        ours.append(
+            (sum(m.rollouts * (m.value or 0) for m in moves), max(m.rollouts for m in moves))
+        )
+    assert ttest_ind(ours, theirs).pvalue.min() > 0.002

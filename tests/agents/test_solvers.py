@@ -9,12 +9,13 @@ from scipy.stats import chi2
 from toy_games import after
 
 from plywise.agents import Budget, RewardMap, make_agent, solve
-from plywise.agents.solvers.base import Goal
+from plywise.agents.solvers.base import PAUSE, Goal
 from plywise.agents.solvers.bounds import Confidence
 from plywise.agents.solvers.epochs import Scr
 from plywise.agents.solvers.runs import BENCHMARK, repeat, tree_source
 from plywise.agents.solvers.solve import SOLVERS
 from plywise.games import OracleTree, SpecError, TreeError, load_game
+from plywise.games.jit import bind
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 STYLISED = "(bounds=kl,rate=stylised,union_bound=false)"
@@ -48,6 +49,37 @@ def test_sample_counts_are_those_of_kaufmann_and_koolen(tree, solver, epsilon, p
     result = repeat(tree_source(tree), solver, range(runs), 0, epsilon=epsilon, delta=0.1)
     allowed = max(3 * result.samples_standard_error, 0.05 * published)
     assert result.mean_samples == pytest.approx(published, abs=allowed)
+
+
+def papers_choice(counts, totals, solver):
+    """The leaf that section 2.3 samples in a tree of depth two, or None if it stops."""
+    surprise = math.log(counts.size / 0.1)
+    rate = surprise + 3 * math.log(surprise) + 1.5 * np.log(np.log(counts) + 1)
+    means, radii = totals / counts, np.sqrt(rate / (2 * counts))
+    low, high, replies = (means - radii).min(1), (means + radii).min(1), (means - radii).argmin(1)
+    moves = range(len(counts))
+    if solver == "lucb":
+        best = max(moves, key=lambda move: means[move, replies[move]])
+    else:
+        best = min(moves, key=lambda move: np.delete(high, move).max() - low[move])
+    rival = max((move for move in moves if move != best), key=lambda move: high[move])
+    move = max(best, rival, key=lambda move: high[move] - low[move])
+    return None if high[rival] - low[best] < 0.01 else move * counts.shape[1] + replies[move]
+
+
+def test_lucb_and_ugape_each_choose_by_their_own_rule():
+    rng, tree, differences = np.random.default_rng(0), OracleTree.random(branching=4, depth=2), 0
+    for _ in range(300):
+        counts = rng.integers(20, 3000, (4, 4)).astype(float)
+        totals, choices = counts * rng.uniform(0.3, 0.7, (4, 4)), set()
+        for solver in ("lucb", "ugape"):
+            rule = bind(SOLVERS[solver](tree, Goal(0.01, 0.1, 0)).rule)
+            rule.counts[:], rule.totals[:] = counts.ravel(), totals.ravel()
+            rule.refresh()
+            choices.add(expected := papers_choice(counts, totals, solver))
+            assert rule.next_leaf() == (PAUSE if expected is None else expected)
+        differences += len(choices) > 1
+    assert differences
 
 
 def test_scr_samples_by_equation_5_3():

@@ -22,7 +22,7 @@ def compiles(folder, cache):
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
     command = [sys.executable, "-c", PROGRAM, folder]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    return "Compiling WideBoard" in done.stderr
+    return "first use: wide board" in done.stderr
 
 
 def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):

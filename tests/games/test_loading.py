@@ -44,6 +44,8 @@ def test_openspiel_offers_the_expected_games():
         ("conect_four", SpecError, "Did you mean 'connect_four'"),
         ("hex(boardsize=7)", SpecError, "Did you mean 'board_size'"),
         ("hex(board_size=big)", SpecError, "OpenSpiel cannot load"),
+        ("hex(board_size=0)", SpecError, "from 1 to 100"),
+        ("openspiel:connect_four(columns=10000)", SpecError, "from 1 to 100"),
         ("connect_four(colums=7)", SpecError, "Did you mean 'columns'"),
         ("connect_four(columns=10000)", SpecError, "less than or equal to 60"),
         ("connect_four(rows=true)", SpecError, "should be a number"),

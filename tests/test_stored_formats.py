@@ -1,0 +1,40 @@
+"""What users stored with format 1 must open in every release. Never edit the files in format_1."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from running import plywise, plywise_json, stored_lines
+
+from plywise.games import OracleTree
+from plywise.tournaments import Results
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "stored")
+
+
+def test_a_tournament_opens_and_reports(stored):
+    results = Results(stored / "tournament")
+    assert (results.games, {s.agent for s in results.standings}) == (4, {"Zoë", "random"})
+    assert results.standings[0].games == 4
+    assert "Zoë" in results.write_report()[0].read_text(encoding="utf-8")
+
+
+def test_a_config_resumes_its_tournament_without_replaying_a_game(stored):
+    before = stored_lines(stored / "tournament")
+    assert plywise_json("tournament", stored / "config.toml", "--games=4")["games"] == 8
+    assert stored_lines(stored / "tournament")[:4] == before
+
+
+def test_a_tree_file_opens(stored):
+    tree = OracleTree.from_file(stored / "tree.json")
+    assert (tree.labels, tree.leaves) == (["café", "again", "2"], 5)
+    assert tree.values().tolist() == [0.7, 0.25, 0.4]
+
+
+def test_a_saved_game_continues(stored):
+    output = plywise("play", "--load", stored / "saved_game.json", input="quit").stdout
+    assert " .  .  o  x  . (o) . " in output
+    assert "Your move (x)" in output
