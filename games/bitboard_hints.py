@@ -4,6 +4,7 @@ from .bitboard import FILLED, MOVER, Bitboard, has_line, line_gaps, points_for_l
 from .board import TURN
 from .hints import HintedBoard, from_centre
 from .jit import count_bits
+from .rng import below
 
 
 class HintedBitboard(HintedBoard, Bitboard):
@@ -86,6 +87,13 @@ class HintedBitboard(HintedBoard, Bitboard):
         if has_line(stones | (empty & ~claimed & ~beyond), self.rows, self.length):
             return 2
         return 0 if has_line(theirs | claimed, self.rows, self.length) else 1
+
+    def _random_cell(self, candidates: int) -> int:
+        """Often there are few candidates here, so count them off and draw no misses."""
+        skipped = below(self.rng, count_bits(candidates))
+        for column in range(self.columns - 1):
+            candidates &= candidates - (column < skipped)
+        return candidates & -candidates
 
     def rollout(self) -> float:
         player, stones, filled = self.now[TURN], self.now[MOVER], self.now[FILLED]

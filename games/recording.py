@@ -16,6 +16,7 @@ from .state_board import NativeBoard, StateBoard
 
 LONGEST_TRAIL = 1000
 _SOON = 12  # the last move of a roll-out this short may well win at once nearby
+_NEAR_ROOT = 2  # down to this depth, all moves are tried for a win once games end soon
 _FINISHERS = 12  # how many such moves to remember for each player
 
 
@@ -40,15 +41,19 @@ def _packer(length: int) -> Callable[..., None]:
 class RecordingBoard(StateBoard):
     """With `hints`, it searches and rolls out only a state's `promising_actions()`.
 
-    For states without that method, it offers only a recent winning move where that wins at once.
+    For states without that method, it looks for a win at once among the moves that lately won.
     """
 
     def __init__(self, game: Any, trail: Trail, hints: bool) -> None:
         super().__init__(game)
         self._trail = trail
-        self._remembers = hints
+        self._remembers, self._depth = hints, 0
         self._finishers: tuple[dict[int, None], ...] = ({}, {})  # by player, the latest last
         self.hinted = hints and hasattr(game.new_initial_state(), "promising_actions")
+
+    def follow(self, line: Ints, depth: int) -> int:
+        self._depth = depth
+        return super().follow(line, depth)
 
     def legal(self) -> int:
         if self.hinted and self._turn != CHANCE:
@@ -56,7 +61,8 @@ class RecordingBoard(StateBoard):
         if self._turn == CHANCE or not self._finishers[self._turn]:
             return super().legal()
         actions = self.state.legal_actions()
-        for action in self._finishers[self._turn].keys() & actions:
+        near_root = self._depth <= _NEAR_ROOT
+        for action in actions if near_root else self._finishers[self._turn].keys() & actions:
             child = self.state.clone()
             child.apply_action(action)
             if child.is_terminal() and value_of(child.returns(), self._utilities) == 1 - self._turn:

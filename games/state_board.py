@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 from time import perf_counter
 from typing import Any
 
@@ -81,14 +82,15 @@ class NativeBoard(StateBoard):
         super().__init__(game)
         self._half_sum = game.utility_sum() / 2
         self._span = self._utilities[1] - self._utilities[0]
-        self._rollout_seconds = _rollout_seconds(game)
+        self.rollout_seconds = _rollout_seconds(game)
+        self.batch = 1  # how many random games one roll-out averages, from the next `load` on
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         super().load(state, seed, deadline)
-        self._search = _one_rollout_bot(self._game, seed).mcts_search
+        self._search = _rollout_bot(self._game, seed, self.batch).mcts_search
         # Nothing can interrupt C++, so slow games go move by move as the deadline nears.
-        slow = self._rollout_seconds > 3e-4
-        self._native_until = deadline - 4 * self._rollout_seconds if slow else math.inf
+        slow = self.rollout_seconds > 3e-4
+        self._native_until = deadline - 4 * self.rollout_seconds if slow else math.inf
 
     def follow(self, line: Ints, depth: int) -> int:
         # A move in C++ is too quick to be worth a look at the clock.
@@ -121,9 +123,9 @@ class NativeBoard(StateBoard):
         return {key: value for key, value in vars(self).items() if key not in ("_search", "_bots")}
 
 
-def _one_rollout_bot(game: Any, seed: int) -> Any:
+def _rollout_bot(game: Any, seed: int, batch: int) -> Any:
     """OpenSpiel hides its roll-outs from Python, but a search of one simulation is just that."""
-    evaluator = pyspiel.RandomRolloutEvaluator(1, seed % 2**31)
+    evaluator = pyspiel.RandomRolloutEvaluator(batch, seed % 2**31)
     return pyspiel.MCTSBot(game, evaluator, 0.0, 1, 1, False, 0, False)
 
 
@@ -131,11 +133,13 @@ _measured: dict[str, float] = {}
 
 
 def _rollout_seconds(game: Any) -> float:
-    """How long a random game takes, as the mean of a few."""
+    """How long a random game takes, as the median of a few."""
     if str(game) not in _measured:
         bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
-        start = perf_counter()
-        for seed in range(3):
-            pyspiel.evaluate_bots(game.new_initial_state(), bots, seed)
-        _measured[str(game)] = (perf_counter() - start) / 3
+        seconds: list[float] = []
+        while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
+            state, started = game.new_initial_state(), perf_counter()
+            pyspiel.evaluate_bots(state, bots, len(seconds))
+            seconds.append(perf_counter() - started)
+        _measured[str(game)] = statistics.median(seconds)
     return _measured[str(game)]

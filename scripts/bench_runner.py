@@ -67,7 +67,7 @@ def size(arguments: Namespace) -> None:
             measured.append(run("report", out))
         return [f"{games:,}", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in measured)]
 
-    sizes = [scaled(games, arguments) for games in (10_000, 30_000, 100_000)]
+    sizes = [scaled(games, arguments) for games in (10_000, 100_000)]
     table(["Games", "Play", "Resume", "Report"], map(row, sizes))
 
 

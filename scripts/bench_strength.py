@@ -83,8 +83,12 @@ def adapter(arguments: Namespace) -> None:
 
     def rows() -> Any:
         results = []
+        known = dict(zip(ADAPTED, (arguments.constants or "").split(","), strict=False))
         for game in ADAPTED:
-            rival = best_yardstick(game, "15ms", arguments)
+            if known.get(game):
+                rival = f"openspiel_mcts(c={known[game]})"
+            else:
+                rival = best_yardstick(game, "15ms", arguments)
             scores = match(game, "champion", rival, **settings(100, "50ms", arguments))
             results.append(mean_and_error(scores))
             yield [f"`{game}`", f"`{rival}`", percent(scores)]
@@ -99,7 +103,7 @@ def adapter(arguments: Namespace) -> None:
 
 
 def parts(arguments: Namespace) -> None:
-    """champion against itself without one part, at 5 ms"""
+    """champion against itself without one part, at 3 ms"""
     cases = [
         ("connect_four", 400, ["hints", "exact", "solve", "reuse"]),
         ("pearl", 400, ["exact"]),
@@ -109,7 +113,7 @@ def parts(arguments: Namespace) -> None:
 
     def row(game: str, games: int, part: str) -> list[object]:
         scores = match(
-            game, "champion", f"champion({part}=false)", **settings(games, "5ms", arguments)
+            game, "champion", f"champion({part}=false)", **settings(games, "3ms", arguments)
         )
         return [f"`{game}`", f"`{part}`", 2 * len(scores), percent(scores)]
 
@@ -119,7 +123,7 @@ def parts(arguments: Namespace) -> None:
 
 def ladder(arguments: Namespace) -> None:
     """all agents in a round robin of 6 games a pairing: Elo with 95% intervals"""
-    budgets = ["1ms", "3ms", "10ms"]
+    budgets = ["1ms", "2ms", "5ms"]
     for name, game in {"connect_four": "connect_four", "pearl": "pearl", "hex": HEX}.items():
         out = arguments.out and Path(arguments.out, name)
         summary = (
@@ -147,5 +151,6 @@ if __name__ == "__main__":
         __doc__,
         *(connect_four, positions, adapter, parts, ladder),
         positions="a tab-separated file with the columns moves (0,3,...) and results (WDL-...)",
+        constants="the winning constants of an earlier adapter run, to skip its round robins",
         out="a folder that keeps the ladder's games",
     )

@@ -60,10 +60,6 @@ class Bandit(Tree):
         if self.proves and node.count:
             self._apply_proofs(node, True)
 
-    def _is_revisit(self) -> bool:
-        depth = self.head[0].depth
-        return bool(depth == 0 or self.nodes[self.path[depth]].visits > 0)
-
     def _count(self, value: float) -> None:
         head, turn = self.head[0], CHANCE
         head.simulations += 1
@@ -132,7 +128,7 @@ class BanditTree(_Fields, Bandit):
     def grows(self) -> bool:
         head = self.head[0]
         if self.growth == ON_SECOND_VISIT:
-            return self._is_revisit()
+            return bool(head.depth == 0 or self.nodes[self.path[head.depth]].visits > 0)
         if self.growth == ONE_NODE:
             return bool(head.depth == head.selected)
         return bool(head.depth == 0 or self.growth == WHOLE_GAME)

@@ -8,8 +8,10 @@ from ...games.hints import HintedBoard
 from ...games.jit import is_compiled
 from ...games.openspiel import is_native
 from ...games.options import NonNegative, checked
-from ...games.protocol import Game
+from ...games.protocol import Game, State
 from ...games.recording import NativeRecordingBoard, RecordingBoard, new_trail
+from ...games.state_board import NativeBoard
+from ..budget import MAX_ROLLOUTS, Limits
 from .agent import MEMORY, Megabytes, SearchAgent, Threads
 from .champion_tree import ACTION_RECORD, BUCKETS, CHAMPION_NODE, ChampionTree, simulate_and_prove
 from .exact import new_prover
@@ -18,6 +20,7 @@ from .tree import tree_buffers
 
 # If players make nearly all their possible moves sooner or later, the order is all that matters.
 _MOST_REPLAYED = 0.75
+_CHEAP_ROLLOUT = 25e-6  # seconds
 
 
 class ChampionAgent(SearchAgent):
@@ -60,6 +63,14 @@ class ChampionAgent(SearchAgent):
         if self._amaf:
             return NativeRecordingBoard(game, self._trail, self._hints, habits.alternates)
         return board
+
+    def _start(self, state: State, limits: Limits) -> None:
+        board = self._searches[0].board
+        if type(board) is NativeBoard:
+            # Where Python's share outweighs the roll-out, get more for each call into C++.
+            cheap = board.rollout_seconds < _CHEAP_ROLLOUT and limits.rollouts == MAX_ROLLOUTS
+            board.batch = 3 if cheap else 1
+        super()._start(state, limits)
 
     def _new_search(self, board: Board, megabytes: float) -> Search:
         hinted = isinstance(board, HintedBoard)

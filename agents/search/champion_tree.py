@@ -19,6 +19,7 @@ BUCKETS = 2**14  # actions that differ by a multiple of this share their record
 ACTION_RECORD = np.dtype([("simulation", "i8"), ("visits", "f4"), ("wins", "f4")])
 
 _FIRST_GUESS = 0.75  # the value of an untried move, worth one visit
+_CHILDREN_PER_VISIT = 50  # each so many siblings delay a node's expansion by a visit
 _AMAF_WORTH = 500  # the most visits that all-moves-as-first results can be worth
 _INHERITED = 80  # the most results that a new node takes over from its action's record
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
@@ -43,7 +44,12 @@ class _Fields(NamedTuple):
 
 class ChampionTree(_Fields, Bandit):
     def grows(self) -> bool:
-        return self._is_revisit()
+        """At the second visit, or later where children are many and so cost much."""
+        depth = self.head[0].depth
+        if depth == 0:
+            return True
+        node, parent = self.nodes[self.path[depth]], self.nodes[self.path[depth - 1]]
+        return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
 
     def _order_children(self, node: Record) -> None:
         if not self.ordered:
