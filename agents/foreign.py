@@ -1,5 +1,6 @@
 """Users' agents and OpenSpiel's bots, under the agent contract."""
 
+import contextlib
 import inspect
 import operator
 import random
@@ -32,12 +33,20 @@ def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: An
     seed = seed_or_fresh(seed) % 2**31  # small enough for any library
     parameters = _parameters(factory)
     seats = {"player", "player_id"} & parameters.keys() - options.keys()
-    if not seats and not _makes_bots(factory):
+    if seats or _makes_bots(factory):
+        return BotAgent(game, seed, factory, options)
+    try:
         made = _call(factory, game, {"seed": seed}, options)
-        if hasattr(made, "choose"):
-            return made if isinstance(made, Agent) else UsersAgent(game, made)
-        if not hasattr(made, "step"):
-            raise SpecError(f"{name} has neither choose(state, budget) nor a bot's step(state).")
+    except SpecError:
+        # Only calling a function shows that it makes bots, and those want OpenSpiel's game.
+        if not isinstance(factory, type):
+            with contextlib.suppress(SpecError):
+                return BotAgent(game, seed, factory, options)
+        raise
+    if hasattr(made, "choose"):
+        return made if isinstance(made, Agent) else UsersAgent(game, made)
+    if not hasattr(made, "step"):
+        raise SpecError(f"{name} has neither choose(state, budget) nor a bot's step(state).")
     return BotAgent(game, seed, factory, options)
 
 
