@@ -2,7 +2,6 @@
 
 import math
 import random
-from abc import ABC, abstractmethod
 from time import perf_counter
 
 from ..games.errors import BudgetError, GameError, GameOverError, quoted
@@ -14,7 +13,7 @@ from .budget import MAX_ROLLOUTS, Budget, Limits
 from .decision import Decision, MoveStats
 
 
-class Agent(ABC):
+class Agent:
     """Chooses moves in one game. With a seed and a roll-out budget, its choices repeat exactly.
 
     Whatever takes time once, such as compiling, happens when the agent is made or unpickled.
@@ -53,9 +52,9 @@ class Agent(ABC):
             raise GameError("legal_actions() is empty although is_terminal() is false.")
         return actions
 
-    @abstractmethod
     def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
-        """Choose among two or more `actions`."""
+        """Choose among two or more `actions`. A subclass defines this, or else `choose` itself."""
+        raise NotImplementedError
 
     def _guess(self, actions: list[int]) -> Decision:
         return Decision(self._rng.choice(actions), moves=[MoveStats(action) for action in actions])

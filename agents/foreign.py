@@ -19,7 +19,7 @@ from ..games.protocol import Game, State, history_of, turn_of
 from ..games.rng import seed_or_fresh
 from ..games.users_code import construct
 from .base import Agent
-from .budget import Budget, Limits
+from .budget import Budget
 from .decision import Decision
 
 
@@ -95,9 +95,6 @@ class _ForeignAgent(Agent):
 
     def _ask(self, state: State, budget: Budget) -> Any:
         raise NotImplementedError
-
-    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
-        raise NotImplementedError("`choose` passes the budget on as it was given")
 
 
 class UsersAgent(_ForeignAgent):

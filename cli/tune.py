@@ -6,7 +6,7 @@ from .flags import AgentSpec, GameSpec, Json, Out, Rollouts, Seed, Time, Workers
 from .output import print_json, print_tables
 from .tournament import Texts, run_tournament
 
-_PAPERS_GRID = ["a=0.5:5:0.5", "b=0.5:5:0.5"], ["a<=b"]
+_PAPERS_GRID = ["a=0.5:5:0.5", "b=0.5:5:0.5"]
 
 
 def tune(
@@ -40,7 +40,7 @@ def tune(
         raise SpecError("Say which values to try, as in --grid c=0.5,1,2.")
     if top < 1:
         raise SpecError(f"--top must be at least 1, not {top}.")
-    specs = grid_specs(agent, *((grid, only or []) if grid else _PAPERS_GRID))
+    specs = grid_specs(agent, grid or _PAPERS_GRID, only or ([] if grid else ["a<=b"]))
     budget = {"time": time, "rollouts": 200 if time is None and rollouts is None else rollouts}
     settings = {"game": game, "games": games, "seed": seed, "workers": workers, "out": out}
     summary = run_tournament({"agents": specs, **budget, **settings})

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -51,9 +50,9 @@ class SearchAgent(Agent):
     def _new_board(self) -> Board:
         return self._searchable.new_board()
 
-    @abstractmethod
     def _new_search(self, board: Board, megabytes: float) -> Search:
         """A search with this agent's kind of tree."""
+        raise NotImplementedError
 
     def _rank(self, move: MoveStats) -> Any:
         """How to order the moves that no proof decides between."""
