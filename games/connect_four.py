@@ -75,9 +75,10 @@ class ConnectFourState:
 
     def apply_action(self, action: int) -> None:
         game, player, column = self.game, self._turn, operator.index(action)
-        if player == OVER or not 0 <= column < game.columns or self.height(column) == game.rows:
+        row = self.height(column) if player != OVER and 0 <= column < game.columns else game.rows
+        if row == game.rows:
             raise IllegalMoveError(f"Action {action} is not one of {self.legal_actions()}.")
-        stones = self.stones[player] | 1 << column * (game.rows + 1) + self.height(column)
+        stones = self.stones[player] | 1 << column * (game.rows + 1) + row
         self.stones = (self.stones[0], stones) if player else (stones, self.stones[1])
         self._history += (column,)
         self._turn = 1 - player

@@ -123,10 +123,10 @@ def bind(part: Any, *names: str) -> Any:
     Those in `names`, or else all, are compiled now for the types in their annotations. Later calls
     check no types.
     """
-    if not (isinstance(part, Compiled) and is_compiled(part)):
-        return part
     key = _type_key(part), names
     if key not in _bound_methods:
+        if not (isinstance(part, Compiled) and is_compiled(part)):
+            return part
         _bound_methods[key] = {
             name: _entry_point(method, (part, *_examples(method)))
             for name, method in _methods(type(part)).items()
@@ -138,15 +138,18 @@ def bind(part: Any, *names: str) -> Any:
 
 def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
     """Fix the first arguments of `loop`, and compile as much as they allow, now."""
-    if is_compiled(parts):
+    key = loop, _type_key(parts)
+    if key not in _entry_points:
+        if not is_compiled(parts):
+            return functools.partial(loop, *map(bind, parts))
         arguments = (*parts, *_examples(loop, skip=len(parts)))
-        return functools.partial(_entry_point(loop, arguments, nogil=True), *parts)
-    return functools.partial(loop, *map(bind, parts))
+        _entry_points[key] = _entry_point(loop, arguments, nogil=True)
+    return functools.partial(_entry_points[key], *parts)
 
 
 def scalars(**fields: Any) -> Records:
     """Named numbers that compiled code can change, as an array of one record."""
-    layout = tuple((name, np.asarray(value).dtype) for name, value in fields.items())
+    layout = tuple(zip(fields, map(type, fields.values()), strict=True))
     return np.array([tuple(fields.values())], _aligned(layout))
 
 

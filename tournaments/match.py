@@ -63,7 +63,8 @@ def play(match: Match, journal: Journal) -> GameRecord:
     """Play to the end, to the move limit, or until an agent forfeits."""
     journal.watch(REFEREE, max(match.rules.timeout, _LEAST_SET_UP))
     game = with_seed(_load(match.arena), match.seed)
-    journal.set_payoffs(*utility_range(game))
+    utilities = utility_range(game)
+    journal.set_payoffs(*utilities)
     rng = random.Random(match.seed)
     state = game.new_initial_state()
     for action in _opening(game, match.opening, match.rules.opening_plies, rng):
@@ -83,8 +84,8 @@ def play(match: Match, journal: Journal) -> GameRecord:
         return journal.forfeit(match, *forfeit.args)
     journal.watch(REFEREE, match.rules.timeout)
     if turn != OVER:
-        return journal.record(match, [sum(utility_range(game)) / 2] * 2, "move_limit")
-    value_of(state.returns(), utility_range(game))
+        return journal.record(match, [sum(utilities) / 2] * 2, "move_limit")
+    value_of(state.returns(), utilities)
     return journal.record(match, [float(payoff) for payoff in state.returns()], "normal")
 
 
@@ -149,6 +150,8 @@ def _create(entrant: Entrant, game: Game, seed: int) -> Agent:
 
 def _opening(game: Game, listed: str, plies: int, rng: random.Random) -> list[int]:
     """The listed moves and then `plies` random ones, drawn again if they end the game."""
+    if not (listed or plies):
+        return []
     start = game.new_initial_state()
     try:
         fixed = play_moves(start, listed)

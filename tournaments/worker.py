@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import logging
 import os
 import select
@@ -47,6 +48,7 @@ def _answer(job: Any, journal: Journal) -> tuple[str, Any]:
     try:
         if isinstance(job, Check):
             check(job, journal)
+            gc.freeze()  # or a full collection of the compiler's objects lands on someone's clock
             return "done", None
         return "done", play(job, journal)
     except PlywiseError as error:
