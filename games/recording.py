@@ -98,11 +98,10 @@ _ALTERNATING = np.arange(LONGEST_TRAIL + 1) % 2
 
 
 class NativeRecordingBoard(RecordingBoard, NativeBoard):
-    """Two of OpenSpiel's random bots play the roll-out in C++, and leave it in the history."""
+    """Two of OpenSpiel's random bots play the roll-out in C++, and leave it in the history.
 
-    def __init__(self, game: Any, trail: Trail, hints: bool, alternates: bool) -> None:
-        super().__init__(game, trail, hints)
-        self._alternates = alternates  # then guess the movers: quicker, and a slip is harmless
+    It takes the players to alternate, which is quicker than asking. A rare slip is harmless.
+    """
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         super().load(state, seed, deadline)
@@ -114,9 +113,5 @@ class NativeRecordingBoard(RecordingBoard, NativeBoard):
         state = self.state
         start = state.move_number()
         lead = pyspiel.evaluate_bots(state, self._bots, self._rng.getrandbits(31))[0]
-        if self._alternates:
-            self._note(state.history()[start:], _ALTERNATING[self._turn :])
-        else:
-            steps = state.full_history()[start:]
-            self._note([step.action for step in steps], [step.player for step in steps])
+        self._note(state.history()[start:], _ALTERNATING[self._turn :])
         return float(0.5 + (lead - self._half_sum) / self._span)

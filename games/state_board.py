@@ -82,15 +82,14 @@ class NativeBoard(StateBoard):
         super().__init__(game)
         self._half_sum = game.utility_sum() / 2
         self._span = self._utilities[1] - self._utilities[0]
-        self.rollout_seconds = _rollout_seconds(game)
-        self.batch = 1  # how many random games one roll-out averages, from the next `load` on
+        self._rollout_seconds = _rollout_seconds(game)
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         super().load(state, seed, deadline)
-        self._search = _rollout_bot(self._game, seed, self.batch).mcts_search
+        self._search = _rollout_bot(self._game, seed).mcts_search
         # Nothing can interrupt C++, so slow games go move by move as the deadline nears.
-        slow = self.rollout_seconds > 3e-4
-        self._native_until = deadline - 4 * self.rollout_seconds if slow else math.inf
+        slow = self._rollout_seconds > 3e-4
+        self._native_until = deadline - 4 * self._rollout_seconds if slow else math.inf
 
     def follow(self, line: Ints, depth: int) -> int:
         # A move in C++ is too quick to be worth a look at the clock.
@@ -123,9 +122,9 @@ class NativeBoard(StateBoard):
         return {key: value for key, value in vars(self).items() if key not in ("_search", "_bots")}
 
 
-def _rollout_bot(game: Any, seed: int, batch: int) -> Any:
+def _rollout_bot(game: Any, seed: int) -> Any:
     """OpenSpiel hides its roll-outs from Python, but a search of one simulation is just that."""
-    evaluator = pyspiel.RandomRolloutEvaluator(batch, seed % 2**31)
+    evaluator = pyspiel.RandomRolloutEvaluator(1, seed % 2**31)
     return pyspiel.MCTSBot(game, evaluator, 0.0, 1, 1, False, 0, False)
 
 

@@ -19,6 +19,18 @@ from plywise.tournaments import Tournament
 YARDSTICKS = [f"openspiel_mcts(c={c})" for c in (0.5, 1, 2)]
 HEX = "hex(board_size=7)"
 ADAPTED = [HEX, "breakthrough", "othello", "go(board_size=7)", "mancala", "pentago"]
+OTHERS = [
+    "y(board_size=9)",
+    "havannah(board_size=5)",
+    "gomoku(size=9)",
+    "twixt",
+    "oware",
+    "amazons",
+    "checkers",
+    "clobber",
+    "dots_and_boxes(num_rows=3,num_cols=3)",
+    "ultimate_tic_tac_toe",
+]
 
 
 def settings(games: int, time: str | list[str], arguments: Namespace) -> dict[str, Any]:
@@ -78,28 +90,29 @@ def positions(arguments: Namespace) -> None:
     table([f"{len(cases)} positions", "10 ms", "100 ms"], rows)
 
 
-def adapter(arguments: Namespace) -> None:
-    """champion against OpenSpiel's bot at 50 ms each, 100 games a row"""
-
+def against_best(games: list[str], time: str, trial_time: str, arguments: Namespace) -> None:
     def rows() -> Any:
         results = []
-        known = dict(zip(ADAPTED, (arguments.constants or "").split(","), strict=False))
-        for game in ADAPTED:
-            if known.get(game):
-                rival = f"openspiel_mcts(c={known[game]})"
-            else:
-                rival = best_yardstick(game, "15ms", arguments)
-            scores = match(game, "champion", rival, **settings(100, "50ms", arguments))
+        for game in games:
+            rival = best_yardstick(game, trial_time, arguments)
+            scores = match(game, "champion", rival, **settings(100, time, arguments))
             results.append(mean_and_error(scores))
             yield [f"`{game}`", f"`{rival}`", percent(scores)]
+        mean = statistics.fmean(score for score, _ in results)
         error = sum(error**2 for _, error in results) ** 0.5 / len(results)
-        yield [
-            "mean",
-            "",
-            f"{100 * statistics.fmean(m for m, _ in results):.1f} ± {100 * error:.1f}",
-        ]
+        yield ["mean", "", f"{100 * mean:.1f} ± {100 * error:.1f}"]
 
     table(["Game", "Opponent", "Score"], rows())
+
+
+def adapter(arguments: Namespace) -> None:
+    """champion against OpenSpiel's bot at 50 ms each, 100 games a row"""
+    against_best(ADAPTED, "50ms", "15ms", arguments)
+
+
+def others(arguments: Namespace) -> None:
+    """the same on more of OpenSpiel's games, at 10 ms each"""
+    against_best(OTHERS, "10ms", "5ms", arguments)
 
 
 def parts(arguments: Namespace) -> None:
@@ -109,6 +122,7 @@ def parts(arguments: Namespace) -> None:
         ("pearl", 400, ["exact"]),
         (HEX, 300, ["amaf", "solve", "reuse"]),
         ("pentago", 300, ["amaf", "hints"]),
+        ("mancala", 300, ["learn"]),
     ]
 
     def row(game: str, games: int, part: str) -> list[object]:
@@ -149,8 +163,7 @@ def ladder(arguments: Namespace) -> None:
 if __name__ == "__main__":
     main(
         __doc__,
-        *(connect_four, positions, adapter, parts, ladder),
+        *(connect_four, positions, adapter, others, parts, ladder),
         positions="a tab-separated file with the columns moves (0,3,...) and results (WDL-...)",
-        constants="the winning constants of an earlier adapter run, to skip its round robins",
         out="a folder that keeps the ladder's games",
     )
