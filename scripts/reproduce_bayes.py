@@ -147,7 +147,7 @@ def counts(arguments: Namespace) -> None:
         ]
 
     table(
-        ["Game", "`mogo`", "Iterations", "Paper", "Fixed", "As in the paper"], map(row, PUBLISHED)
+        ["Game", "`mogo`", "Iterations", "Paper", "Fixed", "Growing"], map(row, PUBLISHED)
     )
 
 
