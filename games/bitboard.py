@@ -111,6 +111,9 @@ class Bitboard(_Fields, CompiledBoard):
         return cell
 
     def rollout(self) -> float:
+        return self._random_rollout()
+
+    def _random_rollout(self) -> float:
         # The general roll-out, with the position in registers.
         player, stones, filled = self.now[TURN], self.now[MOVER], self.now[FILLED]
         while filled != self.cells:

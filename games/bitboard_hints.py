@@ -96,6 +96,8 @@ class HintedBitboard(HintedBoard, Bitboard):
         return candidates & -candidates
 
     def rollout(self) -> float:
+        if self.misere:
+            return self._random_rollout()
         player, stones, filled = self.now[TURN], self.now[MOVER], self.now[FILLED]
         own, theirs = self._threats(stones), self._threats(stones ^ filled)
         while filled != self.cells:

@@ -2,7 +2,8 @@
 
 A hinted board differs from a plain one in three ways, none of which changes a position's value:
 `legal` lists only moves worth trying, best first; `play` ends a game whose result is already
-certain; and `rollout` plays sensibly.
+certain; and `rollout` plays sensibly. In misère it stays random: players who never blunder nearly
+fill the board, and the result then says little about the position that they started from.
 """
 
 from .board import POINTS, TURN, CompiledBoard

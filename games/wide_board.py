@@ -89,6 +89,9 @@ class WideBoard(_Fields, CompiledBoard):
         return int(now[TURN])
 
     def rollout(self) -> float:
+        return self._random_rollout()
+
+    def _random_rollout(self) -> float:
         while self.now[TURN] != OVER:
             column = below(self.rng, self.columns)
             if self.now[HEIGHTS + column] < self.rows:

@@ -40,6 +40,8 @@ class HintedWideBoard(HintedBoard, WideBoard):
         return count
 
     def rollout(self) -> float:
+        if self.misere:
+            return self._random_rollout()
         while self.now[TURN] != OVER:
             count = self.legal()
             column = self.moves[below(self.rng, count)]
