@@ -25,6 +25,8 @@ _INHERITED = 80  # the most results that a new node takes over from its action's
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
 _PROOF_PERIOD = 256  # visits between a node's portions of exact search
 _PROOF_NODES = 500  # in a portion
+_ENDGAME = 24  # moves left; with more, exact search pays only in a long search
+_LONG_SEARCH = 10_000  # visits of the root
 _BEFORE_FORCED = 256  # simulations, so that a forced move still comes with a value
 
 
@@ -161,8 +163,11 @@ def simulate_and_prove(tree: ChampionTree, board: Any, prover: Prover, count: in
         if simulate(tree, board, 1):
             return True
         depth = tree.due_for_proof()
-        if depth and board.follow(tree.line, depth) != OVER:
-            remaining, target = board.remaining(), tree.target(depth)
+        if not depth or board.follow(tree.line, depth) == OVER:
+            continue
+        remaining = board.remaining()
+        if remaining <= _ENDGAME or tree.nodes[ROOT].visits > _LONG_SEARCH:
+            target = tree.target(depth)
             reached = prover.reaches(board, target, _PROOF_NODES)
             if reached != UNKNOWN:
                 lower, upper = (target / 2, 1.0) if reached else (0.0, (target - 1) / 2)
