@@ -146,3 +146,9 @@ def test_it_beats_uct_with_the_same_rollouts(game):
     results = Tournament(game, ["champion", "uct"], games=40, rollouts=200, workers=1).run()
     best = results.standings[0]
     assert (best.agent, best.score > 0.65) == ("champion", True)
+
+
+def test_hints_do_not_weaken_it_in_misere():
+    game, agents = "connect_four(columns=15,x_in_row=5,misere=true)", ["champion", "uct"]
+    standings = Tournament(game, agents, games=40, rollouts=1000, workers=1).run().standings
+    assert {standing.agent: standing.score for standing in standings}["champion"] > 0.35
