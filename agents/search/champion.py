@@ -19,7 +19,7 @@ from .tree import tree_buffers
 
 
 class ChampionAgent(SearchAgent):
-    """The strongest agent, on any game, with nothing to set.
+    """The strongest agent in most games, with nothing to set.
 
     The switches exist to measure its parts: proofs (`solve`), statistics shared between moves
     (`amaf`), values learned from the roll-outs (`learn`), the game's hints and remembered winning
