@@ -146,9 +146,7 @@ def counts(arguments: Namespace) -> None:
             *scores,
         ]
 
-    table(
-        ["Game", "`mogo`", "Iterations", "Paper", "Fixed", "Growing"], map(row, PUBLISHED)
-    )
+    table(["Game", "`mogo`", "Iterations", "Paper", "Fixed", "Growing"], map(row, PUBLISHED))
 
 
 def sensitivity(arguments: Namespace) -> None:
