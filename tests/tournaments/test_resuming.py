@@ -40,7 +40,8 @@ def test_the_same_command_resumes_after_a_signal(tmp_path, stop, undisturbed):
     workers = psutil.Process(runner.pid).children()
     os.killpg(runner.pid, stop)
     assert b"Traceback" not in runner.communicate(timeout=60)[1]
-    assert workers and all(map(gone, workers))
+    assert workers
+    wait_until(lambda: all(map(gone, workers)), seconds=5)  # a killed process takes a moment
     assert plywise_json("report", tmp_path)["games"] < 60
     plywise(*COMMAND, "--out", tmp_path)
     assert games_of(stored_lines(tmp_path)) == undisturbed
