@@ -80,7 +80,12 @@ def test_a_full_disk_loses_nothing(tmp_path, undisturbed, monkeypatch):
 
 def small(folder, **changes):
     settings = {"game": "connect_four", "agents": ["a=random", "b=flat"], "games": 4, "rollouts": 3}
-    return Tournament(**settings | changes, out=folder)
+    return Tournament(**settings | changes, out=folder, workers=1)
+
+
+@pytest.fixture(scope="module")
+def six_games():
+    return games_of(small(None, games=6).run().records())
 
 
 @pytest.mark.parametrize(
@@ -93,15 +98,13 @@ def small(folder, **changes):
         lambda data: data.decode().encode("utf-16"),
     ],
 )
-def test_a_torn_or_resaved_file_resumes(tmp_path, damage):
+def test_a_torn_or_resaved_file_resumes(tmp_path, damage, six_games):
     small(tmp_path / "damaged").run()
     games = tmp_path / "damaged" / "games.jsonl"
     games.write_bytes(damage(games.read_bytes()))
     small(tmp_path / "damaged", games=6).run()
     assert len(games.read_bytes().split(b'"id"')) == 7
-    assert games_of(Results(games.parent).records()) == games_of(
-        small(None, games=6).run().records()
-    )
+    assert games_of(Results(games.parent).records()) == six_games
 
 
 def test_a_damaged_line_in_the_middle_is_named_and_kept(tmp_path):
