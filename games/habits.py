@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyspiel
 
+from .openspiel import is_native
 from .protocol import CHANCE, OVER, actions_of, random_action, turn_of
 
 _GAMES, _PLIES = 8, 150
@@ -42,7 +43,7 @@ def habits_of(game: Any) -> Habits:
     if not isinstance(game, pyspiel.Game):
         return _observe(game, observed=False)
     if str(game) not in _of_openspiel:
-        observed = game.get_type().provides_observation_tensor
+        observed = is_native(game) and game.get_type().provides_observation_tensor
         short = observed and game.observation_tensor_size() <= _MOST_FEATURES
         _of_openspiel[str(game)] = _observe(game, short)
     return _of_openspiel[str(game)]
