@@ -1,16 +1,17 @@
 """Agents that choose moves, the solvers behind some of them, and the bridge to OpenSpiel's bots."""
 
-from ..games.errors import BudgetError
+from plywise.core.errors import BudgetError
+
 from .base import Agent, RandomAgent
-from .bot import AgentBot
+from .bridges.bot import AgentBot
+from .bridges.openspiel_mcts import OpenSpielMCTSAgent
 from .budget import Budget
 from .decision import Decision, MoveStats
-from .openspiel_mcts import OpenSpielMCTSAgent
 from .registry import make_agent
 from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
 from .search.bayes import BayesAgent
-from .search.champion import ChampionAgent
-from .solver_agents import (
+from .search.champion.agent import ChampionAgent
+from .solvers.agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
     LUCBAgent,

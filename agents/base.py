@@ -4,11 +4,12 @@ import math
 import random
 from time import perf_counter
 
-from ..games.errors import BudgetError, GameError, GameOverError, quoted
-from ..games.loading import load_game
-from ..games.options import Seed, checked, validate
-from ..games.protocol import CHANCE, OVER, Game, State, actions_of, turn_of
-from ..games.rng import seed_or_fresh
+from plywise.core.errors import BudgetError, GameError, GameOverError, quoted
+from plywise.core.options import Seed, checked, validate
+from plywise.core.rng import seed_or_fresh
+from plywise.games.loading import load_game
+from plywise.games.protocol import CHANCE, OVER, Game, State, actions_of, turn_of
+
 from .budget import MAX_ROLLOUTS, Budget, Limits
 from .decision import Decision, MoveStats
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..games.board import OutOfTimeError
-from ..games.errors import BudgetError, quoted
+from plywise.core.errors import BudgetError, quoted
+from plywise.games.boards.board import OutOfTimeError
 
 _NUMBERS = (int, float, np.integer, np.floating)
 MAX_SECONDS = 10**6

@@ -2,19 +2,12 @@
 
 from collections.abc import Callable
 
-from ..games.errors import SpecError, unknown
-from ..games.loading import load_game
-from ..games.options import check_call
-from ..games.protocol import Game
-from ..games.specs import parse_spec
-from ..games.users_code import import_factory
-from .base import Agent, RandomAgent
-from .foreign import adopt
-from .openspiel_mcts import OpenSpielMCTSAgent
-from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
-from .search.bayes import BayesAgent
-from .search.champion import ChampionAgent
-from .solver_agents import (
+from plywise.agents.bridges.foreign import adopt
+from plywise.agents.bridges.openspiel_mcts import OpenSpielMCTSAgent
+from plywise.agents.search.baselines import FlatAgent, MoGoAgent, UCTAgent
+from plywise.agents.search.bayes import BayesAgent
+from plywise.agents.search.champion.agent import ChampionAgent
+from plywise.agents.solvers.agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
     LUCBAgent,
@@ -23,6 +16,14 @@ from .solver_agents import (
     SCRAgent,
     UGapEAgent,
 )
+from plywise.core.errors import SpecError, unknown
+from plywise.core.options import check_call
+from plywise.core.specs import parse_spec
+from plywise.core.users_code import import_factory
+from plywise.games.loading import load_game
+from plywise.games.protocol import Game
+
+from .base import Agent, RandomAgent
 
 AGENTS: dict[str, Callable[..., Agent]] = {
     "random": RandomAgent,

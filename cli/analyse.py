@@ -7,8 +7,8 @@ from .flags import AgentSpec, GameSpec, Json, Rollouts, Seed, Time, budget_from,
 from .output import print_json, print_tables, stdout_protected
 
 if TYPE_CHECKING:
-    from ..agents import Decision, MoveStats
-    from ..tournaments.tables import Table
+    from plywise.agents import Decision, MoveStats
+    from plywise.tournaments.report.tables import Table
 
 
 def analyse(
@@ -21,10 +21,11 @@ def analyse(
     as_json: Json = False,
 ) -> None:
     """Show what an agent makes of each move in a position, by default in one second."""
-    from ..agents import make_agent
-    from ..games import GameError, GameOverError, load_game
-    from ..games.notation import move_names, play_moves
-    from ..games.protocol import CHANCE, turn_of
+    from plywise.agents import make_agent
+    from plywise.games import GameError, GameOverError, load_game
+    from plywise.games.protocol import CHANCE, turn_of
+    from plywise.games.views.notation import move_names, play_moves
+
     from .boards import new_console, show_position
 
     budget = budget_from(time, rollouts)
@@ -50,7 +51,7 @@ def analyse(
 
 
 def _named_line(state: Any, decision: "Decision") -> list[str]:
-    from ..games.protocol import move_name
+    from plywise.games.protocol import move_name
 
     state, names = state.clone(), []
     for action in decision.line or [decision.action]:
@@ -60,7 +61,8 @@ def _named_line(state: Any, decision: "Decision") -> list[str]:
 
 
 def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[str]) -> "Table":
-    from ..tournaments.tables import Table
+    from plywise.tournaments.report.tables import Table
+
     from .verdicts import why_it_stopped
 
     total = sum(move.rollouts for move in decision.moves)

@@ -62,7 +62,7 @@ def main() -> None:
     try:
         app(prog_name="plywise")
     except ValueError as error:
-        from ..games.errors import PlywiseError
+        from plywise.core.errors import PlywiseError
 
         if not isinstance(error, PlywiseError):
             raise

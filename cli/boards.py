@@ -5,9 +5,9 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from ..games.connect_four import ConnectFourState
-from ..games.errors import printable
-from ..games.protocol import picture_of
+from plywise.core.errors import printable
+from plywise.games.protocol import picture_of
+from plywise.games.rules.connect_four.game import ConnectFourState
 
 _COLOURS = ("bold red", "bold yellow")
 _LETTERS = "xo"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..agents import Budget
+    from plywise.agents import Budget
 
 
 def option(text: str, metavar: str, *names: str) -> Any:
@@ -24,7 +24,7 @@ Out = Annotated[Path | None, option("Store the games here; the same command resu
 
 
 def budget_from(time: str | None, rollouts: int | None) -> "Budget":
-    from ..agents.budget import Budget, parse_duration
+    from plywise.agents.budget import Budget, parse_duration
 
     if time is None and rollouts is None:
         time = "1s"

@@ -10,8 +10,8 @@ from .output import print_json
 
 def games(as_json: Json = False) -> None:
     """List the games, with their options and defaults."""
-    from ..games.loading import BUNDLED
-    from ..games.openspiel import supported_games
+    from plywise.games.loading import BUNDLED
+    from plywise.games.spiel.catalogue import supported_games
 
     entries = _entries(BUNDLED)
     theirs = [
@@ -28,7 +28,7 @@ def games(as_json: Json = False) -> None:
 
 def agents(as_json: Json = False) -> None:
     """List the agents, with their options and defaults."""
-    from ..agents.registry import AGENTS
+    from plywise.agents.registry import AGENTS
 
     if as_json:
         print_json(_entries(AGENTS))
@@ -39,7 +39,7 @@ def agents(as_json: Json = False) -> None:
 
 
 def _entries(factories: Mapping[str, Callable[..., Any]]) -> list[dict[str, Any]]:
-    from ..games.options import options_of
+    from plywise.core.options import options_of
 
     return [
         {
@@ -52,7 +52,7 @@ def _entries(factories: Mapping[str, Callable[..., Any]]) -> list[dict[str, Any]
 
 
 def _print(title: str, entries: list[dict[str, Any]]) -> None:
-    from ..games.specs import Spec
+    from plywise.core.specs import Spec
 
     print(title)
     for entry in entries:

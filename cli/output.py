@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..tournaments.tables import Summary, Table
+    from plywise.tournaments.report.tables import Summary, Table
 
 
 def note(message: str) -> None:
-    from ..games.errors import printable
+    from plywise.core.errors import printable
 
     print(printable(message), file=sys.stderr)
 
@@ -25,8 +25,8 @@ def print_tables(tables: Iterable["Table"]) -> None:
     """Fitted to a terminal, or else aligned at full width so that nothing is cut."""
     from rich import box, console, table, text
 
-    from ..games.errors import printable
-    from ..tournaments.tables import as_text
+    from plywise.core.errors import printable
+    from plywise.tournaments.report.tables import as_text
 
     if not sys.stdout.isatty():
         print(as_text(tables))
@@ -49,7 +49,7 @@ def print_tables(tables: Iterable["Table"]) -> None:
 
 
 def print_summary(summary: "Summary", *, as_json: bool, brief: bool) -> None:
-    from ..tournaments.tables import tables_of
+    from plywise.tournaments.report.tables import tables_of
 
     if as_json:
         print_json(summary)

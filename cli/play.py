@@ -22,9 +22,10 @@ def play(
     seed: Seed = None,
 ) -> None:
     """Play against an agent in the terminal. It takes a second a move unless told otherwise."""
-    from ..games import SpecError
-    from ..games.errors import unknown
-    from ..games.rng import derive_seed, seed_or_fresh
+    from plywise.core.errors import unknown
+    from plywise.core.rng import derive_seed, seed_or_fresh
+    from plywise.games import SpecError
+
     from . import saved_games
     from .table_game import TableGame
 

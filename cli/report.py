@@ -19,8 +19,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Print a tournament's tables, and write CSV files and an HTML page with replays."""
-    from ..games import PlywiseError
-    from ..tournaments import Results
+    from plywise.games import PlywiseError
+    from plywise.tournaments import Results
 
     results = Results(folder)
     print_summary(results.to_dict(), as_json=as_json, brief=False)

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from ..games import PlywiseError
-from ..games.files import check_format, read_json, write_text
+from plywise.core.files import check_format, read_json, write_text
+from plywise.games import PlywiseError
 
 FORMAT_VERSION = 1
 

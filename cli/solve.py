@@ -11,10 +11,10 @@ from .flags import Json, option
 from .output import note, print_json, print_tables
 
 if TYPE_CHECKING:
-    from ..agents import LowerBound
-    from ..agents.solvers.runs import Runs
-    from ..games import OracleTree
-    from ..tournaments.tables import Table
+    from plywise.agents import LowerBound
+    from plywise.agents.solvers.runs import Runs
+    from plywise.games import OracleTree
+    from plywise.tournaments.report.tables import Table
 
 MAX_RUNS = 1_000_000
 
@@ -43,11 +43,11 @@ def solve(
     """Find a move within epsilon of the best, with probability 1 - delta, in an oracle tree."""
     from tqdm import tqdm
 
-    from ..agents.budget import parse_duration
-    from ..agents.solvers.runs import first_tree, repeat, tree_source
-    from ..agents.solvers.solve import default_solver
-    from ..agents.solvers.solve import solve as solve_once
-    from ..games import SpecError
+    from plywise.agents.budget import parse_duration
+    from plywise.agents.solvers.runs import first_tree, repeat, tree_source
+    from plywise.agents.solvers.solve import default_solver
+    from plywise.agents.solvers.solve import solve as solve_once
+    from plywise.games import SpecError
 
     if not 1 <= runs <= MAX_RUNS:
         raise SpecError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}.")
@@ -87,8 +87,8 @@ def solve(
 
 
 def _lower_bound(tree: "OracleTree", epsilon: float, delta: float) -> "LowerBound | None":
-    from ..agents import lower_bound
-    from ..games import TreeError
+    from plywise.agents import lower_bound
+    from plywise.games import TreeError
 
     try:
         tolerance = 1e-6 if tree.leaves <= 30 else 0.02
@@ -118,7 +118,7 @@ def _finite(content: Any) -> Any:
 
 
 def _single(result: "Runs", tree: "OracleTree") -> "Table":
-    from ..tournaments.tables import Table
+    from plywise.tournaments.report.tables import Table
 
     solution = result.first
     columns = tree.labels, solution.estimates, solution.intervals, tree.values()
@@ -147,7 +147,7 @@ def _single(result: "Runs", tree: "OracleTree") -> "Table":
 
 
 def _compared(results: list["Runs"], bound: "LowerBound | None") -> "Table":
-    from ..tournaments.tables import Table
+    from plywise.tournaments.report.tables import Table
 
     def with_error(mean: float, error: float | None, style: str) -> str:
         return f"{mean:{style}}" + ("" if error is None else f" ± {error:{style}}")

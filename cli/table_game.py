@@ -7,14 +7,15 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from ..agents import Agent, Budget, make_agent
-from ..games import IllegalMoveError, PlywiseError, load_game
-from ..games.connect_four import ConnectFourState
-from ..games.errors import printable
-from ..games.notation import move_names, parse_move
-from ..games.pearl import with_seed
-from ..games.protocol import CHANCE, OVER, actions_of, move_name, random_action, turn_of
-from ..games.rng import derive_seed
+from plywise.agents import Agent, Budget, make_agent
+from plywise.core.errors import printable
+from plywise.core.rng import derive_seed
+from plywise.games import IllegalMoveError, PlywiseError, load_game
+from plywise.games.protocol import CHANCE, OVER, actions_of, move_name, random_action, turn_of
+from plywise.games.rules.connect_four.game import ConnectFourState
+from plywise.games.rules.pearl import with_seed
+from plywise.games.views.notation import move_names, parse_move
+
 from .boards import new_console, show_position, stone
 from .saved_games import SavedGame, save
 from .verdicts import summary

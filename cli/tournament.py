@@ -61,7 +61,7 @@ def tournament(
     flags = {
         name: value for name, value in locals().items() if value is not None and value is not False
     }
-    from ..tournaments.config import read_config
+    from plywise.tournaments.config import read_config
 
     settings = read_config(flags.pop("config")) if config else {}
     if flags.keys() & _BUDGETS:
@@ -79,7 +79,7 @@ def tournament(
 
 def run_tournament(settings: dict[str, Any]) -> dict[str, Any]:
     """The summary of a run with a progress bar. Ctrl-C says how to go on."""
-    from ..tournaments import Tournament
+    from plywise.tournaments import Tournament
 
     try:
         with stdout_protected():

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..agents import LowerBound, Solution
-from ..games import OracleTree, PlywiseError
-from ..games.tree_nodes import EXACT, MAX, MIN, SAMPLED
+from plywise.agents import LowerBound, Solution
+from plywise.games import OracleTree, PlywiseError
+from plywise.games.oracle.nodes import EXACT, MAX, MIN, SAMPLED
 
 MAX_DRAWN_NODES = 20_000
 _MOST_LABELLED = 40

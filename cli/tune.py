@@ -31,10 +31,10 @@ def tune(
 
     For mogo the default grid is Delattre and Fournier's. The default budget is 200 roll-outs.
     """
-    from ..games import SpecError
-    from ..games.specs import parse_spec
-    from ..tournaments.grid import grid_specs
-    from ..tournaments.tables import tables_of
+    from plywise.core.specs import parse_spec
+    from plywise.games import SpecError
+    from plywise.tournaments.grid import grid_specs
+    from plywise.tournaments.report.tables import tables_of
 
     if not grid and parse_spec(agent).name != "mogo":
         raise SpecError("Say which values to try, as in --grid c=0.5,1,2.")

@@ -2,7 +2,7 @@
 
 import math
 
-from ..agents import Decision, MoveStats
+from plywise.agents import Decision, MoveStats
 
 
 def proof(move: MoveStats) -> str:

@@ -1,12 +1,20 @@
 """Games: the protocol, the bundled games, OpenSpiel's, and the oracle trees cut from them."""
 
+from plywise.core.errors import (
+    GameError,
+    GameOverError,
+    IllegalMoveError,
+    PlywiseError,
+    SpecError,
+    TreeError,
+)
+
 from .conformance import check_game
-from .connect_four import ConnectFour
-from .errors import GameError, GameOverError, IllegalMoveError, PlywiseError, SpecError, TreeError
 from .loading import load_game
-from .oracle_tree import OracleTree
-from .pearl import Pearl
+from .oracle.tree import OracleTree
 from .protocol import Game, State
+from .rules.connect_four.game import ConnectFour
+from .rules.pearl import Pearl
 
 __all__ = [
     "ConnectFour",

@@ -8,7 +8,9 @@ from typing import Any
 
 import cloudpickle
 
-from .errors import GameError, PlywiseError
+from plywise.core.errors import GameError, PlywiseError
+from plywise.core.users_code import describe
+
 from .loading import load_game
 from .protocol import (
     CHANCE,
@@ -23,7 +25,6 @@ from .protocol import (
     utility_range,
     value_of,
 )
-from .users_code import describe
 
 
 def check_game(game: str | Game, *, games: int = 20, max_moves: int = 2000, seed: int = 0) -> None:

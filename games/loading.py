@@ -5,16 +5,24 @@ from typing import Any
 
 import pyspiel
 
-from .board import Board
-from .connect_four import ConnectFour, state_from_picture
-from .errors import GameError, quoted
-from .openspiel import OwnRules, check_supported, is_native, load_openspiel, rules_of, twin_of
-from .options import check_call
-from .pearl import Pearl
+from plywise.core.errors import GameError, quoted
+from plywise.core.options import check_call
+from plywise.core.specs import parse_spec
+from plywise.core.users_code import construct, import_factory
+from plywise.games.boards.board import Board
+from plywise.games.boards.state_board import NativeBoard, StateBoard
+from plywise.games.rules.connect_four.game import ConnectFour, state_from_picture
+from plywise.games.rules.pearl import Pearl
+from plywise.games.spiel.catalogue import (
+    OwnRules,
+    check_supported,
+    is_native,
+    load_openspiel,
+    rules_of,
+    twin_of,
+)
+
 from .protocol import Game, State
-from .specs import parse_spec
-from .state_board import NativeBoard, StateBoard
-from .users_code import construct, import_factory
 
 BUNDLED: dict[str, Callable[..., Game]] = {"connect_four": ConnectFour, "pearl": Pearl}
 _STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, Self
 
-from .errors import GameError
+from plywise.core.errors import GameError
 
 # Whose turn it is, besides players 0 and 1. The numbers are OpenSpiel's.
 CHANCE = -1

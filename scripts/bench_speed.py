@@ -17,7 +17,7 @@ from bench import VARIANTS, main, scaled, table, with_error
 
 from plywise.agents import AgentBot, Budget, make_agent
 from plywise.games import ConnectFour, load_game
-from plywise.games.openspiel import openspiel_twin
+from plywise.games.spiel.catalogue import openspiel_twin
 
 SIMULATIONS = 20_000
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-LAYERS = ["games", "agents", "tournaments", "cli"]
+LAYERS = ["core", "games", "agents", "tournaments", "cli"]
 GAME_MODULES = {"loading", "protocol", "connect_four", "pearl", "openspiel", "state_board"}
 
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from plywise.agents import Solution, lower_bound, solve
 from plywise.agents.solvers.runs import Runs, repeat, tree_source
 from plywise.agents.solvers.solve import SOLVERS
+from plywise.core.jit import Ints, join
 from plywise.games import OracleTree, load_game
-from plywise.games.jit import Ints, join
 
 STYLISED = "(bounds=kl,rate=stylised,union_bound=false)"
 KL_LUCB = "lucb(rate=proven,bounds=kl)"

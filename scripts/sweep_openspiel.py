@@ -9,7 +9,7 @@ import pyspiel
 from plywise.agents import AgentBot, Budget
 from plywise.agents.registry import AGENTS
 from plywise.games import GameError, load_game
-from plywise.games.openspiel import rules_of, supported_games
+from plywise.games.spiel.catalogue import rules_of, supported_games
 
 
 class Checked(AgentBot):

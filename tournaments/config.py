@@ -4,8 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ..games.errors import quoted, unknown
-from ..games.files import check_format, read_text
+from plywise.core.errors import quoted, unknown
+from plywise.core.files import check_format, read_text
+
 from .entrants import split_label
 from .errors import TournamentError
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..agents.budget import Budget, format_duration, parse_duration
+from plywise.agents.budget import Budget, format_duration, parse_duration
 
 _MOVES_TO_GO = 20
 

@@ -8,12 +8,13 @@ from typing import Any
 import cloudpickle
 import pyspiel
 
-from ..agents.budget import Budget, parse_duration
-from ..games.errors import quoted
-from ..games.loading import BUNDLED, load_game
-from ..games.openspiel import OwnRules
-from ..games.specs import Spec, parse_spec
-from ..games.users_code import describe
+from plywise.agents.budget import Budget, parse_duration
+from plywise.core.errors import quoted
+from plywise.core.specs import Spec, parse_spec
+from plywise.core.users_code import describe
+from plywise.games.loading import BUNDLED, load_game
+from plywise.games.spiel.catalogue import OwnRules
+
 from .errors import TournamentError
 
 MAX_LABEL_LENGTH = 200

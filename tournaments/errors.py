@@ -1,6 +1,6 @@
 """The error of a tournament that cannot start or go on."""
 
-from ..games.errors import PlywiseError
+from plywise.core.errors import PlywiseError
 
 
 class TournamentError(PlywiseError):

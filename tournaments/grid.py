@@ -7,8 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..games.errors import quoted
-from ..games.specs import Spec, parse_spec, parse_value
+from plywise.core.errors import quoted
+from plywise.core.specs import Spec, parse_spec, parse_value
+
 from .errors import TournamentError
 from .settings import MAX_ENTRANTS
 

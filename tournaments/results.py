@@ -8,13 +8,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from plywise.tournaments.report.tables import as_text, tables_of
+from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.running.store import Store
+from plywise.tournaments.statistics.ratings import rate
+from plywise.tournaments.statistics.sprt import SequentialTest
+from plywise.tournaments.statistics.tally import Effort, Section, Tally
+
 from .entrants import identity
-from .journal import GameRecord
-from .ratings import rate
-from .sprt import SequentialTest
-from .store import Store
-from .tables import as_text, tables_of
-from .tally import Effort, Section, Tally
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Results:
 
     def write_report(self, folder: str | os.PathLike[str] | None = None) -> list[Path]:
         """Write `report.html` and the CSV files, by default beside the games. Returns the paths."""
-        from .report import write_report
+        from plywise.tournaments.report.files import write_report
 
         if folder is None and self._keep_alive:
             folder = Path.cwd()

@@ -4,8 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ..games.errors import quoted
-from ..games.options import Seed
+from plywise.core.errors import quoted
+from plywise.core.options import Seed
+
 from .entrants import identity
 from .errors import TournamentError
 

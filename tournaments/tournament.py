@@ -11,22 +11,23 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..agents.budget import Budget, parse_duration
-from ..games.errors import quoted
-from ..games.options import validate
-from ..games.protocol import Game
+from plywise.agents.budget import Budget, parse_duration
+from plywise.core.errors import quoted
+from plywise.core.options import validate
+from plywise.games.protocol import Game
+from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool, usable_cores
+from plywise.tournaments.running.referee import Check
+from plywise.tournaments.running.schedule import matches, rules_of
+from plywise.tournaments.running.store import Store
+from plywise.tournaments.statistics.sprt import SequentialTest
+from plywise.tournaments.statistics.tally import Tally
+
 from .controls import Clock, Control
 from .entrants import AgentSource, arena_from, entrants_from
 from .errors import TournamentError
-from .journal import GameRecord
-from .match import Check
-from .pool import Pool, cluster_pool, local_pool, usable_cores
 from .results import Results
-from .schedule import matches, rules_of
 from .settings import Settings
-from .sprt import SequentialTest
-from .store import Store
-from .tally import Tally
 
 _log = logging.getLogger("plywise")
 Duration = str | float  # text with a unit, or seconds

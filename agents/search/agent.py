@@ -8,10 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...games.board import Board
-from ...games.jit import Records, is_compiled
-from ...games.loading import Searchable
-from ...games.protocol import (
+from plywise.agents.base import Agent
+from plywise.agents.budget import Limits
+from plywise.agents.decision import Decision, MoveStats, best_move
+from plywise.core.jit import Records, is_compiled
+from plywise.games.boards.board import Board
+from plywise.games.loading import Searchable
+from plywise.games.protocol import (
     Game,
     State,
     actions_of,
@@ -21,9 +24,7 @@ from ...games.protocol import (
     utility_range,
     value_of,
 )
-from ..base import Agent
-from ..budget import Limits
-from ..decision import Decision, MoveStats, best_move
+
 from .proofs import for_mover
 from .search import Search
 

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.jit import Ints, Record, Records, inline
-from ...games.protocol import CHANCE
-from ...games.rng import Rng, below
+from plywise.core.jit import Ints, Record, Records, inline
+from plywise.core.rng import Rng, below
+from plywise.games.protocol import CHANCE
+
 from .proofs import for_mover, tighten
 from .tree import ROLLED_OUT, Tree, children, node_type
 

@@ -2,10 +2,11 @@
 
 from typing import Any, Literal
 
-from ...games.board import Board
-from ...games.options import NonNegative, Positive, checked
-from ...games.protocol import Game
-from ..decision import MoveStats
+from plywise.agents.decision import MoveStats
+from plywise.core.options import NonNegative, Positive, checked
+from plywise.games.boards.board import Board
+from plywise.games.protocol import Game
+
 from . import bandit
 from .agent import MEMORY, Megabytes, SearchAgent, Threads
 from .bandit import BANDIT_NODE, BanditTree

@@ -9,13 +9,14 @@ import cloudpickle
 import numpy as np
 from pydantic import Field
 
-from ...games.board import Board
-from ...games.errors import GameError, SpecError
-from ...games.jit import Floats, Ints
-from ...games.options import Probability, checked
-from ...games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
-from ..budget import Limits
-from ..decision import MoveStats
+from plywise.agents.budget import Limits
+from plywise.agents.decision import MoveStats
+from plywise.core.errors import GameError, SpecError
+from plywise.core.jit import Floats, Ints
+from plywise.core.options import Probability, checked
+from plywise.games.boards.board import Board
+from plywise.games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
+
 from .agent import MEMORY, Megabytes, SearchAgent
 from .bayes_tree import BAYES_NODE, LOG_HOPE, BayesTree, symmetric_child
 from .galton_watson import fit

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...games.errors import GameError
-from ...games.jit import Floats, Ints, Record, Records, inline
-from ...games.protocol import CHANCE
-from ...games.rng import Rng
+from plywise.core.errors import GameError
+from plywise.core.jit import Floats, Ints, Record, Records, inline
+from plywise.core.rng import Rng
+from plywise.games.protocol import CHANCE
+
 from .proofs import tighten
 from .tree import ROLLED_OUT, ROOT, Tree, children, node_type
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.board import Board
-from ...games.jit import Compiled, Floats, Ints, Records, is_compiled, join, scalars
-from ...games.protocol import OVER
-from ...games.rng import Rng, below, new_rng
+from plywise.core.jit import Compiled, Floats, Ints, Records, is_compiled, join, scalars
+from plywise.core.rng import Rng, below, new_rng
+from plywise.games.boards.board import Board
+from plywise.games.protocol import OVER
 
 LONGEST_GAME = 2000
 # One position of a random game. `result` is the sign of player 0's lead, if the game is over.

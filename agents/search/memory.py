@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...games.errors import SpecError
-from ...games.jit import Records
+from plywise.core.errors import SpecError
+from plywise.core.jit import Records
 
 _HUGE_PAGE = 2**21
 _spare: collections.deque[memoryview] = collections.deque(maxlen=4)

@@ -1,7 +1,8 @@
 """Proved bounds on the values in a tree, as in Cazenave and Saffidine's score-bounded search."""
 
-from ...games.jit import Record, Records, inline
-from ...games.protocol import CHANCE
+from plywise.core.jit import Record, Records, inline
+from plywise.games.protocol import CHANCE
+
 from .tree import children
 
 MAX_PLIES = 30_000

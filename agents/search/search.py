@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...games.board import Board
-from ...games.jit import Records, bind, join
-from ...games.rng import new_rng
-from ..budget import Limits, run_in_chunks
+from plywise.agents.budget import Limits, run_in_chunks
+from plywise.core.jit import Records, bind, join
+from plywise.core.rng import new_rng
+from plywise.games.boards.board import Board
+
 from .memory import allocate
 from .tree import ROOT, Tree, simulate
 

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...games.board import MAX_LINE, Board
-from ...games.jit import Compiled, Floats, Ints, Record, Records, inline, scalars
-from ...games.protocol import CHANCE, OVER
-from ...games.rng import Rng, below, new_rng, uniform
+from plywise.core.jit import Compiled, Floats, Ints, Record, Records, inline, scalars
+from plywise.core.rng import Rng, below, new_rng, uniform
+from plywise.games.boards.board import MAX_LINE, Board
+from plywise.games.protocol import CHANCE, OVER
+
 from .memory import allocate, touch
 
 ROOT = 0

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.errors import TreeError
-from ...games.jit import Floats, Records, bind, inline
-from ...games.oracle_tree import OracleTree
-from ...games.tree_nodes import EXACT, MAX, SAMPLED, children_of
+from plywise.core.errors import TreeError
+from plywise.core.jit import Floats, Records, bind, inline
+from plywise.games.oracle.nodes import EXACT, MAX, SAMPLED, children_of
+from plywise.games.oracle.tree import OracleTree
+
 from .bounds import binary_entropy
 from .costs import ABOVE, BELOW, CERTAIN, TIE, CostTree
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...games.errors import TreeError
-from ...games.jit import Floats, join
-from ...games.oracle_tree import OracleTree
-from ...games.oracles import Oracle
-from ...games.tree_nodes import MAX_DEPTH
-from ..budget import Limits, run_in_chunks
-from ..decision import Stop
+from plywise.agents.budget import Limits, run_in_chunks
+from plywise.agents.decision import Stop
+from plywise.core.errors import TreeError
+from plywise.core.jit import Floats, join
+from plywise.games.oracle.nodes import MAX_DEPTH
+from plywise.games.oracle.oracles import Oracle
+from plywise.games.oracle.tree import OracleTree
 
 PAUSE = -1  # in place of a leaf
 _PRIOR_SAMPLES = 8

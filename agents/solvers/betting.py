@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ...games.jit import Floats, Ints, inline
-from ...games.oracles import Noise
+from plywise.core.jit import Floats, Ints, inline
+from plywise.games.oracle.oracles import Noise
+
 from .costs import ABOVE, BELOW, SEPARATED, CostTree
 
 UNBET = 0.15  # the weight on a bet of zero, and so the least that evidence can be

@@ -3,8 +3,8 @@
 import math
 from typing import Literal, NamedTuple
 
-from ...games.jit import Compiled, inline
-from ...games.oracles import Noise
+from plywise.core.jit import Compiled, inline
+from plywise.games.oracle.oracles import Noise
 
 Bounds = Literal["hoeffding", "kl"]
 Rate = Literal["proven", "stylised", "practical"]

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...games.jit import Compiled, Floats, Records
-from ...games.tree_nodes import MAX, SAMPLED
+from plywise.core.jit import Compiled, Floats, Records
+from plywise.games.oracle.nodes import MAX, SAMPLED
 
 ABOVE, BELOW = 1.0, -1.0
 CERTAIN = 1e100

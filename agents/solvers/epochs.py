@@ -6,10 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...games.jit import Compiled, Floats, Ints, Records, bind, kernel, scalars
-from ...games.options import checked
-from ...games.oracle_tree import OracleTree
-from ...games.tree_nodes import MAX, SAMPLED
+from plywise.core.jit import Compiled, Floats, Ints, Records, bind, kernel, scalars
+from plywise.core.options import checked
+from plywise.games.oracle.nodes import MAX, SAMPLED
+from plywise.games.oracle.tree import OracleTree
+
 from .base import PAUSE, Goal, Solver
 from .costs import SEPARATED, TIE, CostTree
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.jit import Floats, Ints, Records, bind, scalars
-from ...games.options import checked
-from ...games.oracle_tree import OracleTree
-from ...games.rng import Rng, new_rng, uniform
-from ...games.tree_nodes import NONE, SAMPLED
+from plywise.core.jit import Floats, Ints, Records, bind, scalars
+from plywise.core.options import checked
+from plywise.core.rng import Rng, new_rng, uniform
+from plywise.games.oracle.nodes import NONE, SAMPLED
+from plywise.games.oracle.tree import OracleTree
+
 from .base import PAUSE, Goal, Solver
 from .betting import BettingTree, bets_for
 from .bounds import Confidence

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...games.errors import TreeError
-from ...games.jit import Floats
-from ...games.options import NonNegative, checked
-from ...games.oracle_tree import OracleTree
-from ...games.tree_nodes import SAMPLED
+from plywise.core.errors import TreeError
+from plywise.core.jit import Floats
+from plywise.core.options import NonNegative, checked
+from plywise.games.oracle.nodes import SAMPLED
+from plywise.games.oracle.tree import OracleTree
+
 from .bounds import confidence
 from .lucb import micro_confidence
 from .solve import Delta

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...games.jit import Compiled, Floats, Ints, Records
-from ...games.oracle_tree import OracleTree
-from ...games.tree_nodes import MAX, NONE, SAMPLED
+from plywise.core.jit import Compiled, Floats, Ints, Records
+from plywise.games.oracle.nodes import MAX, NONE, SAMPLED
+from plywise.games.oracle.tree import OracleTree
 
 _BELIEF = np.dtype(
     [

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...games.errors import TreeError
-from ...games.jit import Floats
-from ...games.options import NonNegative, Probability, checked
-from ...games.oracle_tree import OracleTree
+from plywise.core.errors import TreeError
+from plywise.core.jit import Floats
+from plywise.core.options import NonNegative, Probability, checked
+from plywise.games.oracle.tree import OracleTree
+
 from .alternatives import Alternatives
 from .solve import Delta
 

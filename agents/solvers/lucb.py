@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...games.jit import Floats, Ints, Records, bind, scalars
-from ...games.options import checked
-from ...games.oracle_tree import OracleTree
-from ...games.oracles import Noise
-from ...games.tree_nodes import NONE, SAMPLED
+from plywise.core.jit import Floats, Ints, Records, bind, scalars
+from plywise.core.options import checked
+from plywise.games.oracle.nodes import NONE, SAMPLED
+from plywise.games.oracle.oracles import Noise
+from plywise.games.oracle.tree import OracleTree
+
 from .base import PAUSE, Goal, Solver
 from .bounds import Bounds, Confidence, Rate, confidence
 from .intervals import IntervalTree, interval_buffers

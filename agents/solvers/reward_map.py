@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...games.errors import TreeError, quoted
-from ...games.jit import Floats
-from ...games.oracles import FunctionOracle, Sampler, noise_from
-from ..budget import Limits, run_in_chunks
+from plywise.agents.budget import Limits, run_in_chunks
+from plywise.core.errors import TreeError, quoted
+from plywise.core.jit import Floats
+from plywise.games.oracle.oracles import FunctionOracle, Sampler, noise_from
+
 from .base import PAUSE, Goal, Solution, draw_samples
 from .lucb import micro_confidence
 

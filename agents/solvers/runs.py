@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...games.errors import TreeError
-from ...games.options import check_call
-from ...games.oracle_tree import OracleTree
-from ...games.rng import derive_seed
-from ...games.specs import parse_spec
+from plywise.core.errors import TreeError
+from plywise.core.options import check_call
+from plywise.core.rng import derive_seed
+from plywise.core.specs import parse_spec
+from plywise.games.oracle.tree import OracleTree
+
 from .base import Solution
 from .costs import TIE
 from .solve import solve

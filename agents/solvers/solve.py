@@ -7,12 +7,13 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ...games.errors import SpecError, TreeError, quoted, unknown
-from ...games.options import NonNegative, Seed, check_call, checked
-from ...games.oracle_tree import OracleTree
-from ...games.rng import seed_or_fresh
-from ...games.specs import parse_spec
-from ..budget import MAX_ROLLOUTS, MAX_SECONDS, Limits
+from plywise.agents.budget import MAX_ROLLOUTS, MAX_SECONDS, Limits
+from plywise.core.errors import SpecError, TreeError, quoted, unknown
+from plywise.core.options import NonNegative, Seed, check_call, checked
+from plywise.core.rng import seed_or_fresh
+from plywise.core.specs import parse_spec
+from plywise.games.oracle.tree import OracleTree
+
 from .base import Goal, Solution, Solver
 from .epochs import FindTopWinner, Scr
 from .evidence import Evidence

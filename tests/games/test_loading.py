@@ -6,11 +6,11 @@ import pytest
 import toy_games
 from toy_games import Nim, NimState, TreeGame, after
 
+from plywise.core.jit import is_compiled
 from plywise.games import ConnectFour, GameError, SpecError, check_game, load_game
-from plywise.games.jit import is_compiled
+from plywise.games.boards.state_board import NativeBoard, StateBoard
 from plywise.games.loading import Searchable
-from plywise.games.openspiel import supported_games
-from plywise.games.state_board import NativeBoard, StateBoard
+from plywise.games.spiel.catalogue import supported_games
 
 OTHERS = [
     "connect_four",

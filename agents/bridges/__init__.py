@@ -1,0 +1,1 @@
+"""Other programs as agents, and agents for other programs."""

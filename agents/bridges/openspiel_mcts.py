@@ -1,0 +1,100 @@
+"""OpenSpiel's C++ MCTS bot as an agent: the outside yardstick."""
+
+import math
+from typing import Any
+
+import pyspiel
+
+from plywise.agents.base import Agent
+from plywise.agents.budget import MAX_ROLLOUTS, Limits
+from plywise.agents.decision import Decision, MoveStats
+from plywise.agents.search.agent import MEMORY, Megabytes
+from plywise.core.options import NonNegative, checked
+from plywise.games.boards.board import OutOfTimeError
+from plywise.games.protocol import Game, State, utility_range, value_of
+from plywise.games.spiel.export import Export
+
+_MOST_SIMULATIONS = 2**31 - 1
+
+
+class OpenSpielMCTSAgent(Agent):
+    """OpenSpiel's own MCTSBot. Its constant `c` applies to the game's payoffs as they are.
+
+    It runs at full speed on OpenSpiel's games and Connect Four. Other games it calls in Python.
+    """
+
+    @checked
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        c: NonNegative = 2.0,
+        solve: bool = True,
+        memory: Megabytes = MEMORY,
+    ) -> None:
+        super().__init__(game, seed)
+        self._export = Export(self.game)
+        self._c, self._solve, self._megabytes = c, solve, math.ceil(memory)
+        self._rate = 0.0  # simulations per second in the last search
+
+    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
+        # The bot watches either the clock or the count. Given both, go by the nearer one.
+        seconds = limits.seconds_left
+        timed = seconds < math.inf and (
+            limits.rollouts == MAX_ROLLOUTS or limits.rollouts > self._rate * seconds
+        )
+        try:
+            if timed and limits.rollouts < MAX_ROLLOUTS and not self._rate:
+                self._search(state, Limits(limits.deadline - 0.98 * seconds), timed=True)
+                return self._decide(state, actions, limits)
+            root = self._search(state, limits, timed)
+        except OutOfTimeError:
+            return self._guess(actions)
+        children = root.children
+        if not children:
+            decision = self._guess(actions)
+            decision.rollouts = root.explore_count
+            return decision
+        moves = [self._stats(child) for child in children]
+        action = root.best_child().action
+        best = next(move for move in moves if move.action == action)
+        # The bot ranks any unproved move above a proved payoff between a draw and the worst loss.
+        sure = max(moves, key=lambda move: move.low)
+        if 0 < sure.low < 0.5 and (best.value or 0) < sure.low:
+            best = sure
+        return Decision(
+            best.action,
+            root.explore_count,
+            moves=sorted(moves, key=lambda move: move.action),
+            stop="proved" if root.outcome else "budget",
+        )
+
+    def _search(self, state: State, limits: Limits, timed: bool) -> Any:
+        seconds = max(limits.seconds_left, 1e-9)
+        bot = pyspiel.MCTSBot(
+            self._export.game,
+            pyspiel.RandomRolloutEvaluator(1, self._rng.getrandbits(31)),
+            self._c,
+            min(limits.rollouts, _MOST_SIMULATIONS),
+            self._megabytes,
+            self._solve,
+            self._rng.getrandbits(31),
+            False,
+            max_wall_clock_time=seconds if timed else -1.0,
+        )
+        # The bot ends its last roll-out after the deadline; break off only one that goes on.
+        root = bot.mcts_search(self._export.state(state, limits.deadline + 0.02))
+        if seconds < math.inf:
+            self._rate = max(root.explore_count, 1) / max(seconds - limits.seconds_left, 1e-6)
+        return root
+
+    def _stats(self, child: Any) -> MoveStats:
+        low, high = utilities = utility_range(self.game)
+        if child.outcome:
+            value = value_of(child.outcome[:: -1 if child.player else 1], utilities)
+            return MoveStats(child.action, child.explore_count, value, value, value, proved=True)
+        if not child.explore_count:
+            return MoveStats(child.action)
+        mean = child.total_reward / child.explore_count
+        return MoveStats(child.action, child.explore_count, (mean - low) / (high - low))

@@ -1,0 +1,1 @@
+"""What a leaf of a search is worth."""

@@ -1,0 +1,1 @@
+"""The champion and the parts that only it uses."""

@@ -1,0 +1,197 @@
+"""The fixed-confidence solvers as move choosers: cut the game, then solve the tree."""
+
+import inspect
+import math
+from time import perf_counter
+from typing import Any, ClassVar
+
+import numpy as np
+
+from plywise.agents.base import Agent
+from plywise.agents.budget import MAX_ROLLOUTS, Limits
+from plywise.agents.decision import Decision, MoveStats
+from plywise.agents.search.agent import MEMORY, Megabytes
+from plywise.core.errors import SpecError
+from plywise.core.jit import is_compiled
+from plywise.core.options import NonNegative, check_call, checked
+from plywise.games.loading import Searchable
+from plywise.games.oracle.cutting import Cut, cut, prepare
+from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
+from plywise.games.oracle.oracles import RolloutOracle
+from plywise.games.oracle.tree import Depth, OracleTree, require_position_key
+from plywise.games.protocol import Game, State
+
+from .base import Goal, Solution, Solver
+from .epochs import FindTopWinner, Scr
+from .evidence import Evidence
+from .lucb import Lucb, LucbMicro, MLucb, Ugape
+from .solve import Delta
+
+_BYTES_PER_NODE = 600  # at the peak, over the cut, the tree and the solver
+_SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
+_warmed: set[tuple[type, type]] = set()
+
+
+class SolverAgent(Agent):
+    """Without a `depth`, the tree is as deep as the budget can sample.
+
+    A confident move is within `epsilon` of the best in that tree of random roll-outs, which is no
+    claim about perfect play. If time or `memory` cannot hold the `depth`, the tree is shallower.
+    """
+
+    solver: ClassVar[type[Solver]]
+
+    def __init_subclass__(cls) -> None:
+        """Show the solver's options and summary as the agent's own."""
+        own = list(inspect.signature(SolverAgent.__init__).parameters.values())[1:-1]
+        theirs = list(inspect.signature(cls.solver).parameters.values())[2:]
+        if not cls.solver.allows_shared_leaves:
+            own = [parameter for parameter in own if parameter.name != "transpositions"]
+        cls.__signature__ = inspect.Signature(own + theirs)  # type: ignore[attr-defined]
+        cls.__doc__ = f"{inspect.getdoc(cls.solver)}\n\n{inspect.getdoc(SolverAgent)}"
+
+    @checked
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        depth: Depth | None = None,
+        epsilon: NonNegative = 0.02,
+        delta: Delta = 0.05,
+        transpositions: bool = False,
+        memory: Megabytes = MEMORY,
+        **options: Any,
+    ) -> None:
+        super().__init__(game, seed)
+        check_call(
+            type(self).__name__, type(self), [*options, *["transpositions"] * transpositions]
+        )
+        if depth and depth > self.solver.deepest:
+            raise SpecError(f"This solver takes a depth of at most {self.solver.deepest}.")
+        self._depth, self._epsilon, self._delta = depth, epsilon, delta
+        self._merge, self._options = transpositions, options
+        self._most_nodes = min(int(memory * 2**20) // _BYTES_PER_NODE, MAX_NODES)
+        self._searchable = Searchable(self.game)
+        if transpositions:
+            require_position_key(self._searchable.game.new_initial_state())
+        self._board = self._searchable.new_board()
+        self._rate = 1e6 if is_compiled(self._board) else 2e4  # roll-outs a second, as last seen
+        self._warm_up()
+
+    def _warm_up(self) -> None:
+        """Compile on a toy tree, so that no roll-out of a slow or endless game is needed."""
+        key = type(self), type(self._board)
+        if key in _warmed and not self._options:
+            return
+        toy = OracleTree.from_sampler([[0.0, 0.5], [0.9, 1.0]], lambda mean, _: mean, bounds=(0, 1))
+        solver = self.solver(toy, Goal(0.3, 0.1, 0), **self._options)
+        if key in _warmed:
+            return
+        if is_compiled(self._board):
+            self._board.load(self._searchable.game.new_initial_state(), 0, math.inf)
+            no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
+            toy._oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
+        solver.run(Limits(rollouts=200))
+        prepare(self._board)
+        _warmed.add(key)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved)
+        self._warm_up()
+
+    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
+        root, seconds = self._searchable.state(state), limits.seconds_left
+        cut_by = limits.deadline - 0.8 * seconds if seconds < math.inf else math.inf
+        levels = self._cut(root, limits, cut_by)
+        if not levels.depth:
+            return self._guess(actions)
+        tree = OracleTree._from_cut(levels, self._board, root, self._merge, cut_by)
+        goal = Goal(self._epsilon, self._delta, self._next_seed())
+        solver, started = self.solver(tree, goal, **self._options), perf_counter()
+        solution = solver.run(limits)
+        if solution.stop in ("budget", "confident") and seconds > 1e-3:
+            self._rate = max(solution.samples, 1) / (perf_counter() - started)
+        claimed = solution.guaranteed and solution.epsilon is not None
+        return Decision(
+            tree.actions[solution.move],
+            solution.samples,
+            moves=_move_stats(tree, solution),
+            stop=solution.stop,
+            line=levels.actions[tree._nodes["source"][_main_line(solver, solution.move)]].tolist(),
+            epsilon=solution.epsilon if claimed else None,
+            delta=self._delta if claimed else None,
+            depth=levels.depth,
+        )
+
+    def _cut(self, root: Any, limits: Limits, deadline: float) -> Cut:
+        expected = min(limits.rollouts, self._rate * limits.seconds_left, MAX_ROLLOUTS)
+        # Building and setting up cost about a microsecond a leaf, and cannot be interrupted.
+        buildable = 2e5 * limits.seconds_left
+
+        def most_leaves(depth: int) -> float:
+            if depth == 1:
+                return math.inf
+            if self._depth:
+                return max(buildable, 100)
+            # The second level shows the replies that win at once, so it is worth thin sampling.
+            return (
+                max(expected / 4, 256) if depth == 2 else min(expected / _SAMPLES_PER_LEAF, 20_000)
+            )
+
+        # The first level may take all the time there is, but no deeper one.
+        self._board.load(root, 0, limits.deadline)
+        deepest = self._depth or min(self.solver.deepest, 20)
+        return cut(self._board, deepest, self._most_nodes, most_leaves, deadline)
+
+
+def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
+    owners = np.searchsorted(tree._moves, tree._leaf_nodes, side="right") - 1
+    samples = np.bincount(owners, solution.leaf_samples, len(tree._moves)).astype(int).tolist()
+    nodes = tree._nodes[tree._moves]
+    proved = (nodes["floor"] == nodes["ceiling"]).tolist()
+    columns = tree.actions, samples, solution.estimates, solution.intervals, proved
+    return [
+        MoveStats(action, rollouts, estimate, *interval, exact)
+        for action, rollouts, estimate, interval, exact in zip(*columns, strict=True)
+    ]
+
+
+def _main_line(solver: Solver, move: int) -> list[int]:
+    nodes, values = solver.tree._nodes, solver.estimates()
+    line = [int(solver.tree._moves[move])]
+    while nodes["kind"][line[-1]] in (MAX, MIN):
+        replies = children_of(nodes, line[-1])
+        best = replies[values[replies] == values[line[-1]]]
+        if not len(best):
+            break
+        line.append(int(best[0]))
+    return line
+
+
+class LUCBAgent(SolverAgent):
+    solver = Lucb
+
+
+class UGapEAgent(SolverAgent):
+    solver = Ugape
+
+
+class MLUCBAgent(SolverAgent):
+    solver = MLucb
+
+
+class LUCBMicroAgent(SolverAgent):
+    solver = LucbMicro
+
+
+class FindTopWinnerAgent(SolverAgent):
+    solver = FindTopWinner
+
+
+class SCRAgent(SolverAgent):
+    solver = Scr
+
+
+class EvidenceAgent(SolverAgent):
+    solver = Evidence

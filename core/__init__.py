@@ -1,0 +1,1 @@
+"""What all packages need: errors, specs, options, files, seeds and the Numba policy."""

@@ -1,0 +1,145 @@
+"""The boards of games that are not compiled: any game through its states, and OpenSpiel's."""
+
+import math
+import random
+import statistics
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pyspiel
+
+from plywise.core.errors import GameError
+from plywise.core.jit import Floats, Ints
+from plywise.games.protocol import CHANCE, OVER, random_action, turn_of, utility_range, value_of
+
+from .board import MAX_LINE, OutOfTimeError
+
+
+class StateBoard:
+    """Searches a game through the State protocol, and looks at the clock after every move."""
+
+    def __init__(self, game: Any) -> None:
+        self._game = game
+        self._utilities = utility_range(game)
+        self.moves: Ints = np.zeros(1, np.int64)
+        self.odds: Floats = np.zeros(1)
+        self._turn = OVER
+
+    def load(self, state: Any, seed: int, deadline: float) -> None:
+        self._root = state.clone()
+        self._rng = random.Random(seed)
+        self._deadline = deadline
+
+    def follow(self, line: Ints, depth: int) -> int:
+        state = self.state = self._root.clone()
+        for action in line[:depth].tolist():
+            if perf_counter() > self._deadline:
+                raise OutOfTimeError
+            state.apply_action(action)
+        self._turn = turn_of(state)
+        return self._turn
+
+    def play(self, action: int) -> int:
+        if perf_counter() > self._deadline:
+            raise OutOfTimeError
+        self.state.apply_action(action)
+        self._turn = turn_of(self.state)
+        return self._turn
+
+    def legal(self) -> int:
+        if self._turn == CHANCE:
+            actions, odds = zip(*self.state.chance_outcomes(), strict=True)
+            self.odds = np.array(odds, float)
+            return self._offer(actions)
+        return self._offer(self.state.legal_actions())
+
+    def _offer(self, actions: Any) -> int:
+        try:
+            self.moves = np.fromiter(actions, np.int64, len(actions))
+        except (TypeError, ValueError, OverflowError):
+            raise GameError(f"Actions must be 64-bit integers, not {actions!r:.80}.") from None
+        if not len(actions):
+            raise GameError("legal_actions() is empty although is_terminal() is false.")
+        return len(actions)
+
+    def value(self) -> float:
+        return value_of(self.state.returns(), self._utilities)
+
+    def unplayed(self) -> int:
+        return 0
+
+    def rollout(self) -> float:
+        for _ in range(MAX_LINE):
+            if self.play(random_action(self.state, self._turn, self._rng)) == OVER:
+                return self.value()
+        return 0.5
+
+
+class NativeBoard(StateBoard):
+    """Leaves the roll-outs of a game written in C++ to OpenSpiel, unless time is too short."""
+
+    def __init__(self, game: Any) -> None:
+        super().__init__(game)
+        self._half_sum = game.utility_sum() / 2
+        self._span = self._utilities[1] - self._utilities[0]
+        self._rollout_seconds = _rollout_seconds(game)
+
+    def load(self, state: Any, seed: int, deadline: float) -> None:
+        super().load(state, seed, deadline)
+        self._search = _rollout_bot(self._game, seed).mcts_search
+        # Nothing can interrupt C++, so slow games go move by move as the deadline nears.
+        slow = self._rollout_seconds > 3e-4
+        self._native_until = deadline - 4 * self._rollout_seconds if slow else math.inf
+
+    def follow(self, line: Ints, depth: int) -> int:
+        # A move in C++ is too quick to be worth a look at the clock.
+        state = self.state = self._root.clone()
+        apply = state.apply_action
+        for action in line[:depth].tolist():
+            apply(action)
+        turn = self._turn = OVER if state.is_terminal() else state.current_player()
+        return turn
+
+    def play(self, action: int) -> int:
+        if perf_counter() > self._deadline:
+            raise OutOfTimeError
+        state = self.state
+        state.apply_action(action)
+        turn = self._turn = OVER if state.is_terminal() else state.current_player()
+        return turn
+
+    def rollout(self) -> float:
+        if perf_counter() > self._native_until:
+            return super().rollout()
+        while self._turn == CHANCE:  # the bot cannot start at a chance node
+            self.play(random_action(self.state, CHANCE, self._rng))
+        if self._turn == OVER:
+            return self.value()
+        lead: float = (self._search(self.state).total_reward - self._half_sum) / self._span
+        return 0.5 - lead if self._turn else 0.5 + lead
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_search", "_bots")}
+
+
+def _rollout_bot(game: Any, seed: int) -> Any:
+    """OpenSpiel hides its roll-outs from Python, but a search of one simulation is just that."""
+    evaluator = pyspiel.RandomRolloutEvaluator(1, seed % 2**31)
+    return pyspiel.MCTSBot(game, evaluator, 0.0, 1, 1, False, 0, False)
+
+
+_measured: dict[str, float] = {}
+
+
+def _rollout_seconds(game: Any) -> float:
+    """How long a random game takes, as the median of a few."""
+    if str(game) not in _measured:
+        bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
+        seconds: list[float] = []
+        while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
+            state, started = game.new_initial_state(), perf_counter()
+            pyspiel.evaluate_bots(state, bots, len(seconds))
+            seconds.append(perf_counter() - started)
+        _measured[str(game)] = statistics.median(seconds)
+    return _measured[str(game)]

@@ -1,0 +1,1 @@
+"""Oracle trees: minimax trees whose leaves can only be sampled."""

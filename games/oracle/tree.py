@@ -1,0 +1,268 @@
+"""Oracle trees: minimax trees whose leaves can only be sampled."""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from time import perf_counter
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from plywise.core.errors import GameOverError, TreeError, unknown
+from plywise.core.files import check_format, read_json
+from plywise.core.jit import Floats, Ints, Records
+from plywise.core.options import Seed, checked
+from plywise.core.rng import new_rng
+from plywise.games.boards.board import Board
+from plywise.games.loading import Searchable, load_game
+from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
+
+from .cutting import Cut, cut
+from .nodes import (
+    EXACT,
+    MAX,
+    MAX_DEPTH,
+    MAX_NODES,
+    MIN,
+    NONE,
+    SAMPLED,
+    arrange,
+    back_up,
+    check_size,
+    children_of,
+)
+from .oracles import FunctionOracle, MeansOracle, Noise, Oracle, RolloutOracle, Sampler, noise_from
+from .outline import outline_of
+
+FORMAT_VERSION = 1
+Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
+Count = Annotated[int, Field(ge=1)]
+OracleMaker = Callable[[int, float], Oracle]  # from a seed and a deadline
+
+
+class OracleTree:
+    """A tree whose root maximises. Make one with a `from_...` method or with `random`.
+
+    Moves are the root's children, numbered from 0. Leaves are the distinct sampled leaves, numbered
+    from left to right; exact leaves cost no samples and have no number.
+    """
+
+    def __init__(self, nodes: Records, noise: Noise, oracle: OracleMaker) -> None:
+        self._nodes, self._noise, self._oracle = nodes, noise, oracle
+        self._moves = children_of(nodes, 0)
+        sampled = np.flatnonzero(nodes["kind"] == SAMPLED)
+        self._leaf_nodes: Ints = sampled[np.unique(nodes["leaf"][sampled], return_index=True)[1]]
+        self._shares_leaves = len(self._leaf_nodes) < len(sampled)
+        self._names: dict[int, str] = {}
+        self.means: Floats | None = None
+        """The leaves' means, if they are known."""
+        self.actions: list[int] = list(range(len(self._moves)))
+        """Each move's action in the game, for a tree cut from one."""
+
+    @classmethod
+    def from_means(cls, means: Any, *, sigma: float | None = None) -> Self:
+        """From nested lists of means: Bernoulli leaves, or Gaussian ones with deviation `sigma`.
+
+        Levels alternate unless a node is written as {"max": [...]} or {"min": [...]}. A leaf may
+        be {"exact": value}, or {"mean": value, "id": name} to share it. Any may have a "label".
+        """
+        outline = outline_of(means, _noise_of_means(sigma))
+        tree = cls._with_means(outline.nodes(), np.array(outline.leaves, float), outline.noise)
+        tree._names = outline.labels
+        return tree
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Self:
+        """From JSON: what `from_means` takes, alone or as {"tree": ..., "sigma": ...}."""
+        content = read_json(Path(path))
+        fields = {k.strip().lower(): v for k, v in content.items()} if type(content) is dict else {}
+        if "tree" not in fields:
+            fields = {"tree": content}
+        check_format(fields.pop("format_version", 1), FORMAT_VERSION, Path(path))
+        try:
+            for key in fields.keys() - {"tree", "sigma"}:
+                raise TreeError(unknown("key", key, ["tree", "sigma", "format_version"]))
+            return cls.from_means(fields["tree"], sigma=fields.get("sigma"))
+        except TreeError as error:
+            raise TreeError(f"{path}: {error}") from None
+
+    @classmethod
+    @checked
+    def random(
+        cls,
+        *,
+        branching: Count = 10,
+        depth: Depth = 3,
+        sigma: float | None = None,
+        seed: Seed | None = None,
+    ) -> Self:
+        """A full tree whose means are uniform on [0, 1]."""
+        check_size(branching)
+        widths = [branching**level for level in range(depth + 1)]
+        check_size(sum(widths))
+        index = np.arange(sum(widths))
+        kinds = np.repeat([*((MAX, MIN)[level % 2] for level in range(depth)), SAMPLED], widths)
+        leaves = np.maximum(index - sum(widths[:-1]), NONE)
+        noise = _noise_of_means(sigma)
+        nodes = arrange(
+            (index - 1) // branching, kinds, leaves, np.zeros(len(index)), noise.bounded
+        )
+        return cls._with_means(nodes, np.random.default_rng(seed).random(widths[-1]), noise)
+
+    @classmethod
+    def from_sampler(
+        cls,
+        keys: Any,
+        sampler: Sampler,
+        *,
+        bounds: Sequence[float] | None = None,
+        sigma: float | None = None,
+    ) -> Self:
+        """From nested lists of keys, where `sampler(key, rng)` draws one independent sample.
+
+        Equal keys are one shared leaf. State the samples' `bounds` or sub-Gaussian `sigma`.
+        """
+        outline = outline_of(keys, noise_from(bounds, sigma), keyed=True)
+        oracle = functools.partial(FunctionOracle, sampler, outline.leaves, outline.noise)
+        tree = cls(outline.nodes(), outline.noise, oracle)
+        tree._names = outline.labels
+        return tree
+
+    @classmethod
+    @checked
+    def from_state(
+        cls,
+        game: str | Game,
+        state: State,
+        *,
+        depth: Depth | None = None,
+        max_leaves: Count | None = None,
+        transpositions: bool = False,
+    ) -> Self:
+        """The game below `state`, cut at `depth` or at the last level within `max_leaves`.
+
+        Values are the mover's, from 0 to 1. Finished games are exact leaves, and other leaves,
+        chance nodes among them, are sampled by random roll-outs. With `transpositions`, leaves
+        with the same `position_key()` are shared. The default depth is 2.
+        """
+        if turn_of(state) == OVER:
+            raise GameOverError("The game is over, so there is no tree below this state.")
+        if turn_of(state) == CHANCE:
+            raise TreeError("Chance is to move. Apply one of chance_outcomes() first.")
+        searchable = Searchable(load_game(game))
+        board, root = searchable.new_board(), searchable.state(state).clone()
+        board.load(root, 0, math.inf)
+        wanted = depth or (MAX_DEPTH if max_leaves else 2)
+        levels = cut(board, wanted, MAX_NODES, lambda _: min(max_leaves or MAX_NODES, MAX_NODES))
+        if not levels.complete and not max_leaves:
+            raise TreeError(
+                f"At depth {levels.depth + 1} the tree passes the limit of {MAX_NODES:,} nodes."
+            )
+        if not levels.depth:
+            raise TreeError(f"max_leaves={max_leaves} is less than the number of legal moves.")
+        tree = cls._from_cut(levels, board, root, transpositions)
+        names = (move_name(state, action) for action in tree.actions)
+        tree._names = dict(zip(tree._moves.tolist(), names, strict=True))
+        return tree
+
+    @classmethod
+    def _from_cut(
+        cls, levels: Cut, board: Board, root: Any, merge: bool, deadline: float = math.inf
+    ) -> Self:
+        nodes = arrange(
+            levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True
+        )
+        sampled = nodes["source"][nodes["kind"] == SAMPLED]
+        lines, lengths = levels.lines(sampled)
+        leaves = np.full(len(nodes), NONE)
+        leaves[sampled] = _merged(root, lines, lengths, deadline) if merge else range(len(sampled))
+        firsts = np.unique(leaves[sampled], return_index=True)[1]
+        nodes = arrange(levels.parents, levels.kinds, leaves, levels.values, True)
+        oracle = RolloutOracle(board, lines[firsts], lengths[firsts], turn_of(root))
+        tree = cls(nodes, Noise(), functools.partial(_loaded, oracle, root))
+        tree.actions = levels.actions[nodes["source"][tree._moves]].tolist()
+        return tree
+
+    @classmethod
+    def _with_means(cls, nodes: Records, means: Floats, noise: Noise) -> Self:
+        tree = cls(nodes, noise, functools.partial(_means_oracle, means, noise))
+        tree.means = means
+        return tree
+
+    @property
+    def leaves(self) -> int:
+        """The number of distinct sampled leaves."""
+        return len(self._leaf_nodes)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each move's label, or else its number."""
+        return [self._names.get(node, str(move)) for move, node in enumerate(self._moves.tolist())]
+
+    @functools.cached_property
+    def depth(self) -> int:
+        """The number of moves to the deepest leaf."""
+        return int(self._depths().max())
+
+    def values(self) -> Floats:
+        """The true value of each move. The means must be known."""
+        return self._true_values()[self._moves]
+
+    def _depths(self) -> Ints:
+        closed = np.bincount(self._nodes["end"], minlength=len(self._nodes) + 1)
+        return np.arange(len(self._nodes)) - np.cumsum(closed)[:-1]
+
+    def _true_values(self) -> Floats:
+        if self.means is None:
+            raise TreeError("This needs a tree whose means are known.")
+        return self._minimax(self.means)
+
+    def _minimax(self, leaf_values: Floats, alive: Any = None) -> Floats:
+        """Every node's value. A leaf whose value is NaN is left out."""
+        nodes = self._nodes
+        values = np.append(leaf_values, np.nan)[nodes["leaf"]]
+        values = np.where(nodes["kind"] == EXACT, nodes["floor"], values)
+        return back_up(nodes, values, np.ones(len(nodes), np.bool_) if alive is None else alive)
+
+    def __repr__(self) -> str:
+        return f"<OracleTree: {len(self._moves)} moves, {self.leaves} leaves, depth {self.depth}>"
+
+
+def _noise_of_means(sigma: float | None) -> Noise:
+    return Noise() if sigma is None else noise_from(None, sigma)._replace(gaussian=True)
+
+
+def _means_oracle(means: Floats, noise: Noise, seed: int, deadline: float) -> Oracle:
+    return MeansOracle(means, noise.sigma if noise.gaussian else 0.0, new_rng(seed))
+
+
+def _loaded(oracle: RolloutOracle, root: Any, seed: int, deadline: float) -> Oracle:
+    oracle.board.load(root, seed, deadline)
+    return oracle
+
+
+def require_position_key(state: Any) -> None:
+    if not hasattr(state, "position_key"):
+        raise TreeError(
+            "Merging transpositions needs a game whose states have a position_key(). A drawing of "
+            "the board will not do, since it can omit such things as repetitions or ko."
+        )
+
+
+def _merged(root: Any, lines: Ints, lengths: Ints, deadline: float) -> list[int]:
+    """An oracle's number for each line. Those reached after the deadline stay apart."""
+    require_position_key(root)
+    numbers: dict[Any, int] = {}
+    leaves = []
+    for line, length in zip(lines, lengths, strict=True):
+        key = object()
+        if perf_counter() < deadline:
+            state = root.clone()
+            for action in line[:length].tolist():
+                state.apply_action(action)
+            key = turn_of(state), state.position_key()
+        leaves.append(numbers.setdefault(key, len(numbers)))
+    return leaves

@@ -1,0 +1,1 @@
+"""OpenSpiel's games in, ours out, and which have a compiled twin."""

@@ -1,0 +1,154 @@
+import pickle
+import random
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from toy_games import Nim, NimState, after
+
+from plywise.agents import Budget, ChampionAgent
+from plywise.agents.search.champion.exact import new_prover
+from plywise.agents.search.champion.habits import habits_of
+from plywise.agents.search.champion.learning import new_value_model
+from plywise.core.jit import bind, join
+from plywise.games import ConnectFour, Pearl, load_game
+from plywise.games.loading import Searchable
+from plywise.tournaments import Tournament
+
+ENDGAMES = [
+    (ConnectFour(columns=5, rows=4), 12),
+    (ConnectFour(columns=4, rows=5), 12),
+    (ConnectFour(columns=4, rows=4, x_in_row=3), 13),
+    (ConnectFour(columns=4, rows=4, x_in_row=3, misere=True), 9),
+    (ConnectFour(columns=6, rows=5, x_in_row=5), 10),
+    (ConnectFour(), 12),
+    (ConnectFour(columns=8, rows=7, x_in_row=5), 9),
+    (ConnectFour(columns=8, rows=7, x_in_row=5, misere=True), 9),
+    (Pearl(degree=3, depth=20, seed=1), 6),
+]
+
+
+def endgames(game, left, count):
+    """Positions with `left` moves to go, reached by random moves that do not end the game."""
+    rng = random.Random(left)
+    length = game.depth if isinstance(game, Pearl) else game.columns * game.rows
+    while count:
+        state = game.new_initial_state()
+        for _ in range(length - left):
+            options = [after(state, action) for action in state.legal_actions()]
+            state = rng.choice(
+                [option for option in options if not option.is_terminal()] or options
+            )
+            if state.is_terminal():
+                break
+        else:
+            count -= 1
+            yield state
+
+
+def solver_by_rules():
+    known = {}
+
+    def points(state):
+        if state.is_terminal():
+            return int(state.returns()[0]) + 1
+        key = state.key if hasattr(state, "key") else state.position_key()
+        if key not in known:
+            best = min if state.current_player() else max
+            known[key] = best(points(after(state, action)) for action in state.legal_actions())
+        return known[key]
+
+    return points
+
+
+def prove(prover, board, line, target: int, nodes: int):
+    board.follow(line, 0)
+    return prover.reaches(board, target, nodes)
+
+
+@pytest.mark.parametrize(("game", "left"), ENDGAMES, ids=str)
+def test_hints_and_exact_search_agree_with_brute_force(game, left):
+    points, board = solver_by_rules(), Searchable(game).new_board(hints=True)
+    reaches = join(prove, new_prover(board, 0.01), board, np.zeros(1, np.int64))
+    agent = ChampionAgent(game, seed=1)
+    for state in endgames(game, left, 25):
+        board.load(state, 0, np.inf)
+        for target in (1, 2):
+            portions = (reaches(target, 60) for _ in range(10_000))
+            assert next(answer for answer in portions if answer >= 0) == (points(state) >= target)
+        decision = agent.choose(state, Budget(rollouts=200_000))
+        assert decision.stop in ("proved", "forced")
+        assert points(after(state, decision.action)) == points(state)
+        for move in decision.moves:
+            value = points(after(state, move.action)) / 2
+            assert move.low <= (1 - value if state.current_player() else value) <= move.high
+
+
+def test_a_forced_block_stops_the_search_early():
+    game = load_game("connect_four")
+    state = after(game.new_initial_state(), 0, 3, 0, 3, 0)
+    decision = ChampionAgent(game, 1).choose(state, Budget(rollouts=10**6))
+    assert (decision.action, decision.stop) == (0, "forced")
+    assert decision.rollouts < 1000
+
+
+def test_a_users_hints_are_followed(monkeypatch):
+    def promising_actions(state):
+        return [state.stones % 4] if state.stones % 4 else state.legal_actions()
+
+    monkeypatch.setattr(NimState, "promising_actions", promising_actions, raising=False)
+    game = Nim(102)
+    decision = ChampionAgent(game, 1).choose(game.new_initial_state(), Budget(rollouts=5))
+    assert (decision.action, decision.value) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("game", "shared"),
+    [
+        ("hex(board_size=5)", True),
+        ("breakthrough", True),
+        ("mancala", False),  # nearly every move gets played
+        ("amazons", False),  # a turn is three moves
+        ("antichess", False),  # captures are forced, so moves come and go
+    ],
+)
+def test_moves_share_statistics_only_where_they_keep_their_worth(game, shared):
+    assert habits_of(load_game(game)).moves_keep_their_worth == shared
+
+
+def test_the_value_model_learns_a_logistic_law_from_wins_and_losses():
+    rng, model = np.random.default_rng(0), new_value_model(features=3, spread=2.0)
+    predict_and_learn, errors = bind(model).predict_and_learn, []
+    for _ in range(3000):
+        model.observation[:], turn = rng.normal(10, 2, 3), int(rng.integers(2))
+        chance = expit(model.observation @ [0.5, -0.3, 0] - 2 + turn)
+        errors.append(abs(predict_and_learn(turn, float(rng.random() < chance)) - chance))
+    assert np.mean(errors[-500:]) < 0.04
+
+
+def test_learned_values_beat_plain_rollouts_where_the_observation_is_a_few_counts():
+    agents = ["champion", "champion(learn=false)"]
+    best = Tournament("oware", agents, games=20, rollouts=50, workers=1).run().standings[0]
+    assert (best.agent, best.score > 0.65) == ("champion", True)
+
+
+def test_what_was_learned_survives_pickling():
+    game = load_game("mancala")
+    agent, state = ChampionAgent(game, 1, reuse=False), game.new_initial_state()
+    agent.choose(state, Budget(rollouts=200))
+    copy = pickle.loads(pickle.dumps(agent))
+    ours, theirs = (one.choose(state, Budget(rollouts=200)) for one in (agent, copy))
+    assert ours.moves == theirs.moves
+
+
+@pytest.mark.parametrize("game", ["connect_four", "hex(board_size=5)"])
+def test_it_beats_uct_with_the_same_rollouts(game):
+    results = Tournament(game, ["champion", "uct"], games=40, rollouts=200, workers=1).run()
+    best = results.standings[0]
+    assert (best.agent, best.score > 0.65) == ("champion", True)
+
+
+def test_hints_do_not_weaken_it_in_misere():
+    game, agents = "connect_four(columns=15,x_in_row=5,misere=true)", ["champion", "uct"]
+    standings = Tournament(game, agents, games=40, rollouts=1000, workers=1).run().standings
+    assert {standing.agent: standing.score for standing in standings}["champion"] > 0.35

@@ -1,0 +1,1 @@
+"""From results to tables, charts, the page and exported games."""

@@ -1,0 +1,92 @@
+"""The files of a report: CSV tables and one HTML page that needs nothing else."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from plywise.core.files import write_text
+from plywise.tournaments.errors import TournamentError
+from plywise.tournaments.running.journal import GameRecord
+
+from .charts import ladder_chart, ratings_chart
+from .replay import replays
+from .tables import Summary, cross_table, heading, tables_of
+
+
+def write_report(
+    summary: Summary, records: Callable[[], Iterator[GameRecord]], folder: Path
+) -> list[Path]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise TournamentError(f"Cannot write in {folder}: {error.strerror}.") from None
+    by_section = (
+        {"game": section["game"], "budget": section["budget"], **standing}
+        for section in summary["sections"]
+        for standing in section["standings"]
+    )
+    files = {
+        "report.html": _page(summary, replays(records())),
+        "standings.csv": _csv(summary["standings"]),
+        "sections.csv": _csv(by_section),
+        "cross_table.csv": _csv(summary["cross_table"]),
+        "effort.csv": _csv(summary["effort"]),
+        "games.csv": _csv(map(_game_row, records())),
+    }
+    for name, text in files.items():
+        # Spreadsheets need the byte-order mark to read UTF-8, and scripts trip over it.
+        marked = name.endswith(".csv") and not text.isascii()
+        write_text(folder / name, text, "utf-8-sig" if marked else "utf-8")
+    return [folder / name for name in files]
+
+
+def _game_row(record: GameRecord) -> dict[str, Any]:
+    return {
+        **{key: record[key] for key in ("id", "game", "budget", "pair")},
+        **{f"player_{seat}": record["players"][seat] for seat in (0, 1)},
+        **{f"return_{seat}": record["returns"][seat] for seat in (0, 1)},
+        "termination": record["termination"],
+        "reason": record.get("reason"),
+        "moves": " ".join(map(str, record["moves"])),
+    }
+
+
+def _csv(rows: Iterable[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for number, row in enumerate(rows):
+        if not number:
+            writer.writerow(row)
+        writer.writerow(map(_inert, row.values()))
+    return text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """An apostrophe stops a spreadsheet from running text as a formula."""
+    formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if formula else cell
+
+
+def _page(summary: Summary, games: list[dict[str, Any]]) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
+    )
+    standings, *tables = tables_of(summary)
+    arenas = dict.fromkeys(section["game"] for section in summary["sections"])
+    ladder = len(summary["settings"]["budgets"]) > 1
+    return environment.get_template("report.html").render(
+        title=heading(summary),
+        summary=summary,
+        standings=standings,
+        tables=[table for table in tables if table != cross_table(summary)],
+        cells={(cell["agent"], cell["opponent"]): cell for cell in summary["cross_table"]},
+        ratings_chart=ratings_chart(summary) if summary["games"] else "",
+        ladder_charts=[ladder_chart(summary, game) for game in arenas if ladder],
+        games=games,
+        settings=json.dumps(summary["settings"], indent=2, ensure_ascii=False),
+    )

@@ -1,0 +1,1 @@
+"""Playing the games: the schedule, the referee, the workers and the store."""

@@ -1,0 +1,179 @@
+"""Runs jobs in worker processes that it can kill, on this machine or inside a cluster's worker."""
+
+import contextlib
+import logging
+import os
+import select
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from multiprocessing import Pipe
+from typing import Any
+
+from plywise.tournaments.errors import TournamentError
+
+from .journal import REFEREE, Journal
+from .referee import Check
+from .schedule import Match
+
+_POLL_MILLISECONDS = 100
+_SHORT_GAME = 0.5  # seconds; after one, a worker is sent its next game early so that it never waits
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One call of `Tournament.run`, and where its users' code is found."""
+
+    id: str
+    workers: int  # the most that one process may start
+    folder: str
+    search_path: tuple[str, ...]
+
+
+class _LostError(Exception):
+    """The worker is gone. Has the termination and the reason."""
+
+
+class _NotStartedError(Exception):
+    """The worker was lost while the job still waited for its turn."""
+
+
+class _Worker:
+    def __init__(self, run: Run) -> None:
+        self.jobs, self.capacity = 0, 1
+        self._sending, self._last_done = threading.Lock(), threading.Event()
+        self._last_done.set()
+        self._connection, theirs = Pipe()
+        with tempfile.TemporaryFile() as shared, theirs:
+            self.journal = Journal(shared.fileno())
+            self.journal.reset()
+            descriptors = theirs.fileno(), shared.fileno()
+            # Not multiprocessing: that would run a script's top level again, and Dask forbids it.
+            command = [sys.executable, "-P", "-c", f"from {__package__}.worker import main; main()"]
+            self._process = subprocess.Popen(
+                [*command, *map(str, descriptors), str(os.getpid())],
+                pass_fds=descriptors,
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # what agents print must not mix with results
+                env={**_ONE_THREAD, "PYTHONUNBUFFERED": "1", **os.environ},
+                start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit
+            )
+        self._inbox = select.poll()
+        self._inbox.register(self._connection, select.POLLIN)
+        self._connection.send((run.folder, run.search_path))
+
+    @property
+    def killed(self) -> bool:
+        return self._process.returncode is not None
+
+    def ask(self, job: Match | Check) -> Any:
+        """Send a job at once, and supervise it when those sent before it are done."""
+        done = threading.Event()
+        try:
+            with self._sending, contextlib.suppress(OSError):  # a loss shows when receiving
+                turn, self._last_done = self._last_done, done
+                self._connection.send(job)
+            turn.wait()
+            if self.killed:
+                raise _NotStartedError
+            started = time.monotonic()
+            answer = self._receive()
+            self.capacity = 2 if time.monotonic() - started < _SHORT_GAME else 1
+            return answer
+        finally:
+            done.set()
+
+    def _receive(self) -> Any:
+        try:
+            while True:
+                self._wait()
+                kind, content = self._connection.recv()
+                if kind == "done":
+                    return content
+                if kind == "failed":
+                    raise TournamentError(content)
+                logging.getLogger(content[0]).log(content[1], "%s", content[2])
+        except (EOFError, OSError):
+            self.kill()
+            code = self._process.returncode
+            how = f"exited with code {code}" if code >= 0 else f"died of signal {-code}"
+            raise _LostError("crash", f"its process {how}") from None
+
+    def _wait(self) -> None:
+        overdue = None
+        while not self._inbox.poll(_POLL_MILLISECONDS):
+            if self._process.poll() is not None and not self._connection.poll():
+                raise EOFError  # a child of the agent may be holding the pipe open
+            watched = self.journal.watched()
+            if watched == overdue:  # seen twice, so not a torn read
+                self.kill()
+                raise _LostError("time", "it did not answer in time and was stopped")
+            overdue = watched if time.monotonic() > watched[0] else None
+
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+
+
+_changed = threading.Condition()
+_workers: dict[str, list[_Worker]] = {}  # by run
+_stopped: set[str] = set()
+
+
+def supervise(run: Run, job: Match | Check) -> Any:
+    """Do a job in one of the run's workers. An agent that hangs or kills the worker forfeits."""
+    losses = 0
+    while True:
+        with _place_in_worker(run) as worker:
+            try:
+                return worker.ask(job)
+            except _NotStartedError:
+                continue
+            except _LostError as lost:
+                termination, reason = lost.args
+        seat, losses = worker.journal.watched()[1], losses + 1
+        if seat != REFEREE and run.id not in _stopped:
+            if isinstance(job, Check):
+                raise TournamentError(f"{job.entrants[seat].label} cannot be set up: {reason}.")
+            return worker.journal.forfeit(job, seat, termination, reason)
+        if losses == 3 or termination == "time":
+            raise TournamentError(f"A worker failed outside any move: {reason}. Check the game.")
+
+
+@contextlib.contextmanager
+def _place_in_worker(run: Run) -> Iterator[_Worker]:
+    with _changed:
+        worker: Any = _changed.wait_for(lambda: _worker_with_room(run))
+        worker.jobs += 1
+    try:
+        yield worker
+    finally:
+        with _changed:
+            worker.jobs -= 1
+            _changed.notify_all()
+
+
+def _worker_with_room(run: Run) -> _Worker | None:
+    if run.id in _stopped:
+        raise TournamentError("The tournament has been stopped.")
+    workers = _workers[run.id] = [w for w in _workers.get(run.id, []) if not w.killed]
+    if len(workers) < run.workers and all(worker.jobs for worker in workers):
+        workers.append(_Worker(run))
+    with_room = (worker for worker in workers if worker.jobs < worker.capacity)
+    return min(with_room, key=lambda worker: worker.jobs, default=None)
+
+
+def stop_workers(run: Run) -> None:
+    """Kill this process's workers for `run`, and start no more."""
+    with _changed:
+        _stopped.add(run.id)
+        for worker in _workers.pop(run.id, []):
+            worker.kill()
+        _changed.notify_all()

@@ -1,0 +1,83 @@
+"""The worker process: it plays the games that its supervisor sends, one at a time."""
+
+import contextlib
+import ctypes
+import gc
+import logging
+import os
+import select
+import signal
+import sys
+import threading
+import time
+from multiprocessing.connection import Connection
+from typing import Any
+
+from plywise.core.errors import PlywiseError
+from plywise.core.users_code import describe
+
+from .journal import Journal
+from .referee import Check, check, play
+
+_IDLE_SECONDS = 60  # on a cluster, the runner can vanish without a word
+_PR_SET_PDEATHSIG = 1
+
+
+def main() -> None:
+    channel, journal_file, parent = map(int, sys.argv[1:4])
+    _die_with(parent)
+    os.set_inheritable(channel, False)
+    connection, journal = Connection(channel), Journal(journal_file)
+    logger = logging.getLogger("plywise")
+    logger.addHandler(_Relay(connection))
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        folder, search_path = connection.recv()
+        sys.path += [entry for entry in search_path if entry not in sys.path]
+        with contextlib.suppress(OSError):  # a cluster's machine may lack it
+            os.chdir(folder)
+        inbox = select.poll()
+        inbox.register(connection, select.POLLIN)
+        while inbox.poll(1000 * _IDLE_SECONDS):
+            answer = _answer(connection.recv(), journal)
+            journal.reset()
+            connection.send(answer)
+
+
+def _answer(job: Any, journal: Journal) -> tuple[str, Any]:
+    try:
+        if isinstance(job, Check):
+            check(job, journal)
+            gc.freeze()  # or a full collection of the compiler's objects lands on someone's clock
+            return "done", None
+        return "done", play(job, journal)
+    except PlywiseError as error:
+        return "failed", str(error)
+    except Exception as error:
+        return "failed", f"The game's own code failed with {describe(error)}"
+
+
+def _die_with(parent: int) -> None:
+    """On Linux the kernel does it, even if an agent is stuck in native code."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    else:
+        threading.Thread(target=_watch_parent, args=(parent,), daemon=True).start()
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+def _watch_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+class _Relay(logging.Handler):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._connection.send(("log", (record.name, record.levelno, record.getMessage())))
