@@ -38,6 +38,16 @@ class Agent:
         decision.seconds = perf_counter() - started
         return decision
 
+    def prepare(self, state: State) -> None:
+        """Get ready, off the clock, for a game that goes on from `state`. It is optional."""
+
+    def close(self) -> None:
+        """Let go of what the agent holds outside Python, such as an engine's process."""
+
+    def reseed(self, seed: int) -> None:
+        """Draw all further random numbers from `seed`, as a copy must that is to differ."""
+        self._rng.seed(seed)
+
     @staticmethod
     def _actions(state: State, budget: Budget) -> list[int]:
         """The legal moves, once the request is found to make sense."""

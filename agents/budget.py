@@ -28,10 +28,15 @@ _DURATION = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*
 
 @dataclass(frozen=True)
 class Budget:
-    """The most that one move may take. With both limits, the first one reached ends the search."""
+    """The most that one move may take. With both limits, the first one reached ends the search.
+
+    In a game on a clock, `seconds` is a fair share of the time left. An agent that manages its own
+    time may go by `clock`: the seconds left and those added after each move.
+    """
 
     seconds: float | None = None
     rollouts: int | None = None
+    clock: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.seconds is None and self.rollouts is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Stop = Literal["budget", "confident", "proved", "forced"]
+Stop = Literal["budget", "confident", "proved", "forced", "resigned"]
 
 
 @dataclass(slots=True)
@@ -29,8 +29,9 @@ class Decision:
     """A chosen move.
 
     `stop` says why the search ended: the budget ran out, a solver became confident, the result was
-    proved, or only one move was legal or not proved lost. `line` is the play that the agent
-    expects. If `epsilon` is set, the move is within it of the best with probability 1 - `delta`,
+    proved, or only one move was legal or not proved lost; or the agent gives up, and `action`
+    is any legal move. `line` is the play that the agent expects.
+    If `epsilon` is set, the move is within it of the best with probability 1 - `delta`,
     in the tree of random roll-outs cut off `depth` moves ahead.
     """
 

@@ -3,7 +3,17 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .flags import AgentSpec, GameSpec, Json, Rollouts, Seed, Time, budget_from, option
+from .flags import (
+    DEFAULT_GAME,
+    AgentSpec,
+    GameSpec,
+    Json,
+    Rollouts,
+    Seed,
+    Time,
+    budget_from,
+    option,
+)
 from .output import print_json, print_tables, stdout_protected
 
 if TYPE_CHECKING:
@@ -12,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def analyse(
-    game: GameSpec = "connect_four",
+    game: GameSpec = DEFAULT_GAME,
     moves: Annotated[str, option("The moves so far, as in 4,4,5.", "MOVES")] = "",
     agent: AgentSpec = "champion",
     time: Time = None,

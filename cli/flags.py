@@ -8,6 +8,8 @@ import typer
 if TYPE_CHECKING:
     from plywise.agents import Budget
 
+DEFAULT_GAME = "connect_four"
+
 
 def option(text: str, metavar: str, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar)

@@ -10,7 +10,7 @@ from .output import print_json
 
 def games(as_json: Json = False) -> None:
     """List the games, with their options and defaults."""
-    from plywise.games.loading import BUNDLED
+    from plywise.games.registry import BUNDLED
     from plywise.games.spiel.catalogue import supported_games
 
     entries = _entries(BUNDLED)

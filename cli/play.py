@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from .flags import Rollouts, Seed, Time, budget_from, option
+from .flags import DEFAULT_GAME, Rollouts, Seed, Time, budget_from, option
 
 
 def play(
-    game: Annotated[str | None, option("The game. [default: connect_four]", "SPEC")] = None,
+    game: Annotated[str | None, option(f"The game. [default: {DEFAULT_GAME}]", "SPEC")] = None,
     agent: Annotated[str | None, option("Your opponent. [default: champion]", "SPEC")] = None,
     time: Time = None,
     rollouts: Rollouts = None,
@@ -34,12 +34,13 @@ def play(
     seats, seat = ("first", "second", "random"), (seat or "first").strip().lower()
     if seat not in seats:
         raise SpecError(unknown("seat", seat, seats))
-    fields: dict[str, Any] = {"game": game or "connect_four", "agent": "champion"}
+    fields: dict[str, Any] = {"game": game or DEFAULT_GAME, "agent": "champion"}
     fields |= {"seed": seed_or_fresh(seed), "player": None, "moves": []}
     if load:
         fields = dict(saved_games.load(load))
     if not load or time is not None or rollouts is not None:
-        fields |= vars(budget_from(time, rollouts))
+        budget = budget_from(time, rollouts)
+        fields |= {"seconds": budget.seconds, "rollouts": budget.rollouts}
     record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")

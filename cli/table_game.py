@@ -11,9 +11,16 @@ from plywise.agents import Agent, Budget, make_agent
 from plywise.core.errors import printable
 from plywise.core.rng import derive_seed
 from plywise.games import IllegalMoveError, PlywiseError, load_game
-from plywise.games.protocol import CHANCE, OVER, actions_of, move_name, random_action, turn_of
+from plywise.games.protocol import (
+    CHANCE,
+    OVER,
+    actions_of,
+    move_name,
+    random_action,
+    turn_of,
+    with_seed,
+)
 from plywise.games.rules.connect_four.game import ConnectFourState
-from plywise.games.rules.pearl import with_seed
 from plywise.games.views.notation import move_names, parse_move
 
 from .boards import new_console, show_position, stone
@@ -137,42 +144,42 @@ class TableGame:
     def _adviser(self) -> Agent:
         return make_agent("champion", self._game, self._record.seed)
 
-    def _hint(self, _: str) -> None:
+    def hint(self, _: str) -> None:
         decision = self._adviser.choose(self._state, self._budget)
         self._say(f"Try {move_name(self._state, decision.action)} ({summary(decision)})")
 
-    def _undo(self, _: str) -> bool:
+    def undo(self, _: str) -> bool:
         if not self._own_plies:
             raise PlywiseError("You have no move to take back.")
         self._replay(self._record.moves[: self._own_plies[-1]])
         return True
 
-    def _list_moves(self, _: str) -> None:
+    def list_moves(self, _: str) -> None:
         names = move_names(self._state)
         repeated = len(set(names.values())) < len(names)
         self._say(", ".join(f"{name} (#{a})" if repeated else name for a, name in names.items()))
 
-    def _save(self, name: str) -> None:
+    def save(self, name: str) -> None:
         path = save(self._record, name.strip("'\""))
         self._say(f"Saved. To continue: plywise play --load {shlex.quote(str(path))}")
 
-    def _resign(self, _: str) -> None:
+    def resign(self, _: str) -> None:
         raise _LeaveError(f"You resign. {self._record.agent} wins.")
 
-    def _quit(self, _: str) -> None:
+    def quit(self, _: str) -> None:
         raise _LeaveError("Goodbye.")
 
-    def _help(self, _: str) -> None:
+    def help(self, _: str) -> None:
         self._console.print(_HELP)
 
 
 # A command returns True if it has changed the position.
 _COMMANDS: dict[str, Callable[[TableGame, str], bool | None]] = {
-    "hint": TableGame._hint,
-    "undo": TableGame._undo,
-    "moves": TableGame._list_moves,
-    "save": TableGame._save,
-    "resign": TableGame._resign,
-    **dict.fromkeys(["quit", "exit", "q"], TableGame._quit),
-    **dict.fromkeys(["help", "?"], TableGame._help),
+    "hint": TableGame.hint,
+    "undo": TableGame.undo,
+    "moves": TableGame.list_moves,
+    "save": TableGame.save,
+    "resign": TableGame.resign,
+    **dict.fromkeys(["quit", "exit", "q"], TableGame.quit),
+    **dict.fromkeys(["help", "?"], TableGame.help),
 }

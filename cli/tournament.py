@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .flags import Json, Out, Seed, Workers, option
+from .flags import DEFAULT_GAME, Json, Out, Seed, Workers, option
 from .output import note, print_summary, stdout_protected
 
 _DEFAULT_AGENTS = ["champion", "uct", "mogo", "openspiel_mcts", "random"]
@@ -19,7 +19,7 @@ def tournament(
         Path | None, typer.Argument(help="A TOML file with the flags as keys. Flags override it.")
     ] = None,
     game: Annotated[
-        Texts, option("A game; repeat for more. [default: connect_four]", "SPEC")
+        Texts, option(f"A game; repeat for more. [default: {DEFAULT_GAME}]", "SPEC")
     ] = None,
     agents: Annotated[
         Texts, option("An entrant; repeat for more.", "[LABEL=]SPEC", "--agent")
@@ -70,7 +70,7 @@ def tournament(
     as_json = settings.pop("as_json", False) | settings.pop("json", False)
     if "agents" not in settings:
         settings = {"agents": _DEFAULT_AGENTS, "games": 10, **settings}
-    summary = run_tournament({"game": "connect_four", **settings})
+    summary = run_tournament({"game": DEFAULT_GAME, **settings})
     print_summary(summary, as_json=as_json, brief=True)
     if "out" in settings:
         folder = shlex.quote(str(settings["out"]))

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from plywise.agents import LowerBound, Solution
 from plywise.games import OracleTree, PlywiseError
 from plywise.games.oracle.nodes import EXACT, MAX, MIN, SAMPLED
+from plywise.games.oracle.tree import true_values
 
 MAX_DRAWN_NODES = 20_000
 _MOST_LABELLED = 40
@@ -22,22 +23,22 @@ def check_plot(tree: OracleTree, path: Path) -> None:
         raise PlywiseError(f"The plot's name must end in .png, .svg or .pdf, unlike {path}.")
     if not path.parent.is_dir():
         raise PlywiseError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if len(tree._nodes) > MAX_DRAWN_NODES:
+    if len(tree.layout.nodes) > MAX_DRAWN_NODES:
         raise PlywiseError(
-            f"A plot shows up to {MAX_DRAWN_NODES:,} nodes, not {len(tree._nodes):,}."
+            f"A plot shows up to {MAX_DRAWN_NODES:,} nodes, not {len(tree.layout.nodes):,}."
         )
 
 
 def plot_samples(
     tree: OracleTree, solutions: Mapping[str, Solution], bound: LowerBound | None, path: Path
 ) -> None:
-    nodes = tree._nodes
+    nodes = tree.layout.nodes
     tips = np.append(0, np.cumsum(nodes["kind"] >= SAMPLED))
     across = (tips[:-1] + tips[nodes["end"]] - 1) / 2
     figure = Figure(figsize=(min(max(8, 0.4 * tips[-1]), 16), 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 3])
     _draw_tree(above, tree, across)
-    places, width = across[tree._leaf_nodes], 0.8 / len(solutions)
+    places, width = across[tree.layout.leaf_nodes], 0.8 / len(solutions)
     for index, (name, solution) in enumerate(solutions.items()):
         offset = (index + 0.5) * width - 0.4
         below.bar(
@@ -62,8 +63,8 @@ def plot_samples(
 
 
 def _draw_tree(axes: Any, tree: OracleTree, across: Any) -> None:
-    nodes, values = tree._nodes, tree._true_values()
-    points = np.column_stack([across, -tree._depths()])
+    nodes, values = tree.layout.nodes, true_values(tree)
+    points = np.column_stack([across, -tree.layout.depths()])
     edges = np.stack([points[1:], points[nodes["parent"][1:]]], axis=1)
     axes.add_collection(LineCollection(list(edges), colors="0.7", linewidths=0.7))
     few = len(nodes) <= 2 * _MOST_LABELLED
@@ -72,7 +73,7 @@ def _draw_tree(axes: Any, tree: OracleTree, across: Any) -> None:
     style = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
     for index in np.flatnonzero(nodes["kind"] >= SAMPLED) if few else ():
         axes.annotate(f"{values[index]:.2f}", points[index], (0, -14), ha="center", **style)
-    for label, index in zip(tree.labels[:_MOST_LABELLED], tree._moves, strict=False):
+    for label, index in zip(tree.labels[:_MOST_LABELLED], tree.layout.moves, strict=False):
         axes.annotate(f"{label[:20]}: {values[index]:.2f}", points[index], (7, 2), **style)
     axes.set_ylim(-tree.depth - 0.3, 0.2)
     axes.set_axis_off()

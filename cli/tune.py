@@ -2,7 +2,18 @@
 
 from typing import Annotated
 
-from .flags import AgentSpec, GameSpec, Json, Out, Rollouts, Seed, Time, Workers, option
+from .flags import (
+    DEFAULT_GAME,
+    AgentSpec,
+    GameSpec,
+    Json,
+    Out,
+    Rollouts,
+    Seed,
+    Time,
+    Workers,
+    option,
+)
 from .output import print_json, print_tables
 from .tournament import Texts, run_tournament
 
@@ -17,7 +28,7 @@ def tune(
     only: Annotated[
         Texts, option("Keep the points where this holds, such as 'a<=b'.", "CONDITION")
     ] = None,
-    game: GameSpec = "connect_four",
+    game: GameSpec = DEFAULT_GAME,
     games: Annotated[int, option("Games per pairing.", "N")] = 40,
     time: Time = None,
     rollouts: Rollouts = None,

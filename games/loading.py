@@ -1,6 +1,5 @@
 """From a spec to a game, and from a game to the fastest board that can search it."""
 
-from collections.abc import Callable
 from typing import Any
 
 import pyspiel
@@ -23,8 +22,8 @@ from plywise.games.spiel.catalogue import (
 )
 
 from .protocol import Game, State
+from .registry import BUNDLED
 
-BUNDLED: dict[str, Callable[..., Game]] = {"connect_four": ConnectFour, "pearl": Pearl}
 _STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]
 
 
@@ -77,6 +76,6 @@ class Searchable:
     def new_board(self, *, hints: bool = False) -> Board:
         # A subclass may change the rules, so it does not inherit the compiled board.
         if type(self.game) in (ConnectFour, Pearl):
-            board: Board = self.game._new_board(hints)
+            board: Board = self.game.new_board(hints)
             return board
         return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

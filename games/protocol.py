@@ -96,6 +96,11 @@ def has_chance(game: Any) -> bool:
     return any(turn_of(state) == CHANCE for _ in range(5) for state in random_game(game, rng, 200))
 
 
+def with_seed(game: Any, seed: int) -> Any:
+    """The game to play with `seed`: `game` itself, unless it draws its layout from a seed."""
+    return game.for_seed(seed) if hasattr(type(game), "for_seed") else game
+
+
 def utility_range(game: Any) -> tuple[float, float]:
     """The least and the greatest payoff."""
     low = game.min_utility() if hasattr(game, "min_utility") else -1.0

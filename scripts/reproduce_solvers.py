@@ -177,7 +177,7 @@ def speed(arguments: Namespace) -> None:
         for seed, tree in enumerate(positions(len(seeds), 2, arguments.seed)):
             solution = run(tree, solver, seed)
             leaves = np.repeat(np.arange(tree.leaves), solution.leaf_samples)
-            same_rollouts = join(draw_alone, tree._oracle(seed, math.inf), leaves)
+            same_rollouts = join(draw_alone, tree.layout.oracle(seed, math.inf), leaves)
             started = time.perf_counter()
             same_rollouts()
             rolling += time.perf_counter() - started

@@ -12,7 +12,8 @@ from plywise.agents.budget import Budget, parse_duration
 from plywise.core.errors import quoted
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
-from plywise.games.loading import BUNDLED, load_game
+from plywise.games.loading import load_game
+from plywise.games.registry import BUNDLED
 from plywise.games.spiel.catalogue import OwnRules
 
 from .errors import TournamentError

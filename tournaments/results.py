@@ -192,6 +192,14 @@ class Results:
         return warnings
 
 
+class RunResults(Results):
+    """The results of a run that has just ended, and so has counted its games already."""
+
+    def __init__(self, folder: Path, tally: Tally, keep_alive: object) -> None:
+        super().__init__(folder)
+        self._tally, self._keep_alive = tally, keep_alive
+
+
 def _record(points: Counter[tuple[Any, float]], key: Any) -> dict[str, Any]:
     wins, draws, losses = (points[key, result] for result in (1.0, 0.5, 0.0))
     games = wins + draws + losses

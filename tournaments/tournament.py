@@ -26,7 +26,7 @@ from plywise.tournaments.statistics.tally import Tally
 from .controls import Clock, Control
 from .entrants import AgentSource, arena_from, entrants_from
 from .errors import TournamentError
-from .results import Results
+from .results import Results, RunResults
 from .settings import Settings
 
 _log = logging.getLogger("plywise")
@@ -95,9 +95,7 @@ class Tournament:
             tally = Tally(store.records())
             with contextlib.closing(self._play(tally)) as records:
                 self._collect(records, tally, append, progress)
-        results = Results(store.folder)
-        results._tally, results._keep_alive = tally, scratch
-        return results
+        return RunResults(store.folder, tally, scratch)
 
     def _collect(
         self,

@@ -88,8 +88,8 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         """An independent copy with random numbers of its own, as OpenSpiel requires."""
         self._clones += 1
         twin: Self = pickle.loads(cloudpickle.dumps(self))
-        twin._seed, twin._clones = derive_seed(self._seed, self._clones), 0
-        twin.agent._rng.seed(twin._seed)
+        vars(twin).update(_seed=(seed := derive_seed(self._seed, self._clones)), _clones=0)
+        twin.agent.reseed(seed)
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -138,7 +138,7 @@ class BanditTree(_Fields, Bandit):
         self._count(value)
         if plies != ROLLED_OUT and self.proves:
             self.prove(self.head[0].depth, value, value, plies)
-        return self._must_pause()
+        return self.must_pause()
 
     def _rescore(self, node: Record, turn: int) -> None:
         wins = node.visits - node.total if turn else node.total

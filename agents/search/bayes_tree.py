@@ -123,7 +123,7 @@ class BayesTree(_Fields, Tree):
                 node.gain[1] -= 1
             _obey_proofs(node)
         self._prepare_root(nodes[ROOT])
-        return self._must_pause()
+        return self.must_pause()
 
     def _combine(self, node: Record) -> None:
         """Equations 2 to 4: the mover fails only if every child fails."""

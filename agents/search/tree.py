@@ -104,7 +104,7 @@ class Tree(Compiled):
         """
         raise NotImplementedError
 
-    def _must_pause(self) -> bool:
+    def must_pause(self) -> bool:
         head, root = self.head[0], self.nodes[ROOT]
         return bool(head.full or head.forced or root.lower == root.upper)
 

@@ -18,7 +18,7 @@ from plywise.games.loading import Searchable
 from plywise.games.oracle.cutting import Cut, cut, prepare
 from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
-from plywise.games.oracle.tree import Depth, OracleTree, require_position_key
+from plywise.games.oracle.tree import Depth, OracleTree, require_position_key, tree_from_cut
 from plywise.games.protocol import Game, State
 
 from .base import Goal, Solution, Solver
@@ -91,7 +91,7 @@ class SolverAgent(Agent):
         if is_compiled(self._board):
             self._board.load(self._searchable.game.new_initial_state(), 0, math.inf)
             no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
-            toy._oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
+            toy.layout.oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
         solver.run(Limits(rollouts=200))
         prepare(self._board)
         _warmed.add(key)
@@ -106,7 +106,7 @@ class SolverAgent(Agent):
         levels = self._cut(root, limits, cut_by)
         if not levels.depth:
             return self._guess(actions)
-        tree = OracleTree._from_cut(levels, self._board, root, self._merge, cut_by)
+        tree = tree_from_cut(levels, self._board, root, self._merge, cut_by)
         goal = Goal(self._epsilon, self._delta, self._next_seed())
         solver, started = self.solver(tree, goal, **self._options), perf_counter()
         solution = solver.run(limits)
@@ -118,7 +118,9 @@ class SolverAgent(Agent):
             solution.samples,
             moves=_move_stats(tree, solution),
             stop=solution.stop,
-            line=levels.actions[tree._nodes["source"][_main_line(solver, solution.move)]].tolist(),
+            line=levels.actions[
+                tree.layout.nodes["source"][_main_line(solver, solution.move)]
+            ].tolist(),
             epsilon=solution.epsilon if claimed else None,
             delta=self._delta if claimed else None,
             depth=levels.depth,
@@ -146,9 +148,11 @@ class SolverAgent(Agent):
 
 
 def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
-    owners = np.searchsorted(tree._moves, tree._leaf_nodes, side="right") - 1
-    samples = np.bincount(owners, solution.leaf_samples, len(tree._moves)).astype(int).tolist()
-    nodes = tree._nodes[tree._moves]
+    owners = np.searchsorted(tree.layout.moves, tree.layout.leaf_nodes, side="right") - 1
+    samples = (
+        np.bincount(owners, solution.leaf_samples, len(tree.layout.moves)).astype(int).tolist()
+    )
+    nodes = tree.layout.nodes[tree.layout.moves]
     proved = (nodes["floor"] == nodes["ceiling"]).tolist()
     columns = tree.actions, samples, solution.estimates, solution.intervals, proved
     return [
@@ -158,8 +162,8 @@ def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
 
 
 def _main_line(solver: Solver, move: int) -> list[int]:
-    nodes, values = solver.tree._nodes, solver.estimates()
-    line = [int(solver.tree._moves[move])]
+    nodes, values = solver.tree.layout.nodes, solver.estimates()
+    line = [int(solver.tree.layout.moves[move])]
     while nodes["kind"][line[-1]] in (MAX, MIN):
         replies = children_of(nodes, line[-1])
         best = replies[values[replies] == values[line[-1]]]

@@ -14,7 +14,7 @@ import numpy as np
 from plywise.core.errors import TreeError
 from plywise.core.jit import Floats, Records, bind, inline
 from plywise.games.oracle.nodes import EXACT, MAX, SAMPLED, children_of
-from plywise.games.oracle.tree import OracleTree
+from plywise.games.oracle.tree import OracleTree, true_values
 
 from .bounds import binary_entropy
 from .costs import ABOVE, BELOW, CERTAIN, TIE, CostTree
@@ -96,15 +96,15 @@ class Alternatives:
 
     def __init__(self, tree: OracleTree, move: int, epsilon: float) -> None:
         self._tree, self._means = tree, np.asarray(tree.means)
-        self._sigma = tree._noise.sigma if tree._noise.gaussian else 0.0
+        self._sigma = tree.layout.noise.sigma if tree.layout.noise.gaussian else 0.0
         self._gap = epsilon + TIE
-        nodes, values, high = tree._nodes, tree._true_values(), int(tree._moves[move])
+        nodes, values, high = tree.layout.nodes, true_values(tree), int(tree.layout.moves[move])
         spans = {
             low: (
                 max(values[low] - self._gap, nodes["floor"][high]),
                 min(values[high], nodes["ceiling"][low] - self._gap),
             )
-            for low in tree._moves.tolist()
+            for low in tree.layout.moves.tolist()
             if low != high
         }
         self._high = high
@@ -112,12 +112,12 @@ class Alternatives:
 
     def cheapest(self, samples: Floats) -> Floats:
         """Some changes [changes, leaves], the cheapest among them, as divergences per leaf."""
-        search = self._among_proof_sets if self._tree._shares_leaves else self._by_recursion
+        search = self._among_proof_sets if self._tree.layout.shares_leaves else self._by_recursion
         rows = [row for low, span in self._spans.items() for row in search(samples, low, span)]
         return np.array(rows).reshape(len(rows), len(samples))
 
     def _by_recursion(self, samples: Floats, low: int, span: tuple[float, float]) -> list[Floats]:
-        nodes, row = self._tree._nodes, np.zeros(len(samples))
+        nodes, row = self._tree.layout.nodes, np.zeros(len(samples))
         buffers = np.ones(len(nodes), np.bool_), np.zeros(len(nodes))
         changes = bind(_Changes(nodes, *buffers, self._means, samples, row, self._sigma, self._gap))
         return [
@@ -130,9 +130,9 @@ class Alternatives:
     def _pairs(self) -> dict[int, tuple[Any, Any, Floats, Floats]]:
         """By rival: the leaves [pairs, leaves] that go down and up, and the levels allowed."""
         pairs, size = {}, self._tree.leaves
-        downs = _proof_sets(self._tree._nodes, self._high, ABOVE)
+        downs = _proof_sets(self._tree.layout.nodes, self._high, ABOVE)
         for low, (start, stop) in self._spans.items():
-            ups = _proof_sets(self._tree._nodes, low, BELOW)
+            ups = _proof_sets(self._tree.layout.nodes, low, BELOW)
             _check_count(len(downs) * len(ups))
             possible = [
                 (down, up, max(start, floor), min(stop, -ceiling - self._gap))
@@ -180,7 +180,7 @@ def proof_sets(tree: OracleTree, move: int, *, upper: bool) -> list[frozenset[in
 
     An upper set holds the value at or below that level, and a lower set at or above it.
     """
-    found = _proof_sets(tree._nodes, int(tree._moves[move]), ABOVE if upper else BELOW)
+    found = _proof_sets(tree.layout.nodes, int(tree.layout.moves[move]), ABOVE if upper else BELOW)
     return sorted({leaves for leaves, _ in found}, key=sorted)
 
 

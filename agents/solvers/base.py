@@ -87,14 +87,16 @@ class Solver(ABC):
             raise TreeError(
                 f"This solver is for trees of depth {self.deepest}, not {tree.depth}. Use lucb."
             )
-        if tree._shares_leaves and not self.allows_shared_leaves:
+        if tree.layout.shares_leaves and not self.allows_shared_leaves:
             raise TreeError(
                 "This solver's proof needs leaves that are not shared. Use lucb_micro or lucb."
             )
         self.tree = tree
         self.goal = goal
-        self.alive = np.ones(len(tree._nodes), np.bool_)  # the nodes not pruned
-        self.closing_seconds = 2e-4 + 1e-7 * len(tree._nodes)  # from the last sample to the answer
+        self.alive = np.ones(len(tree.layout.nodes), np.bool_)  # the nodes not pruned
+        self.closing_seconds = 2e-4 + 1e-7 * len(
+            tree.layout.nodes
+        )  # from the last sample to the answer
         self.limits = Limits()
 
     def _leaf_buffers(self) -> dict[str, Any]:
@@ -115,25 +117,29 @@ class Solver(ABC):
     def estimates(self) -> Floats:
         """The minimax of the sample means, for every node; NaN above no samples."""
         with np.errstate(invalid="ignore"):
-            return self.tree._minimax(self.rule.totals / self.rule.counts, self.alive)
+            return self.tree.layout.minimax(self.rule.totals / self.rule.counts, self.alive)
 
     def _best_guess(self, allowed: Any) -> int:
         """The minimax move, with leaves of few samples drawn toward the mean of all."""
-        counts, totals, moves = self.rule.counts, self.rule.totals, self.tree._moves
+        counts, totals, moves = self.rule.counts, self.rule.totals, self.tree.layout.moves
         usual = totals.sum() / counts.sum() if counts.any() else 0.5
         shrunk = (totals + _PRIOR_SAMPLES * usual) / (counts + _PRIOR_SAMPLES)
-        values = self.tree._minimax(shrunk, self.alive)[moves]
+        values = self.tree.layout.minimax(shrunk, self.alive)[moves]
         luck = np.random.default_rng(self.goal.seed).random(len(moves))
         return int(np.lexsort((luck, np.nan_to_num(values), self.alive[moves], allowed))[-1])
 
     def compile(self) -> None:
         """Compile the sampling loop for this tree's oracle, ahead of any clock."""
-        join(draw_samples, self.rule, self.tree._oracle(0, np.inf))
+        join(draw_samples, self.rule, self.tree.layout.oracle(0, np.inf))
 
     def _choose(self, limits: Limits) -> tuple[int, Stop, float | None]:
         """The move, why the search ended, and the epsilon that is certain."""
-        nodes = self.tree._nodes[self.tree._moves]
-        floors, ceilings, sizes = nodes["floor"], nodes["ceiling"], nodes["end"] - self.tree._moves
+        nodes = self.tree.layout.nodes[self.tree.layout.moves]
+        floors, ceilings, sizes = (
+            nodes["floor"],
+            nodes["ceiling"],
+            nodes["end"] - self.tree.layout.moves,
+        )
         # A smaller subtree is a quicker win, and a larger one leaves a loser more hope.
         safest = int(np.lexsort((np.where(floors > 0.5, -sizes, sizes), ceilings, floors))[-1])
         if len(nodes) == 1:
@@ -152,10 +158,12 @@ class Solver(ABC):
     def run(self, limits: Limits) -> Solution:
         self.limits = limits
         move, stop, epsilon = self._choose(limits)
-        floors, ceilings = (self.tree._nodes[end][self.tree._moves] for end in ("floor", "ceiling"))
+        floors, ceilings = (
+            self.tree.layout.nodes[end][self.tree.layout.moves] for end in ("floor", "ceiling")
+        )
         low, high = (np.clip(bound, floors, ceilings) for bound in self.intervals())
-        estimates = np.clip(self.estimates()[self.tree._moves], floors, ceilings)
-        noise = self.tree._noise
+        estimates = np.clip(self.estimates()[self.tree.layout.moves], floors, ceilings)
+        noise = self.tree.layout.noise
         low, high, estimates = (noise.low + noise.span * x for x in (low, high, estimates))
         return Solution(
             move,
@@ -171,7 +179,7 @@ class Solver(ABC):
 
     def _sample(self, limits: Limits) -> int | None:
         deadline = limits.deadline - min(self.closing_seconds, limits.seconds_left / 3)
-        step = join(draw_samples, self.rule, self.tree._oracle(self.goal.seed, deadline))
+        step = join(draw_samples, self.rule, self.tree.layout.oracle(self.goal.seed, deadline))
         while run_in_chunks(step, Limits(deadline, limits.rollouts - int(self.rule.counts.sum()))):
             if (answer := self.conclude()) is not None:
                 return answer

@@ -50,7 +50,9 @@ class _EpochSolver(Solver):
         super().__init__(tree, goal)
         self.epoch, self.radius = 1, radius
         self._order = np.random.default_rng(goal.seed + 1).permutation(tree.leaves)
-        self._low, self._high = (np.full(len(tree._moves), bound) for bound in (-np.inf, np.inf))
+        self._low, self._high = (
+            np.full(len(tree.layout.moves), bound) for bound in (-np.inf, np.inf)
+        )
         head = scalars(position=0, length=0, target=0.0)
         queue = np.zeros(tree.leaves + 1, np.int64)
         self.rule = RoundRobin(**self._leaf_buffers(), queue=queue, head=head)
@@ -69,8 +71,8 @@ class _EpochSolver(Solver):
         """Whether the move with the best estimate is within epsilon of its surviving rivals."""
 
     def _start_epoch(self) -> None:
-        _prune_descendants(self.tree._nodes, self.alive)
-        nodes = self.tree._nodes
+        _prune_descendants(self.tree.layout.nodes, self.alive)
+        nodes = self.tree.layout.nodes
         wanted = np.zeros(self.tree.leaves, np.bool_)
         wanted[nodes["leaf"][self.alive & (nodes["kind"] == SAMPLED)]] = True
         queue = self._order[wanted[self._order]]
@@ -78,7 +80,7 @@ class _EpochSolver(Solver):
         self.rule.head[0] = 0, len(queue), math.ceil(self._samples_per_leaf(max(len(queue), 1)))
 
     def conclude(self) -> int | None:
-        values, moves = self.estimates(), self.tree._moves
+        values, moves = self.estimates(), self.tree.layout.moves
         surviving = self.alive[moves]
         self._low[surviving] = values[moves][surviving] - self.radius
         self._high[surviving] = values[moves][surviving] + self.radius
@@ -95,8 +97,8 @@ class _EpochSolver(Solver):
     def estimates(self) -> Floats:
         # A pruned move keeps its last estimate, though its nodes are no longer alive.
         values = super().estimates()
-        pruned = ~self.alive[self.tree._moves]
-        values[self.tree._moves[pruned]] = (self._low[pruned] + self._high[pruned]) / 2
+        pruned = ~self.alive[self.tree.layout.moves]
+        values[self.tree.layout.moves[pruned]] = (self._low[pruned] + self._high[pruned]) / 2
         return values
 
     def intervals(self) -> tuple[Floats, Floats]:
@@ -110,14 +112,14 @@ class FindTopWinner(_EpochSolver):
     def __init__(self, tree: OracleTree, goal: Goal, *, union_bound: bool = True) -> None:
         self.guaranteed = union_bound
         self._risk = goal.delta / (max(tree.leaves, 1) if union_bound else 1)
-        super().__init__(tree, goal, radius=tree._noise.sigma)
+        super().__init__(tree, goal, radius=tree.layout.noise.sigma)
 
     def _samples_per_leaf(self, surviving: int) -> float:
         surprise = (self.epoch + 1) * math.log(2) - math.log(self._risk)
-        return 2 * (self.tree._noise.sigma / self.radius) ** 2 * surprise
+        return 2 * (self.tree.layout.noise.sigma / self.radius) ** 2 * surprise
 
     def _prune(self, values: Floats) -> None:
-        gaps = np.abs(values - values[self.tree._nodes["parent"]])
+        gaps = np.abs(values - values[self.tree.layout.nodes["parent"]])
         self.alive[1:] &= gaps[1:] <= 2 * self.radius
 
     def _is_good_enough(self, move: int) -> bool:
@@ -170,12 +172,12 @@ class Scr(_EpochSolver):
         self, tree: OracleTree, goal: Goal, *, dimension: Literal["all", "surviving"] = "all"
     ) -> None:
         self.guaranteed = dimension == "all"
-        super().__init__(tree, goal, radius=2 * tree._noise.sigma)
-        size = len(tree._nodes)
-        self._sphere = bind(_Sphere(tree._nodes, self.alive, np.zeros(size), np.zeros(size)))
+        super().__init__(tree, goal, radius=2 * tree.layout.noise.sigma)
+        size = len(tree.layout.nodes)
+        self._sphere = bind(_Sphere(tree.layout.nodes, self.alive, np.zeros(size), np.zeros(size)))
 
     def _samples_per_leaf(self, surviving: int) -> float:
-        noise, risk = self.tree._noise, self.goal.delta / 2**self.epoch
+        noise, risk = self.tree.layout.noise, self.goal.delta / 2**self.epoch
         dimension = max(self.tree.leaves, 1) if self.guaranteed else surviving
         if noise.gaussian:
             from scipy.special import chdtri
@@ -190,6 +192,6 @@ class Scr(_EpochSolver):
         self._sphere.prune(self.radius)
 
     def _is_good_enough(self, move: int) -> bool:
-        moves, gap = self.tree._moves.tolist(), self.goal.epsilon + TIE
+        moves, gap = self.tree.layout.moves.tolist(), self.goal.epsilon + TIE
         rivals = (node for node in moves if self.alive[node] and node != moves[move])
         return all(self._sphere.is_ahead(moves[move], node, gap, self.radius) for node in rivals)

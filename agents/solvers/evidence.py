@@ -206,9 +206,9 @@ class Evidence(Solver):
     @checked
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
-        nodes, noise = tree._nodes, tree._noise
+        nodes, noise = tree.layout.nodes, tree.layout.noise
         bets, weights = bets_for(noise, goal.epsilon)
-        self.closing_seconds = 4e-4 + 2e-6 * len(nodes) + 5e-6 * len(tree._moves)
+        self.closing_seconds = 4e-4 + 2e-6 * len(nodes) + 5e-6 * len(tree.layout.moves)
         self.rule = EvidenceRule(
             **interval_buffers(tree, goal.seed),
             **self._leaf_buffers(),
@@ -220,7 +220,7 @@ class Evidence(Solver):
             weights=weights,
             bounded=noise.bounded,
             sigma=noise.sigma,
-            rivals=np.zeros(len(tree._moves), _RIVAL),
+            rivals=np.zeros(len(tree.layout.moves), _RIVAL),
             head=scalars(
                 leader=0,
                 doubted=0,
@@ -234,7 +234,7 @@ class Evidence(Solver):
             rng=new_rng(goal.seed + 2),
             optimism=Confidence(0.0, 0.0, noise.sigma, noise.bounded),
             gap=goal.epsilon + TIE,
-            needed=threshold(len(tree._moves), goal.delta),
+            needed=threshold(len(tree.layout.moves), goal.delta),
         )
         self.rule.rivals["strength"] = -np.inf
         self._steps = bind(self.rule, "refresh", "doubted_rival", "bound")
@@ -245,9 +245,9 @@ class Evidence(Solver):
 
     def certify(self, move: int) -> float | None:
         """Search outward from the aim and bisect, to 0.5% or as far as the clock allows."""
-        fails, holds = (2 * self.tree._noise.sigma * end for end in (1e-5, 1.0))
+        fails, holds = (2 * self.tree.layout.noise.sigma * end for end in (1e-5, 1.0))
         certified, epsilon = None, 1.3 * max(float(self.rule.head["aim"][0]), 100 * fails)
-        holds *= 1 if self.tree._noise.bounded else 100
+        holds *= 1 if self.tree.layout.noise.bounded else 100
         for _ in range(16):
             if holds < 1.005 * fails or self.limits.seconds_left < self.closing_seconds / 4:
                 break
@@ -259,7 +259,7 @@ class Evidence(Solver):
         return certified
 
     def intervals(self) -> tuple[Floats, Floats]:
-        moves = self.tree._moves.tolist()
+        moves = self.tree.layout.moves.tolist()
         needed = math.log(2 * len(moves) / self.goal.delta)
         bounds = np.tile([-np.inf, np.inf], (len(moves), 1))
         for move in np.argsort(-self.rule.beliefs["estimate"][moves]):

@@ -9,7 +9,7 @@ from plywise.core.errors import TreeError
 from plywise.core.jit import Floats
 from plywise.core.options import NonNegative, checked
 from plywise.games.oracle.nodes import SAMPLED
-from plywise.games.oracle.tree import OracleTree
+from plywise.games.oracle.tree import OracleTree, true_values
 
 from .bounds import confidence
 from .lucb import micro_confidence
@@ -36,10 +36,10 @@ class Hardness:
 @checked
 def hardness(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 0.1) -> Hardness:
     """The hardness of a tree with known means. It is infinite for a tie at epsilon 0."""
-    nodes, values, noise = tree._nodes, tree._true_values(), tree._noise
-    if len(tree._moves) < 2 or not tree.leaves:
+    nodes, values, noise = tree.layout.nodes, true_values(tree), tree.layout.noise
+    if len(tree.layout.moves) < 2 or not tree.leaves:
         raise TreeError("Hardness needs at least two moves and one sampled leaf.")
-    second, best = np.sort(values[tree._moves])[-2:]
+    second, best = np.sort(values[tree.layout.moves])[-2:]
     steps = np.abs(values - values[nodes["parent"]])
     below_moves = np.where(nodes["parent"] > 0, steps, 0.0)
     middle = (best + second) / 2
@@ -72,7 +72,7 @@ def hardness(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 0.1
 
 def _down(tree: OracleTree, values: Floats) -> Floats:
     """For each node, the largest of `values` on its path from the root's child."""
-    largest, depths, parents = values.copy(), tree._depths(), tree._nodes["parent"]
+    largest, depths, parents = values.copy(), tree.layout.depths(), tree.layout.nodes["parent"]
     for depth in range(2, tree.depth + 1):
         level = depths == depth
         largest[level] = np.maximum(largest[level], largest[parents[level]])
@@ -88,7 +88,7 @@ def _micro_rounds(tree: OracleTree, scale: float, delta: float) -> float:
     """The least t with 1 + scale · β(t) ≤ t."""
     if math.isinf(scale):
         return math.inf
-    rate, rounds = micro_confidence(tree._noise, delta, tree.leaves).rate_at, 1
+    rate, rounds = micro_confidence(tree.layout.noise, delta, tree.leaves).rate_at, 1
     while rounds < (needed := math.ceil(1 + scale * rate(rounds))):
         rounds = needed
     return rounds

@@ -20,13 +20,13 @@ _BELIEF = np.dtype(
 
 
 def interval_buffers(tree: OracleTree, seed: int) -> dict[str, Any]:
-    beliefs = np.zeros(len(tree._nodes), _BELIEF)
+    beliefs = np.zeros(len(tree.layout.nodes), _BELIEF)
     beliefs["luck"] = np.random.default_rng(seed + 1).random(len(beliefs))
     beliefs["low"], beliefs["high"] = -np.inf, np.inf
     return {
-        "nodes": tree._nodes,
-        "moves": tree._moves,
-        "leaf_nodes": tree._leaf_nodes,
+        "nodes": tree.layout.nodes,
+        "moves": tree.layout.moves,
+        "leaf_nodes": tree.layout.leaf_nodes,
         "beliefs": beliefs,
     }
 

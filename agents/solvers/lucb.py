@@ -128,7 +128,7 @@ class _LeaderSolver(Solver):
         return int(self.rule.head["leader"][0])
 
     def intervals(self) -> tuple[Floats, Floats]:
-        beliefs = self.rule.beliefs[self.tree._moves]
+        beliefs = self.rule.beliefs[self.tree.layout.moves]
         return beliefs["low"], beliefs["high"]
 
 
@@ -152,7 +152,7 @@ class Lucb(_LeaderSolver):
         union_bound: bool = True,
     ) -> None:
         shared_among = max(tree.leaves, 1) if union_bound and rate != "practical" else 1
-        leaf_bounds = confidence(tree._noise, goal.delta / shared_among, bounds, rate)
+        leaf_bounds = confidence(tree.layout.noise, goal.delta / shared_among, bounds, rate)
         self.guaranteed = rate == "proven" and union_bound and not leaf_bounds.uses_kl
         super().__init__(tree, goal, self._variant, leaf_bounds)
 
@@ -175,7 +175,9 @@ class LucbMicro(_LeaderSolver):
 
     @checked
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
-        super().__init__(tree, goal, MICRO, micro_confidence(tree._noise, goal.delta, tree.leaves))
+        super().__init__(
+            tree, goal, MICRO, micro_confidence(tree.layout.noise, goal.delta, tree.leaves)
+        )
 
 
 def micro_confidence(noise: Noise, delta: float, leaves: int) -> Confidence:

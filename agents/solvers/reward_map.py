@@ -1,13 +1,14 @@
 """LUCB-micro in its general form: arms whose payoffs are a known function of unknown means."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from plywise.agents.budget import Limits, run_in_chunks
 from plywise.core.errors import TreeError, quoted
 from plywise.core.jit import Floats
-from plywise.games.oracle.oracles import FunctionOracle, Sampler, noise_from
+from plywise.games.oracle.oracles import FunctionOracle, Noise, Sampler, noise_from
 
 from .base import PAUSE, Goal, Solution, draw_samples
 from .lucb import micro_confidence
@@ -35,11 +36,18 @@ class RewardMap:
     ) -> None:
         if not isinstance(inputs, int) or not 1 <= inputs <= 100_000:
             raise TreeError(f"inputs must be a number from 1 to 100,000, not {quoted(inputs)}.")
-        self._payoffs, self._sampler, self._inputs = payoffs, sampler, inputs
-        self._noise = noise_from(bounds, sigma)
+        self.problem = Problem(payoffs, sampler, inputs, noise_from(bounds, sigma))
+        """What the solver reads. It may change from release to release."""
 
-    def _apply(self, means: Floats) -> Floats:
-        payoffs = np.array(self._payoffs(means.copy()), float)
+
+class Problem(NamedTuple):
+    payoffs: Callable[[Floats], Sequence[float]]
+    sampler: Sampler
+    inputs: int
+    noise: Noise
+
+    def apply(self, means: Floats) -> Floats:
+        payoffs = np.array(self.payoffs(means.copy()), float)
         if payoffs.ndim != 1 or not len(payoffs) or not np.isfinite(payoffs).all():
             raise TreeError(f"The reward map gave {quoted(payoffs)}, not a finite payoff per arm.")
         return payoffs
@@ -48,9 +56,9 @@ class RewardMap:
 class MicroRule:
     """Huang et al.'s Algorithm 1, with bounds and epsilon in the user's own units."""
 
-    def __init__(self, problem: RewardMap, goal: Goal) -> None:
+    def __init__(self, problem: Problem, goal: Goal) -> None:
         self._problem, self._goal = problem, goal
-        noise, size = problem._noise, problem._inputs
+        noise, size = problem.noise, problem.inputs
         self._confidence = micro_confidence(noise, goal.delta, size)
         self.counts, self.totals = np.zeros(size), np.zeros(size)
         reach = (0.0, 1.0) if noise.bounded else (-_FAR * noise.sigma, _FAR * noise.sigma)
@@ -58,7 +66,7 @@ class MicroRule:
         self._queue = list(range(size))
 
     def _arm_bounds(self) -> tuple[Floats, Floats]:
-        low, high = self._problem._apply(self._low), self._problem._apply(self._high)
+        low, high = self._problem.apply(self._low), self._problem.apply(self._high)
         if (low > high).any():
             raise TreeError("The reward map is not monotone: a payoff fell when the means rose.")
         return low, high
@@ -82,14 +90,14 @@ class MicroRule:
         for index in candidates:
             raised, lowered = self._low.copy(), self._high.copy()
             raised[index], lowered[index] = self._high[index], self._low[index]
-            if self._problem._apply(raised)[arm] > low or self._problem._apply(lowered)[arm] < high:
+            if self._problem.apply(raised)[arm] > low or self._problem.apply(lowered)[arm] < high:
                 return int(index)
         return int(np.argmin(self.counts))
 
     def observe(self, leaf: int, sample: float) -> None:
         self.counts[leaf] += 1
         self.totals[leaf] += sample
-        noise, count = self._problem._noise, self.counts[leaf]
+        noise, count = self._problem.noise, self.counts[leaf]
         bounds = self._confidence.interval(
             count, self.totals[leaf], self._confidence.rate_at(count)
         )
@@ -99,13 +107,13 @@ class MicroRule:
         self._low[leaf], self._high[leaf] = low, high
 
     def run(self, limits: Limits) -> Solution:
-        problem, goal, noise = self._problem, self._goal, self._problem._noise
-        inputs = range(problem._inputs)
-        oracle = FunctionOracle(problem._sampler, inputs, noise, goal.seed, limits.deadline)
+        problem, goal, noise = self._problem, self._goal, self._problem.noise
+        inputs = range(problem.inputs)
+        oracle = FunctionOracle(problem.sampler, inputs, noise, goal.seed, limits.deadline)
         confident = run_in_chunks(lambda count: draw_samples(self, oracle, count), limits)
         low, high = self._arm_bounds()
         means = noise.low + noise.span * self.totals / np.maximum(self.counts, 1)
-        estimates = problem._apply(np.where(self.counts, means, (self._low + self._high) / 2))
+        estimates = problem.apply(np.where(self.counts, means, (self._low + self._high) / 2))
         return Solution(
             int(np.argmax(low if confident else estimates)),
             int(self.counts.sum()),

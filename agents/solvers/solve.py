@@ -68,21 +68,21 @@ def solve(
 
 def default_solver(tree: OracleTree) -> str:
     # A step of `evidence` looks at whole subtrees, which is too slow on vast trees.
-    return "lucb_micro" if tree._shares_leaves or tree.leaves > 50_000 else "evidence"
+    return "lucb_micro" if tree.layout.shares_leaves or tree.leaves > 50_000 else "evidence"
 
 
 def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:
     if isinstance(tree, RewardMap):
         if solver and str(parse_spec(solver)) != "lucb_micro":
             raise SpecError("Only lucb_micro solves a RewardMap.")
-        return MicroRule(tree, goal)
+        return MicroRule(tree.problem, goal)
     if not isinstance(tree, OracleTree):
         raise TreeError(f"{quoted(tree)} is not a tree. Make one with OracleTree.from_means.")
     spec = parse_spec(solver or default_solver(tree))
     if spec.name not in SOLVERS:
         raise SpecError(unknown("solver", spec.name, SOLVERS))
     check_call(spec.name, SOLVERS[spec.name], spec.options)
-    scaled = goal._replace(epsilon=goal.epsilon / tree._noise.span)
+    scaled = goal._replace(epsilon=goal.epsilon / tree.layout.noise.span)
     prepared = SOLVERS[spec.name](tree, scaled, **spec.options)
     prepared.compile()
     return prepared

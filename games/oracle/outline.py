@@ -37,7 +37,7 @@ class Outline:
         parents, kinds, oracles = columns
         return arrange(parents, kinds, oracles, np.array(self.values), self.noise.bounded)
 
-    def _add(self, item: Any, parent: int, path: tuple[int, ...]) -> None:
+    def add(self, item: Any, parent: int, path: tuple[int, ...]) -> None:
         check_size(len(self.parents) + 1)
         if len(path) > MAX_DEPTH:
             raise TreeError(f"The tree is deeper than the limit of {MAX_DEPTH} levels.")
@@ -62,7 +62,7 @@ class Outline:
         self.oracles.append(NONE)
         self.values.append(0.0)
         for number, child in enumerate(children):
-            self._add(child, index, (*path, number))
+            self.add(child, index, (*path, number))
 
     def _scaled(self, value: Any, path: tuple[int, ...]) -> float:
         noise = self.noise
@@ -103,7 +103,7 @@ class Outline:
 def outline_of(structure: Any, noise: Noise, *, keyed: bool = False) -> Outline:
     """Read nested means or, if `keyed`, nested keys for a sampler, where a tuple is a key."""
     outline = Outline(noise, keyed)
-    outline._add(structure, NONE, ())
+    outline.add(structure, NONE, ())
     if outline.kinds[0] != MAX:
         raise TreeError("The root must be a maximising node: a list with an entry for each move.")
     return outline

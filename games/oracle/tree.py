@@ -3,10 +3,10 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from time import perf_counter
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 import numpy as np
 from pydantic import Field
@@ -21,8 +21,8 @@ from plywise.games.loading import Searchable, load_game
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
 
 from .cutting import Cut, cut
+from .layout import Layout, OracleMaker
 from .nodes import (
-    EXACT,
     MAX,
     MAX_DEPTH,
     MAX_NODES,
@@ -30,9 +30,7 @@ from .nodes import (
     NONE,
     SAMPLED,
     arrange,
-    back_up,
     check_size,
-    children_of,
 )
 from .oracles import FunctionOracle, MeansOracle, Noise, Oracle, RolloutOracle, Sampler, noise_from
 from .outline import outline_of
@@ -40,7 +38,6 @@ from .outline import outline_of
 FORMAT_VERSION = 1
 Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
 Count = Annotated[int, Field(ge=1)]
-OracleMaker = Callable[[int, float], Oracle]  # from a seed and a deadline
 
 
 class OracleTree:
@@ -51,15 +48,11 @@ class OracleTree:
     """
 
     def __init__(self, nodes: Records, noise: Noise, oracle: OracleMaker) -> None:
-        self._nodes, self._noise, self._oracle = nodes, noise, oracle
-        self._moves = children_of(nodes, 0)
-        sampled = np.flatnonzero(nodes["kind"] == SAMPLED)
-        self._leaf_nodes: Ints = sampled[np.unique(nodes["leaf"][sampled], return_index=True)[1]]
-        self._shares_leaves = len(self._leaf_nodes) < len(sampled)
-        self._names: dict[int, str] = {}
+        self.layout = Layout(nodes, noise, oracle)
+        """What the solvers read. Unlike the rest, it may change from release to release."""
         self.means: Floats | None = None
         """The leaves' means, if they are known."""
-        self.actions: list[int] = list(range(len(self._moves)))
+        self.actions: list[int] = list(range(len(self.layout.moves)))
         """Each move's action in the game, for a tree cut from one."""
 
     @classmethod
@@ -71,7 +64,7 @@ class OracleTree:
         """
         outline = outline_of(means, _noise_of_means(sigma))
         tree = cls._with_means(outline.nodes(), np.array(outline.leaves, float), outline.noise)
-        tree._names = outline.labels
+        tree.layout.names = outline.labels
         return tree
 
     @classmethod
@@ -128,7 +121,7 @@ class OracleTree:
         outline = outline_of(keys, noise_from(bounds, sigma), keyed=True)
         oracle = functools.partial(FunctionOracle, sampler, outline.leaves, outline.noise)
         tree = cls(outline.nodes(), outline.noise, oracle)
-        tree._names = outline.labels
+        tree.layout.names = outline.labels
         return tree
 
     @classmethod
@@ -163,28 +156,10 @@ class OracleTree:
             )
         if not levels.depth:
             raise TreeError(f"max_leaves={max_leaves} is less than the number of legal moves.")
-        tree = cls._from_cut(levels, board, root, transpositions)
+        tree: Any = tree_from_cut(levels, board, root, transpositions, kind=cls)
         names = (move_name(state, action) for action in tree.actions)
-        tree._names = dict(zip(tree._moves.tolist(), names, strict=True))
-        return tree
-
-    @classmethod
-    def _from_cut(
-        cls, levels: Cut, board: Board, root: Any, merge: bool, deadline: float = math.inf
-    ) -> Self:
-        nodes = arrange(
-            levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True
-        )
-        sampled = nodes["source"][nodes["kind"] == SAMPLED]
-        lines, lengths = levels.lines(sampled)
-        leaves = np.full(len(nodes), NONE)
-        leaves[sampled] = _merged(root, lines, lengths, deadline) if merge else range(len(sampled))
-        firsts = np.unique(leaves[sampled], return_index=True)[1]
-        nodes = arrange(levels.parents, levels.kinds, leaves, levels.values, True)
-        oracle = RolloutOracle(board, lines[firsts], lengths[firsts], turn_of(root))
-        tree = cls(nodes, Noise(), functools.partial(_loaded, oracle, root))
-        tree.actions = levels.actions[nodes["source"][tree._moves]].tolist()
-        return tree
+        tree.layout.names = dict(zip(tree.layout.moves.tolist(), names, strict=True))
+        return cast(Self, tree)
 
     @classmethod
     def _with_means(cls, nodes: Records, means: Floats, noise: Noise) -> Self:
@@ -195,40 +170,55 @@ class OracleTree:
     @property
     def leaves(self) -> int:
         """The number of distinct sampled leaves."""
-        return len(self._leaf_nodes)
+        return len(self.layout.leaf_nodes)
 
     @property
     def labels(self) -> list[str]:
         """Each move's label, or else its number."""
-        return [self._names.get(node, str(move)) for move, node in enumerate(self._moves.tolist())]
+        return [
+            self.layout.names.get(node, str(move))
+            for move, node in enumerate(self.layout.moves.tolist())
+        ]
 
     @functools.cached_property
     def depth(self) -> int:
         """The number of moves to the deepest leaf."""
-        return int(self._depths().max())
+        return int(self.layout.depths().max())
 
     def values(self) -> Floats:
         """The true value of each move. The means must be known."""
-        return self._true_values()[self._moves]
-
-    def _depths(self) -> Ints:
-        closed = np.bincount(self._nodes["end"], minlength=len(self._nodes) + 1)
-        return np.arange(len(self._nodes)) - np.cumsum(closed)[:-1]
-
-    def _true_values(self) -> Floats:
-        if self.means is None:
-            raise TreeError("This needs a tree whose means are known.")
-        return self._minimax(self.means)
-
-    def _minimax(self, leaf_values: Floats, alive: Any = None) -> Floats:
-        """Every node's value. A leaf whose value is NaN is left out."""
-        nodes = self._nodes
-        values = np.append(leaf_values, np.nan)[nodes["leaf"]]
-        values = np.where(nodes["kind"] == EXACT, nodes["floor"], values)
-        return back_up(nodes, values, np.ones(len(nodes), np.bool_) if alive is None else alive)
+        return true_values(self)[self.layout.moves]
 
     def __repr__(self) -> str:
-        return f"<OracleTree: {len(self._moves)} moves, {self.leaves} leaves, depth {self.depth}>"
+        return f"<OracleTree: {len(self.actions)} moves, {self.leaves} leaves, depth {self.depth}>"
+
+
+def tree_from_cut(
+    levels: Cut,
+    board: Board,
+    root: Any,
+    merge: bool,
+    deadline: float = math.inf,
+    kind: Any = OracleTree,
+) -> OracleTree:
+    nodes = arrange(levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True)
+    sampled = nodes["source"][nodes["kind"] == SAMPLED]
+    lines, lengths = levels.lines(sampled)
+    leaves = np.full(len(nodes), NONE)
+    leaves[sampled] = _merged(root, lines, lengths, deadline) if merge else range(len(sampled))
+    firsts = np.unique(leaves[sampled], return_index=True)[1]
+    nodes = arrange(levels.parents, levels.kinds, leaves, levels.values, True)
+    oracle = RolloutOracle(board, lines[firsts], lengths[firsts], turn_of(root))
+    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root))
+    tree.actions = levels.actions[nodes["source"][tree.layout.moves]].tolist()
+    return tree
+
+
+def true_values(tree: OracleTree) -> Floats:
+    """Every node's value."""
+    if tree.means is None:
+        raise TreeError("This needs a tree whose means are known.")
+    return tree.layout.minimax(tree.means)
 
 
 def _noise_of_means(sigma: float | None) -> Noise:

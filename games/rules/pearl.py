@@ -60,7 +60,15 @@ class Pearl:
     def max_utility(self) -> float:
         return 1.0
 
-    def _new_board(self, hints: bool = False) -> Board:
+    def for_seed(self, seed: int) -> Self:
+        """The tree of `seed`, unless this game has chosen its own."""
+        if self.seed is not None:
+            return self
+        game = copy.copy(self)
+        game.seed = seed
+        return game
+
+    def new_board(self, hints: bool = False) -> Board:
         return PearlBoard(self.degree, self.depth, self.p, **board_buffers(4, self.degree))
 
     def __repr__(self) -> str:
@@ -156,10 +164,3 @@ class PearlBoard(_Fields, HintedBoard):
         while self.now[TURN] != OVER:
             self.advance(below(self.rng, self.degree))
         return self.value()
-
-
-def with_seed(game: Any, seed: int) -> Any:
-    """The tree of `seed` if `game` is a Pearl game that leaves its seed open; else `game`."""
-    if type(game) is not Pearl or game.seed is not None:
-        return game
-    return Pearl(degree=game.degree, depth=game.depth, p=game.p, seed=seed)

@@ -14,7 +14,7 @@ import logging, sys
 logging.basicConfig(level=logging.INFO)
 sys.path.insert(0, sys.argv[1])
 from plywise.games.rules.connect_four.game import ConnectFour
-ConnectFour(columns=20)._new_board()
+ConnectFour(columns=20).new_board()
 """
 
 

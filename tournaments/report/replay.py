@@ -9,9 +9,8 @@ from typing import Any
 from plywise.core.errors import PlywiseError
 from plywise.core.specs import parse_spec
 from plywise.games.loading import load_game
-from plywise.games.protocol import actions_of, move_name, picture_of
+from plywise.games.protocol import actions_of, move_name, picture_of, with_seed
 from plywise.games.rules.connect_four.game import ConnectFour
-from plywise.games.rules.pearl import with_seed
 from plywise.tournaments.running.journal import GameRecord
 
 MAX_REPLAYS = 300

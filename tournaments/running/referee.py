@@ -22,8 +22,8 @@ from plywise.games.protocol import (
     turn_of,
     utility_range,
     value_of,
+    with_seed,
 )
-from plywise.games.rules.pearl import with_seed
 from plywise.games.views.notation import play_moves
 from plywise.tournaments.controls import Clock
 from plywise.tournaments.entrants import Arena, Entrant

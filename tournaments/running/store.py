@@ -101,7 +101,7 @@ class Store:
                     "Only entrants and games can be added. Use another folder for the rest."
                 )
 
-    def _open_for_appending(self, settings: Settings) -> io.FileIO:
+    def open_for_appending(self, settings: Settings) -> io.FileIO:
         earlier = read_json(self._settings) if self._settings.exists() else {}
         content = {
             "format_version": FORMAT_VERSION,
@@ -132,7 +132,7 @@ class _Log:
     def append(self, record: GameRecord) -> None:
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         try:
-            self._file = self._file or self._store._open_for_appending(self._settings)
+            self._file = self._file or self._store.open_for_appending(self._settings)
             while line:
                 line = line[self._file.write(line) :]
             if time.monotonic() > self._synced + _SYNC_SECONDS:

@@ -106,7 +106,7 @@ class ChampionTree(_Fields, Bandit):
             self.prove(head.depth, value, value, plies)
         if head.simulations % _BEFORE_FORCED == 0:
             head.forced = self._moves_not_lost() == 1
-        return self._must_pause()
+        return self.must_pause()
 
     def _moves_not_lost(self) -> int:
         root, count = self.nodes[ROOT], 0
@@ -173,6 +173,6 @@ def simulate_and_prove(tree: ChampionTree, board: Any, prover: Prover, count: in
             if reached != UNKNOWN:
                 lower, upper = (target / 2, 1.0) if reached else (0.0, (target - 1) / 2)
                 tree.prove(depth, lower, upper, remaining)
-                if tree._must_pause():
+                if tree.must_pause():
                     return True
     return False

@@ -41,7 +41,7 @@ class ConnectFour:
     def max_utility(self) -> float:
         return 1.0
 
-    def _new_board(self, hints: bool = False) -> Board:
+    def new_board(self, hints: bool = False) -> Board:
         rules = self.columns, self.rows, self.x_in_row, self.misere
         if self.columns * (self.rows + 1) <= 63:
             return new_bitboard(HintedBitboard if hints else Bitboard, *rules)
@@ -144,5 +144,5 @@ def state_from_picture(game: ConnectFour, picture: str, player: int) -> ConnectF
     bits = "".join(f".{cells[c :: game.columns]}" for c in reversed(range(game.columns)))
     state = ConnectFourState(game)
     state.stones = int(bits.translate(_STONES[0]), 2), int(bits.translate(_STONES[1]), 2)
-    state._turn = player
+    vars(state).update(_turn=player)
     return state

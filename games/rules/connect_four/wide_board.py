@@ -47,7 +47,7 @@ class WideBoard(_Fields, CompiledBoard):
     def _completes_line(self, player: int, column: int, row: int) -> bool:
         return bool(self.now[self._first_word(player) + column] >> row & 1)
 
-    def _place(self, player: int, column: int) -> None:
+    def place(self, player: int, column: int) -> None:
         now, columns, rows = self.now, self.columns, self.rows
         row = now[HEIGHTS + column]
         now[HEIGHTS + column] += 1
@@ -85,7 +85,7 @@ class WideBoard(_Fields, CompiledBoard):
         if self.length == 1 or self._completes_line(player, action, now[HEIGHTS + action]):
             now[TURN], now[POINTS] = OVER, points_for_line(player, self.misere)
         else:
-            self._place(player, action)
+            self.place(player, action)
             now[TURN] = 1 - player if now[EMPTY] else OVER
         return int(now[TURN])
 
@@ -112,7 +112,7 @@ def _set_up(board: WideBoard, owners: Ints, player: int) -> None:
     board.now[TURN], board.now[POINTS], board.now[EMPTY] = player, 1, board.columns * board.rows
     for cell in range(len(owners)):
         if owners[cell]:
-            board._place(owners[cell] - 1, cell // (board.rows + 1))
+            board.place(owners[cell] - 1, cell // (board.rows + 1))
 
 
 def new_wide_board(

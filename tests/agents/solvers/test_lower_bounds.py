@@ -31,7 +31,7 @@ def test_the_recursion_agrees_with_listing_all_proof_sets(seed, sigma):
     means[1][0][0][0] = {"exact": 0.5}
     tree = OracleTree.from_means(means, sigma=sigma)
     by_recursion = lower_bound(tree, tolerance=1e-4).t_star
-    tree._shares_leaves = True
+    tree.layout.shares_leaves = True
     assert lower_bound(tree, tolerance=1e-4).t_star == pytest.approx(by_recursion, rel=1e-3)
 
 

@@ -16,6 +16,7 @@ from plywise.agents.solvers.runs import BENCHMARK, repeat, tree_source
 from plywise.agents.solvers.solve import SOLVERS
 from plywise.core.jit import bind
 from plywise.games import OracleTree, SpecError, TreeError, load_game
+from plywise.games.oracle.tree import true_values
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 STYLISED = "(bounds=kl,rate=stylised,union_bound=false)"
@@ -94,7 +95,7 @@ def test_scr_prunes_at_the_exact_distance(radius, survives):
     tree = OracleTree.from_means([0.8, 0.8, 0.5])
     solver = Scr(tree, Goal(0, 0.1, 0))
     solver.radius = radius
-    solver._prune(tree._true_values())
+    solver._prune(true_values(tree))
     assert solver.alive.tolist() == [True, True, True, survives]
 
 

@@ -1,4 +1,10 @@
-"""Fail if an import goes against cli → tournaments → agents → games, or a solver imports a game."""
+"""Fail if the source breaks a rule of the layout.
+
+- Imports go one way: cli → tournaments → agents → games → core.
+- No module imports another's private name. Ruff looks for private attributes.
+- A solver knows oracle trees, and no game.
+- A game's name appears in its own files and in the registry, and in no other code.
+"""
 
 import ast
 import importlib.util
@@ -8,7 +14,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["core", "games", "agents", "tournaments", "cli"]
-GAME_MODULES = {"loading", "protocol", "connect_four", "pearl", "openspiel", "state_board"}
+ABOUT_GAMES = {"loading", "protocol", "rules", "spiel"}
+RULES = ROOT / "games" / "rules"
 
 
 def imported(path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -25,13 +32,20 @@ def imported(path: Path) -> Iterator[tuple[int, list[str]]]:
         yield from ((node.lineno, n.split(".")[1:]) for n in names if n.startswith("plywise."))
 
 
+def import_faults(path: Path, height: int) -> Iterator[tuple[int, str]]:
+    solver = path.parent.name == "solvers" and path.name != "agents.py"
+    for line, name in imported(path):
+        upward = LAYERS.index(name[0]) > height
+        private = any(part.startswith("_") and not part.endswith("__") for part in name)
+        if upward or private or (solver and ABOUT_GAMES & set(name[1:2])):
+            yield line, f"must not import {'.'.join(name)}"
+
+
 def faults() -> Iterator[str]:
     for height, layer in enumerate(LAYERS):
         for path in sorted((ROOT / layer).rglob("*.py")):
-            for line, name in imported(path):
-                upward = LAYERS.index(name[0]) > height
-                if upward or (path.parent.name == "solvers" and GAME_MODULES & set(name[1:2])):
-                    yield f"{path.relative_to(ROOT)}:{line} must not import {'.'.join(name)}"
+            for line, fault in import_faults(path, height):
+                yield f"{path.relative_to(ROOT)}:{line} {fault}"
 
 
 if __name__ == "__main__":

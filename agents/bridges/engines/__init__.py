@@ -1,0 +1,1 @@
+"""Outside engines as agents, and agents as engines."""

@@ -1,0 +1,1 @@
+"""How other programs write each game's moves and positions, in a module named after it."""
