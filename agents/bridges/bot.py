@@ -88,7 +88,7 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         """An independent copy with random numbers of its own, as OpenSpiel requires."""
         self._clones += 1
         twin: Self = pickle.loads(cloudpickle.dumps(self))
-        vars(twin).update(_seed=(seed := derive_seed(self._seed, self._clones)), _clones=0)
+        twin.__dict__.update(_seed=(seed := derive_seed(self._seed, self._clones)), _clones=0)
         twin.agent.reseed(seed)
         return twin
 
