@@ -1,0 +1,41 @@
+"""What plywise knows of the way that other programs write a game."""
+
+from typing import Any
+
+import pyspiel
+
+from plywise.core.errors import GameError
+from plywise.games.registry import module_for
+from plywise.games.spiel.catalogue import rules_of
+from plywise.games.views.notation import play_moves
+
+
+class Dialect:
+    """The dialect of a game that has no module here. A module names its subclass `DIALECT`."""
+
+    def __init__(self, game: Any) -> None:
+        self.game = game
+
+    def set_up(self, text: str) -> Any:
+        """The state that `text` describes. Only text known to be safe may reach OpenSpiel's C++."""
+        if not text.startswith("{"):
+            raise GameError("this game takes none, unless as the JSON of a state's to_json()")
+        return self.game.new_initial_state(text)
+
+    def split_position(self, line: str) -> tuple[str | None, str]:
+        """The position that a line of an opening file starts with, if any, and its moves."""
+        return (line, "") if line.startswith("{") else (None, line)
+
+    def play_opening(self, state: Any, text: str) -> str:
+        """Apply moves as books write them, and return them as `play_moves` reads them."""
+        play_moves(state, text)
+        return text
+
+
+def dialect_of(game: Any) -> Dialect:
+    """The dialect of any game."""
+    rules = rules_of(game)
+    theirs = isinstance(rules, pyspiel.Game)
+    module = module_for(__package__, rules.get_type().short_name) if theirs else None
+    dialect: Dialect = (module.DIALECT if module else Dialect)(rules)
+    return dialect

@@ -1,0 +1,28 @@
+"""The first field of a FEN, in which many games list their pieces rank by rank from the top."""
+
+import re
+from collections.abc import Iterable
+from string import ascii_lowercase
+
+from plywise.core.errors import GameError, quoted
+
+
+def read_placement(text: str, columns: int, rows: int, pieces: str) -> dict[str, str]:
+    """The piece on each occupied square. `pieces` are the letters allowed, in either case."""
+    ranks = text.split("/")
+    if len(ranks) != rows:
+        raise GameError(f"it has {len(ranks)} ranks, not {rows}")
+    if strange := set(text) - set(f"{pieces}{pieces.lower()}0123456789/"):
+        raise GameError(f"{quoted(min(strange))} is not a piece")
+    board: dict[str, str] = {}
+    for number, rank in zip(range(rows, 0, -1), ranks, strict=True):
+        cells = re.sub("[1-9][0-9]?", lambda run: "." * int(run[0]), rank)
+        if len(cells) != columns or "0" in cells:
+            raise GameError(f"rank {number}, {quoted(rank)}, does not have {columns} squares")
+        board |= {f"{ascii_lowercase[i]}{number}": c for i, c in enumerate(cells) if c != "."}
+    return board
+
+
+def write_placement(ranks: Iterable[str]) -> str:
+    """The field for ranks that have a dot on each empty square."""
+    return re.sub(r"\.+", lambda run: str(len(run[0])), "/".join(ranks))
