@@ -40,6 +40,8 @@ class Settings(BaseModel):
     timeout: float
     max_moves: Annotated[int, Field(ge=1, le=1_000_000)]
     sprt: Sprt | None
+    # Format 1 lacks the fields below, and their defaults say how it plays.
+    shared_openings: bool = False  # whether a pair's seed is the same in all pairings and rungs
 
     @classmethod
     def of(cls, fields: Any) -> Self:
@@ -85,15 +87,23 @@ class Settings(BaseModel):
     def total_games(self) -> int:
         return len(self.pairings) * len(self.game) * len(self.budgets) * self.games
 
+    def continuing(self, stored: "Settings") -> Self:
+        """These settings with the schedule that a stored tournament began with."""
+        return self.model_copy(update={"shared_openings": stored.shared_openings})
+
     def changes_from(self, stored: "Settings") -> list[str]:
-        """How these differ from `stored`, other than by added entrants or games."""
+        """How these differ from `stored`, other than by added entrants, games or rungs."""
         changes = [
             f"{name} was {_shown(before)} and is now {_shown(now)}"
             for name, before in stored
-            if name not in ("game", "agents")
+            if name not in ("game", "agents", "budgets")
             and (now := getattr(self, name)) != before
             and not (name == "games" and now > before)
         ]
+        if not set(stored.budgets) <= set(self.budgets):
+            changes.append(
+                f"budgets was {_shown(stored.budgets)} and is now {_shown(self.budgets)}"
+            )
         games = set(map(identity, self.game))
         changes += [
             f"the game {game} is gone" for game in stored.game if identity(game) not in games

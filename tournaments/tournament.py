@@ -81,6 +81,7 @@ class Tournament:
                 "timeout": _seconds(timeout),
                 "max_moves": max_moves,
                 "sprt": None if sprt is None else _sprt_fields(sprt),
+                "shared_openings": True,
             }
         )
         self._workers = None if workers is None else validate("workers", workers, _Workers)
@@ -91,6 +92,7 @@ class Tournament:
         """Play the missing games, with a progress bar on standard error if asked."""
         scratch = None if self._out else tempfile.TemporaryDirectory(prefix="plywise-")
         store = Store(Path(scratch.name) if scratch else self._out or Path())
+        self._settings = store.continued(self._settings)
         with store.writing(self._settings) as append:
             tally = Tally(store.records())
             with contextlib.closing(self._play(tally)) as records:

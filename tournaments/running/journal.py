@@ -17,7 +17,7 @@ STOPS = ("budget", "confident", "proved", "forced", "chance", "opening")
 
 _WATCH = struct.Struct("dqq")  # deadline, the seat whose code is running, moves so far
 _PAYOFFS = struct.Struct("dd")  # least and greatest
-_MOVE = struct.Struct("qqdqq")  # action, mover, seconds, roll-outs, stop
+_MOVE = struct.Struct("qqdqqd")  # action, mover, seconds, roll-outs, stop, value or NaN
 _MOVES_START = _WATCH.size + _PAYOFFS.size
 _SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
 
@@ -43,10 +43,17 @@ class Journal:
         self._memory[: _WATCH.size] = _WATCH.pack(time.monotonic() + seconds, seat, self.length)
 
     def add(
-        self, action: int, mover: int, stop: str, seconds: float = 0, rollouts: int = 0
+        self,
+        action: int,
+        mover: int,
+        stop: str,
+        seconds: float = 0,
+        rollouts: int = 0,
+        value: float | None = None,
     ) -> None:
         offset = _MOVES_START + self.length * _MOVE.size
-        _MOVE.pack_into(self._memory, offset, action, mover, seconds, rollouts, STOPS.index(stop))
+        move = action, mover, seconds, rollouts, STOPS.index(stop)
+        _MOVE.pack_into(self._memory, offset, *move, math.nan if value is None else value)
         self.length += 1
 
     def watched(self) -> tuple[float, int, int]:
@@ -74,6 +81,7 @@ class Journal:
             "seconds": [round(move[2], 6) for move in moves],
             "rollouts": [move[3] for move in moves],
             "stops": [STOPS[move[4]] for move in moves],
+            "values": [round(move[5], 4) if math.isfinite(move[5]) else None for move in moves],
         }
 
     def forfeit(self, match: Match, seat: int, termination: str, reason: str) -> GameRecord:

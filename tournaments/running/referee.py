@@ -132,6 +132,7 @@ class _Seat:
                 raise IllegalMoveError(f"{quoted(decision.action)} is not one of {quoted(legal)}.")
             action, rollouts = int(decision.action), min(max(int(decision.rollouts), 0), 2**62)
             stop = decision.stop if decision.stop in STOPS[:4] else "budget"
+            value = None if (estimate := decision.value) is None else float(estimate)
         except IllegalMoveError as error:
             raise _ForfeitError(self._number, "illegal_move", str(error)) from None
         except BaseException as error:
@@ -142,7 +143,7 @@ class _Seat:
             )
         if isinstance(self._control, Clock):
             self._left += self._control.increment - seconds
-        self._journal.add(action, self._number, stop, seconds, rollouts)
+        self._journal.add(action, self._number, stop, seconds, rollouts, value)
         return action
 
 

@@ -55,6 +55,7 @@ def matches(
     ]
     for pair in range((settings.games + 1) // 2):
         for arena, control, (one, other), names in meetings:
+            sharing = names[:1] if settings.shared_openings else names
             for side in range(min(2, settings.games - 2 * pair)):
                 key = ascii((*names, pair, side)).encode()
                 game_id = hashlib.blake2b(key, digest_size=8).hexdigest()
@@ -67,7 +68,7 @@ def matches(
                     control,
                     (entrants[first], entrants[second]),
                     pair,
-                    derive_seed(settings.seed, *names, pair),
+                    derive_seed(settings.seed, *sharing, pair),
                     (
                         derive_seed(settings.seed, game_id, 0),
                         derive_seed(settings.seed, game_id, 1),

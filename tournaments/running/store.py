@@ -20,7 +20,7 @@ from plywise.tournaments.settings import Settings
 
 from .journal import GameRecord
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _SYNC_SECONDS = 1.0
 
 
@@ -76,6 +76,11 @@ class Store:
             start = file.read(2**16)
         return json.detect_encoding(start[:4]).startswith("utf-8") and b"}\r{" not in start
 
+    def continued(self, settings: Settings) -> Settings:
+        """`settings` as they apply in this folder, which may hold the tournament's beginning."""
+        begun = os.path.exists(self._settings)  # noqa: PTH110 - Path.exists may raise
+        return settings.continuing(self.settings()) if begun else settings
+
     @contextlib.contextmanager
     def writing(self, settings: Settings) -> Iterator[Callable[[GameRecord], None]]:
         """Take the folder for one runner, and give it a function that stores a game."""
@@ -98,13 +103,13 @@ class Store:
             if changes:
                 raise TournamentError(
                     f"{self.folder} holds a different tournament: {'; '.join(changes)}. "
-                    "Only entrants and games can be added. Use another folder for the rest."
+                    "Only entrants, games and rungs can be added. Use another folder for the rest."
                 )
 
     def open_for_appending(self, settings: Settings) -> io.FileIO:
         earlier = read_json(self._settings) if self._settings.exists() else {}
         content = {
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if settings.shared_openings else 1,
             "settings": settings.model_dump(),
             "versions": earlier.get("versions", _versions()),
         }
