@@ -1,41 +1,33 @@
-"""The one Numba policy: how source is compiled, dispatched and cached.
+"""The one Numba policy: what is compiled, and how Python calls it.
 
-Compiled code is ordinary Python in one of three forms:
+Compiled code is ordinary Python, and whatever plain function or method it calls is compiled with
+it. There are three ways in:
 
-- a function marked `inline`, which compiled code may call and Python runs as it stands;
 - a function marked `kernel`, which is compiled when Python calls it;
-- a method of a named tuple that derives from `Compiled`.
+- `bind` and `join`, for the methods of named tuples that derive from `Compiled`;
+- `Routines`, for the methods of any object, which other compiled code calls by address.
 
-`join` runs one loop over such objects: compiled if all of them are, interpreted otherwise.
-Compiled code never allocates, so it runs without reference counts.
+Kernels never allocate, so they run without reference counts.
 """
 
-import contextlib
 import functools
-import hashlib
 import inspect
-import logging
-import os
-import re
-import tempfile
 from collections.abc import Callable, Hashable
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from filelock import FileLock
-from numba.cpython.unsafe import numbers
-from numba.extending import (
-    intrinsic,
-    models,
-    overload_method,
-    register_jitable,
-    register_model,
-    typeof_impl,
-)
 from numpy.typing import NDArray
+
+from .compiler.cache import Job, load_or_compile
+from .compiler.fingerprint import Fingerprint
+from .compiler.primitives import Compiled as Compiled
+from .compiler.primitives import call_at as call_at
+from .compiler.primitives import clock as clock
+from .compiler.primitives import count_bits as count_bits
+from .compiler.primitives import leading_zeros as leading_zeros
+from .compiler.primitives import prefetch as prefetch
+from .compiler.primitives import trailing_zeros as trailing_zeros
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -45,30 +37,15 @@ Record = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_log = logging.getLogger("plywise.compile")
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINE = {**_OPTIONS, "forceinline": True}
 _PLAIN = (np.ndarray, int, float, np.generic)
 _EXAMPLES = {int: 0, float: 0.0, bool: False, Ints: np.zeros(1, np.int64), Floats: np.zeros(1)}
 _entry_points: dict[Hashable, Callable[..., Any]] = {}
 _bound_methods: dict[Hashable, dict[str, Callable[..., Any]]] = {}
-_method_arities: dict[str, int] = {}
 
 
 def inline(function: Function) -> Function:
-    """Let compiled code call `function`."""
-    return cast(Function, register_jitable(**_INLINE)(function))
-
-
-trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
-leading_zeros: Callable[[int], int] = numbers.leading_zeros
-
-
-def _population_count(context: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
-
-
-count_bits: Callable[[int], int] = intrinsic(_population_count)
+    """Marks a function that compiled code calls."""
+    return function
 
 
 def kernel(function: Function) -> Function:
@@ -79,35 +56,6 @@ def kernel(function: Function) -> Function:
         return _entry_point(function, arguments)(*arguments)
 
     return cast(Function, call)
-
-
-class Compiled:
-    """A base for named tuples whose methods compiled code can call.
-
-    Fields hold numbers, arrays and other `Compiled` tuples; whatever changes lives in an array.
-    Methods that share a name must share their parameters, in all such classes, and no field may
-    have the name of any of their methods.
-    """
-
-    def __init_subclass__(cls) -> None:
-        typeof_impl.register(cls)(_type_of_compiled)
-        for name, method in _methods(cls).items():
-            if name not in _method_arities:
-                _method_arities[name] = method.__code__.co_argcount
-                _register_method(name, method)
-            elif _method_arities[name] != method.__code__.co_argcount:
-                raise TypeError(f"{cls.__name__}.{name} differs from others of that name.")
-
-
-class _CompiledType(numba.types.NamedTuple):  # type: ignore[misc]
-    """A type of our own, or our methods would hide the fields of every user's named tuples."""
-
-
-register_model(_CompiledType)(models.TupleModel)
-
-
-def _type_of_compiled(part: Any, context: Any) -> _CompiledType:
-    return _CompiledType([numba.typeof(field) for field in part], type(part))
 
 
 def is_compiled(part: object) -> bool:
@@ -137,7 +85,7 @@ def bind(part: Any, *names: str) -> Any:
 
 
 def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
-    """Fix the first arguments of `loop`, and compile as much as they allow, now."""
+    """Fix the first arguments of `loop`. It is compiled now, or interpreted if a part is Python."""
     key = loop, _type_key(parts)
     if key not in _entry_points:
         if not is_compiled(parts):
@@ -145,6 +93,32 @@ def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
         arguments = (*parts, *_examples(loop, skip=len(parts)))
         _entry_points[key] = _entry_point(loop, arguments, nogil=True)
     return functools.partial(_entry_points[key], *parts)
+
+
+class Routines:
+    """The methods of `owner`, compiled for `call_at`, with all that they read of it as constants.
+
+    Each takes a record of each of the two `layouts` and an integer, and returns an integer. If
+    `guarded`, indices are checked, and any failure is a GameError that names its file and line.
+    """
+
+    def __init__(self, owner: Any, layouts: tuple[Any, Any], title: str, guarded: bool) -> None:
+        self._owner, self._layouts, self._title, self._guarded = owner, layouts, title, guarded
+        self._addresses: dict[str, int] = {}
+        self._sources: list[Fingerprint] = []
+
+    def address(self, name: str) -> int:
+        if name not in self._addresses:
+            method, arguments = getattr(type(self._owner), name), (self._owner, *self._layouts, 0)
+            source = Fingerprint(method, *arguments, self._guarded, lines=self._guarded)
+            job = Job(method, arguments, self._title, routines=self, guarded=self._guarded)
+            self._addresses[name] = load_or_compile(source.digest, job)
+            self._sources.append(source)
+        return self._addresses[name]
+
+    def outdated(self) -> bool:
+        """Whether a constant or a function that was compiled in has since been replaced."""
+        return any(source.outdated() for source in self._sources)
 
 
 def scalars(**fields: Any) -> Records:
@@ -159,6 +133,7 @@ def _aligned(layout: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
 
 
 def _methods(cls: Any) -> dict[str, Callable[..., Any]]:
+    """Without those that every named tuple has."""
     return {
         name: member
         for name, member in inspect.getmembers(cls, inspect.isfunction)
@@ -172,16 +147,6 @@ def _examples(function: Callable[..., Any], skip: int = 1) -> list[Any]:
     return [_EXAMPLES[parameter.annotation] for parameter in parameters]
 
 
-def _register_method(name: str, example: Callable[..., Any]) -> None:
-    # Unlike a function passed as an argument, dispatch on a tuple's class survives the disk cache.
-    @functools.wraps(example)
-    def find(self: Any, *arguments: Any) -> Any:
-        return getattr(self.instance_class, name, None)
-
-    options = {**_INLINE, "no_cpython_wrapper": True}
-    overload_method(_CompiledType, name, jit_options=options, strict=False)(find)
-
-
 def _type_key(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.c_contiguous
@@ -193,60 +158,10 @@ def _type_key(value: Any) -> Any:
 def _entry_point(
     function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool = False
 ) -> Callable[..., Any]:
-    key = function, nogil, _type_key(arguments)
-    if key not in _entry_points:
-        dispatcher = numba.njit(function, nogil=nogil, **_OPTIONS)
-        signature = tuple(map(numba.typeof, arguments))
-        with _disk_cache(dispatcher), numba.core.event.install_listener("numba:compile", _Notice()):
-            _entry_points[key] = dispatcher.compile(signature)
-    return _entry_points[key]
-
-
-class _Notice(numba.core.event.Listener):  # type: ignore[misc]
-    """Logs a compilation that the cache could not spare."""
-
-    given = False
-
-    def on_start(self, event: Any) -> None:
-        if not self.given:
-            self.given = True
-            types = [getattr(argument, "instance_class", None) for argument in event.data["args"]]
-            names = " with ".join(cls.__name__ for cls in types if cls) or "array routines"
-            words = " ".join(re.findall("[A-Za-z][a-z]*", names)).lower()
-            _log.info("Compiling for first use: %s", words)
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-def _disk_cache(dispatcher: Any) -> contextlib.AbstractContextManager[Any]:
-    """Turn the cache on, and return a lock: Numba's index is not safe for two writers."""
-    folder = _cache_folder()
-    if folder is None:
-        return contextlib.nullcontext()
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    return FileLock(folder / f"{dispatcher.py_func.__qualname__}.lock")
-
-
-@functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after all compiled source, since Numba overlooks edits to callees."""
-    packages = Path(__file__).resolve().parent.parent
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(
-        p for top in ("core", "games", "agents") for p in (packages / top).rglob("*.py")
-    ):
-        digest.update(path.read_bytes())
-    try:
-        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        base = os.environ.get("NUMBA_CACHE_DIR") or home
-        folder = Path(base) / "plywise" / digest.hexdigest()[:16]
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return folder
+    types = _type_key(arguments)
+    if (function, nogil, types) not in _entry_points:
+        parts = [type(part).__name__ for part in arguments if isinstance(part, Compiled)]
+        job = Job(function, arguments, " with ".join(parts) or "array routines", nogil)
+        digest = Fingerprint(function, types, nogil).digest
+        _entry_points[function, nogil, types] = load_or_compile(digest, job)
+    return _entry_points[function, nogil, types]

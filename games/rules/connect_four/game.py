@@ -41,6 +41,14 @@ class ConnectFour:
     def max_utility(self) -> float:
         return 1.0
 
+    def openspiel_spec(self) -> str | None:
+        """The same game in OpenSpiel. A subclass may change the rules, so it has none."""
+        return self._stock_spec() if type(self) is ConnectFour else None
+
+    def _stock_spec(self) -> str:
+        spec = f"connect_four(columns={self.columns},rows={self.rows},x_in_row={self.x_in_row})"
+        return f"misere(game={spec})" if self.misere else spec
+
     def new_board(self, hints: bool = False) -> Board:
         rules = self.columns, self.rows, self.x_in_row, self.misere
         if self.columns * (self.rows + 1) <= 63:

@@ -1,0 +1,82 @@
+"""The primitives as machine instructions."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from . import primitives
+
+_LONG, _INT = ir.IntType(64), ir.IntType(32)
+_ROUTINE = (types.voidptr, types.voidptr, types.voidptr, types.int64)
+
+
+def _on_a_word(instruction: Callable[[Any, Any], Any]) -> Any:
+    def typed(typing: Any, word: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return instruction(builder, arguments[0])
+
+        return types.int64(types.int64), emit
+
+    return intrinsic(typed)
+
+
+def _clock(typing: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Neither of these needs Python's lock.
+        if sys.version_info >= (3, 13):
+            result = cgutils.alloca_once(builder, _LONG)
+            _call(builder, "PyTime_PerfCounterRaw", _INT, result)
+            nanoseconds = builder.load(result)
+        else:
+            nanoseconds = _call(builder, "_PyTime_GetPerfCounter", _LONG)
+        return builder.fmul(builder.sitofp(nanoseconds, ir.DoubleType()), ir.DoubleType()(1e-9))
+
+    return types.float64(), emit
+
+
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        element = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), element, _INT(0), _INT(3), _INT(1))
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), emit
+
+
+def _call_at(typing: Any, address: Any, one: Any, other: Any, argument: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convention = context.call_conv
+        kind = convention.get_function_type(types.int64, _ROUTINE)
+        routine = builder.inttoptr(arguments[0], kind.as_pointer())
+        records = [
+            builder.bitcast(context.make_array(array)(context, builder, it).data, cgutils.voidptr_t)
+            for array, it in zip((one, other), arguments[1:3], strict=True)
+        ]
+        values = [context.get_dummy_value(), *records, arguments[3]]  # the owner is all constants
+        status, result = convention.call_function(builder, routine, types.int64, _ROUTINE, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return types.int64(types.int64, one, other, types.int64), emit
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+INTRINSICS: dict[Callable[..., Any], Any] = {
+    primitives.count_bits: _on_a_word(lambda build, word: build.ctpop(word)),
+    primitives.trailing_zeros: _on_a_word(lambda build, word: build.cttz(word, cgutils.false_bit)),
+    primitives.leading_zeros: _on_a_word(lambda build, word: build.ctlz(word, cgutils.false_bit)),
+    primitives.clock: intrinsic(_clock),
+    primitives.prefetch: intrinsic(_prefetch),
+    primitives.call_at: intrinsic(_call_at),
+}
