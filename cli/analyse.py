@@ -1,20 +1,24 @@
 """`plywise analyse`"""
 
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
+from .columns import without_empty_columns
 from .flags import (
     DEFAULT_GAME,
     AgentSpec,
     GameSpec,
     Json,
+    Position,
     Rollouts,
     Seed,
     Time,
     budget_from,
     option,
 )
-from .output import print_json, print_tables, stdout_protected
+from .output import note, print_json, print_tables, stdout_protected
 
 if TYPE_CHECKING:
     from plywise.agents import Decision, MoveStats
@@ -29,43 +33,47 @@ def analyse(
     rollouts: Rollouts = None,
     seed: Seed = 0,
     as_json: Json = False,
+    position: Position = None,
 ) -> None:
     """Show what an agent makes of each move in a position, by default in one second."""
     from plywise.agents import make_agent
     from plywise.games import GameError, GameOverError, load_game
+    from plywise.games.positions import start_state
     from plywise.games.protocol import CHANCE, turn_of
-    from plywise.games.views.notation import move_names, play_moves
+    from plywise.games.views.notation import move_names, play_moves, shown_names
+    from plywise.games.views.view import own_name, view_of
 
     from .boards import new_console, show_position
 
     budget = budget_from(time, rollouts)
     with stdout_protected():
         loaded = load_game(game)
-        state = loaded.new_initial_state()
-        play_moves(state, moves)
+        start = start_state(loaded, position)
+        state = start.clone()
+        actions = play_moves(state, moves, echo=note)
         if state.is_terminal():
             raise GameOverError(f"The game is over, with payoffs {list(state.returns())}.")
-        names = move_names(state)
+        names = move_names(state) if as_json else shown_names(state)
         if turn_of(state) == CHANCE:
             outcomes = ", ".join(list(names.values())[:6])
             raise GameError(f"Chance is to move. Add its outcome to --moves, such as: {outcomes}.")
-        decision = make_agent(agent, loaded, seed).choose(state.clone(), budget)
-        line = _named_line(state, decision)
+        with closing(make_agent(agent, loaded, seed)) as analyst:
+            analyst.prepare(state.clone())
+            decision = analyst.choose(state.clone(), budget)
+        line = _named_line(state, decision, own_name if as_json else view_of(state).name)
     if as_json:
         stats = [{"move": names[move.action], **asdict(move)} for move in decision.moves]
         extras = {"move": names[decision.action], "player": turn_of(state), "value": decision.value}
         print_json({**asdict(decision), **extras, "moves": stats, "main_line": line})
         return
-    show_position(new_console(), state)
+    show_position(new_console(), start, actions)
     print_tables([_table(agent, decision, names, line)])
 
 
-def _named_line(state: Any, decision: "Decision") -> list[str]:
-    from plywise.games.protocol import move_name
-
+def _named_line(state: Any, decision: "Decision", name: Callable[[Any, int], str]) -> list[str]:
     state, names = state.clone(), []
     for action in decision.line or [decision.action]:
-        names.append(move_name(state, action))
+        names.append(name(state, action))
         state.apply_action(action)
     return names
 
@@ -75,6 +83,8 @@ def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[s
 
     from .verdicts import why_it_stopped
 
+    if decision.stop == "resigned":
+        return Table(f"{agent} resigns", [], [])
     total = sum(move.rollouts for move in decision.moves)
     moves = sorted(
         decision.moves,
@@ -85,30 +95,34 @@ def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[s
         [
             names[move.action],
             "" if move.value is None else f"{move.value:.3f}",
-            _bounds(move),
-            f"{move.rollouts:,}",
+            _bounds(move, counted=total > 0),
+            f"{move.rollouts:,}" if total else "",
             f"{move.rollouts / total:.1%}" if total else "",
-            *([] if move.win_probability is None else [f"{move.win_probability:.1%}"]),
+            "" if move.win_probability is None else f"{move.win_probability:.1%}",
         ]
         for move in moves
     ]
+    rows = [row for row in rows if any(row[1:])]
     header = ["Move", "Value", "Interval or proof", "Roll-outs", "Share", "Forced win"]
-    width = min(map(len, rows), default=5)
+    effort = f"{decision.rollouts:,} roll-outs in " if decision.rollouts else ""
+    silent = decision.stop == "budget" and not decision.rollouts
+    reason = "" if silent else f": {why_it_stopped(decision)}"
     notes = [
         f"Main line: {', '.join(line)}",
-        f"Stopped after {decision.rollouts:,} roll-outs in {decision.seconds:.2f}s: "
-        f"{why_it_stopped(decision)}.",
-        "Values are the mover's: 0 is a loss and 1 a win.",
+        f"Stopped after {effort}{decision.seconds:.2f}s{reason}.",
     ]
+    if any(move.value is not None for move in moves):
+        notes.append("Values are the mover's: 0 is a loss and 1 a win.")
     title = f"{agent} plays {names[decision.action]}"
-    return Table(title, header[:width], [row[:width] for row in rows], notes, left=(0, 2))
+    return without_empty_columns(Table(title, header, rows, notes, left=(0, 2)))
 
 
-def _bounds(move: "MoveStats") -> str:
+def _bounds(move: "MoveStats", *, counted: bool) -> str:
+    """Only an agent that has `counted` its roll-outs by move shows which it left out."""
     from .verdicts import proof
 
     if move.proved:
         return proof(move)
     if (move.low, move.high) != (0, 1):
         return f"{move.low:.3f} to {move.high:.3f}"
-    return "not searched" if move.value is None else ""
+    return "not searched" if counted and not move.rollouts and move.value is None else ""

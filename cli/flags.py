@@ -18,6 +18,9 @@ def option(text: str, metavar: str, *names: str) -> Any:
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 GameSpec = Annotated[str, option("The game, as in `plywise games`.", "SPEC")]
 AgentSpec = Annotated[str, option("The agent, as in `plywise agents`.", "SPEC")]
+Position = Annotated[
+    str | None, option("Start from a FEN, or whatever else the game reads.", "TEXT")
+]
 Time = Annotated[str | None, option("Time per move, such as 10ms or 1s.", "DURATION")]
 Rollouts = Annotated[int | None, option("Roll-outs per move.", "N")]
 Seed = Annotated[int | None, option("The seed of all randomness.", "N")]

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .flags import DEFAULT_GAME, Rollouts, Seed, Time, budget_from, option
+from .flags import DEFAULT_GAME, Position, Rollouts, Seed, Time, budget_from, option
+from .output import note
 
 
 def play(
@@ -20,6 +21,7 @@ def play(
     ] = None,
     load: Annotated[Path | None, option("Continue a saved game.", "FILE")] = None,
     seed: Seed = None,
+    position: Position = None,
 ) -> None:
     """Play against an agent in the terminal. It takes a second a move unless told otherwise."""
     from plywise.core.errors import unknown
@@ -29,19 +31,22 @@ def play(
     from . import saved_games
     from .table_game import TableGame
 
-    if load and (game or seat or seed is not None):
-        raise SpecError("A saved game has its own --game, --seat and --seed.")
+    if load and (game or seat or seed is not None or position is not None):
+        raise SpecError("A saved game has its own --game, --position, --seat and --seed.")
     seats, seat = ("first", "second", "random"), (seat or "first").strip().lower()
     if seat not in seats:
         raise SpecError(unknown("seat", seat, seats))
     fields: dict[str, Any] = {"game": game or DEFAULT_GAME, "agent": "champion"}
-    fields |= {"seed": seed_or_fresh(seed), "player": None, "moves": []}
+    fields |= {"seed": seed_or_fresh(seed), "position": position, "player": None, "moves": []}
     if load:
         fields = dict(saved_games.load(load))
     if not load or time is not None or rollouts is not None:
         budget = budget_from(time, rollouts)
         fields |= {"seconds": budget.seconds, "rollouts": budget.rollouts}
     record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
+    if load:
+        for code in saved_games.outside_code(record):
+            note(f"This game is about to run {code}.")
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")
     try:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .columns import without_empty_columns
 from .flags import Json, option
 from .output import note, print_json, print_tables
 
@@ -78,7 +79,7 @@ def solve(
             else [_compared(results, bound)]
         )
         tables[0].notes += _bound_notes(bound, results)
-        print_tables(tables)
+        print_tables(map(without_empty_columns, tables))
     for message in {result.first.note for result in results} - {""}:
         note(message)
     if plot:

@@ -17,6 +17,8 @@ def why_it_stopped(decision: Decision) -> str:
     chosen = next((move for move in decision.moves if move.action == decision.action), None)
     if decision.stop == "forced":
         return "the move is forced"
+    if decision.stop == "resigned":
+        return "it resigns"
     if decision.stop == "proved":
         return f"proved a {proof(chosen)}" if chosen and chosen.proved else "proved the best"
     reason = "confident" if decision.stop == "confident" else "budget used"
@@ -33,7 +35,6 @@ def summary(decision: Decision) -> str:
     """One line: the value, the effort and the reason for stopping."""
     value = "" if decision.value is None else f"value {decision.value:.2f}"
     effort = f"{decision.rollouts:,} roll-outs" if decision.rollouts else ""
-    idle = decision.stop == "budget" and not decision.rollouts
-    return ", ".join(
-        filter(None, [value, effort, "no search" if idle else why_it_stopped(decision)])
-    )
+    silent = decision.stop == "budget" and not decision.rollouts  # as engines may be
+    ending = f"{decision.seconds:.2f}s" if silent else why_it_stopped(decision)
+    return ", ".join(filter(None, [value, effort, ending]))

@@ -1,85 +1,137 @@
-"""Moves as people write them."""
+"""Reading moves as people write them.
+
+A game's own names come first, then action numbers, and then the looser spellings of its view.
+"""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from plywise.core.errors import IllegalMoveError, quoted
-from plywise.games.protocol import actions_of, move_name
-from plywise.games.rules.connect_four.game import ConnectFourState
+from plywise.games.protocol import actions_of, turn_of
 
-_SEPARATORS = " \t\n,;"
+from .spelling import SEPARATORS, Actions, end_of_name, loosely, nearest
+from .view import own_name, view_of
+
+Echo = Callable[[str], object]  # is told how a bare number was understood
 _ACTION_NUMBER = re.compile(r"(#?)\s*(-?[0-9]{1,19})(?=[\s,;]|$)")
+_MOST_LISTED = 15
 
 
 def move_names(state: Any) -> dict[int, str]:
-    """The name of each legal action."""
-    return {action: move_name(state, action) for action in actions_of(state)}
+    """The game's own name for each legal action."""
+    return {action: own_name(state, action) for action in actions_of(state)}
+
+
+def shown_names(state: Any) -> dict[int, str]:
+    """Each legal action as it is shown to people."""
+    view = view_of(state)
+    return {action: view.name(state, action) for action in actions_of(state)}
+
+
+def example_move(state: Any) -> str:
+    """A legal move, as it could be typed."""
+    whole = [text for text, _ in view_of(state).whole_moves(state)]
+    names = shown_names(state)
+    action = list(names)[(len(names) - 1) // 2]
+    if whole:
+        return whole[(len(whole) - 1) // 2]
+    return names[action] if list(names.values()).count(names[action]) == 1 else f"#{action}"
 
 
 def parse_move(state: Any, text: str) -> int:
-    """The action that `text` names, in any case and spacing. `#12` is action number 12."""
-    action, rest = _first_move(state, text.strip(_SEPARATORS))
-    if rest.strip(_SEPARATORS):
-        raise _illegal(state, text.strip())
-    return action
+    """The one action that `text` names, in any case and spacing. `#12` is action number 12."""
+    actions = parse_turn(state, text)
+    if len(actions) > 1:
+        raise IllegalMoveError(f"{quoted(text.strip())} is {len(actions)} actions, not one.")
+    return actions[0]
 
 
-def play_moves(state: Any, text: str) -> list[int]:
-    """Apply moves that are separated by commas or spaces, and return their actions."""
-    text = text.strip(_SEPARATORS)
-    if isinstance(state, ConnectFourState) and state.game.columns < 10 and text.isdigit():
-        text = ",".join(text)  # the customary 4453
+def parse_turn(state: Any, text: str, echo: Echo | None = None) -> list[int]:
+    """The actions that `text` names, all by the player to move."""
+    ahead, rest = state.clone(), view_of(state).expand(state, text.strip(SEPARATORS))
     actions: list[int] = []
-    while text := text.lstrip(_SEPARATORS):
-        if state.is_terminal():
-            raise IllegalMoveError(f"The game is over after move {len(actions)}.")
+    echoes: list[str] = []
+    while not actions or (rest := rest.lstrip(SEPARATORS)):
+        if turn_of(ahead) != turn_of(state):
+            raise _illegal(state, text.strip())
         try:
-            action, text = _first_move(state, text)
-        except IllegalMoveError as error:
-            raise IllegalMoveError(f"Move {len(actions) + 1}: {error}") from None
-        state.apply_action(action)
-        actions.append(action)
+            steps, rest = _first_move(ahead, rest, echoes.append)
+        except _UnknownMoveError:
+            raise _illegal(state, text.strip()) from None
+        for action in steps:
+            ahead.apply_action(action)
+        actions += steps
+    if echo and echoes:
+        echo(" ".join(echoes))
     return actions
 
 
-def _first_move(state: Any, text: str) -> tuple[int, str]:
+def play_moves(state: Any, text: str, echo: Echo | None = None) -> list[int]:
+    """Apply moves that are separated by commas or spaces, and return their actions."""
+    text = view_of(state).expand(state, text.strip(SEPARATORS))
+    actions: list[int] = []
+    moves = 0
+    while text := text.lstrip(SEPARATORS):
+        if state.is_terminal():
+            raise IllegalMoveError(f"The game is over after move {moves}.")
+        moves += 1
+        try:
+            steps, text = _first_move(state, text, echo)
+        except _UnknownMoveError:
+            word = re.split(r"[\s,;]+(?![^(]*\))", text[:200])[0]
+            raise IllegalMoveError(f"Move {moves}: {_illegal(state, word)}") from None
+        except IllegalMoveError as error:
+            raise IllegalMoveError(f"Move {moves}: {error}") from None
+        for action in steps:
+            state.apply_action(action)
+        actions += steps
+    return actions
+
+
+class _UnknownMoveError(Exception):
+    """The text starts with no legal move."""
+
+
+def _first_move(state: Any, text: str, echo: Echo | None) -> tuple[Actions, str]:
     """The longest move that `text` starts with, and what follows. Names may hold separators."""
     names = move_names(state)
     for ignore_case in (False, True):  # in chess, bxc3 and Bxc3 differ
-        ends = {action: _match(name, text, ignore_case) for action, name in names.items()}
-        if longest := max(ends.values()):
-            matches = [action for action, end in ends.items() if end == longest]
-            if len(matches) > 1:
-                choices = " or ".join(f"{names[action]} (#{action})" for action in matches[:5])
-                raise IllegalMoveError(f"{quoted(text[:longest])} could be {choices}.")
-            return matches[0], text[longest:]
+        ends = {(a,): end_of_name(name, text, ignore_case) for a, name in names.items()}
+        if end := max(ends.values(), default=0):
+            longest: list[Actions] = [move for move in ends if ends[move] == end]
+            return _only(state, longest, text[:end]), text[end:]
     number = _ACTION_NUMBER.match(text)
     numbered = any(name.strip().lstrip("-").isdigit() for name in names.values())
-    if number and (number[1] or not numbered) and int(number[2]) in names:
-        return int(number[2]), text[number.end() :]
-    raise _illegal(state, re.split(r"[\s,;]+(?![^(]*\))", text[:200])[0])
+    if number and (number[1] or not numbered) and (action := int(number[2])) in names:
+        if echo and not number[1]:
+            echo(f"{action} is read as action #{action}: {view_of(state).name(state, action)}.")
+        return (action,), text[number.end() :]
+    moves, end = loosely(_spellings(state), text)
+    if not moves:
+        raise _UnknownMoveError
+    return _only(state, moves, text[:end]), text[end:]
 
 
-def _match(name: str, text: str, ignore_case: bool) -> int:
-    """Where `name` ends at the start of `text`, spaces apart, or 0."""
-    end = 0
-    for wanted in "".join(name.split()):
-        start = end
-        while text[end : end + 1].isspace():
-            end += 1
-        found = text[end : end + 1]
-        splits_number = end > start > 0 and text[start - 1].isdigit() and found.isdigit()
-        if splits_number and f"{text[start - 1]} {found}" not in name:
-            return 0
-        if found != wanted and not (ignore_case and found.casefold() == wanted.casefold()):
-            return 0
-        end += 1
-    return end if text[end : end + 1] in _SEPARATORS else 0
+def _spellings(state: Any) -> list[tuple[str, Actions]]:
+    view = view_of(state)
+    single = [(text, (a,)) for a in actions_of(state) for text in view.spellings(state, a)]
+    return [*single, *view.whole_moves(state)]
+
+
+def _only(state: Any, moves: list[Actions], text: str) -> Actions:
+    if len(moves) > 1:
+        names = shown_names(state)
+        choices = " or ".join(f"{names[move[0]]} (#{move[0]})" for move in moves[:5])
+        raise IllegalMoveError(f"{quoted(text)} could be {choices}.")
+    return moves[0]
 
 
 def _illegal(state: Any, text: str) -> IllegalMoveError:
-    names = list(move_names(state).values())
-    more = f" and {len(names) - 15} more" if len(names) > 15 else ""
-    return IllegalMoveError(
-        f"{quoted(text)} is not a legal move. Legal: {', '.join(names[:15])}{more}."
-    )
+    names = list(shown_names(state).values())
+    if close := nearest(_spellings(state), text):
+        advice = f"Nearest: {', '.join(close)}"
+    else:
+        more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+        advice = f"Legal: {', '.join(names[:_MOST_LISTED])}{more}"
+    return IllegalMoveError(f"{quoted(text)} is not a legal move. {advice}.")

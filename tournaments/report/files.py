@@ -13,7 +13,7 @@ from plywise.core.files import write_text
 from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.running.journal import GameRecord
 
-from .charts import ladder_chart, ratings_chart
+from .charts import charts_of
 from .replay import replays
 from .tables import Summary, cross_table, heading, tables_of
 
@@ -76,17 +76,16 @@ def _page(summary: Summary, games: list[dict[str, Any]]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     standings, *tables = tables_of(summary)
-    arenas = dict.fromkeys(section["game"] for section in summary["sections"])
-    ladder = len(summary["settings"]["budgets"]) > 1
     return environment.get_template("report.html").render(
         title=heading(summary),
         summary=summary,
         standings=standings,
         tables=[table for table in tables if table != cross_table(summary)],
         cells={(cell["agent"], cell["opponent"]): cell for cell in summary["cross_table"]},
-        ratings_chart=ratings_chart(summary) if summary["games"] else "",
-        ladder_charts=[ladder_chart(summary, game) for game in arenas if ladder],
+        wide=charts_of(summary, narrow=False),
+        narrow=charts_of(summary, narrow=True),
         games=games,
         settings=json.dumps(summary["settings"], indent=2, ensure_ascii=False),
     )

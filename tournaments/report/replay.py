@@ -2,43 +2,58 @@
 
 import contextlib
 import functools
-import re
-from collections.abc import Iterable
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from plywise.core.errors import PlywiseError
 from plywise.core.specs import parse_spec
 from plywise.games.loading import load_game
-from plywise.games.protocol import actions_of, move_name, picture_of, with_seed
-from plywise.games.rules.connect_four.game import ConnectFour
+from plywise.games.positions import start_state
+from plywise.games.protocol import actions_of, with_seed
+from plywise.games.views.diagram import Cell, Diagram, Place
+from plywise.games.views.pictures import plain_picture
+from plywise.games.views.view import view_of
 from plywise.tournaments.running.journal import GameRecord
 
 MAX_REPLAYS = 300
-_MAX_CHARACTERS = 10_000_000
+_MAX_CELLS = 12_000_000  # to draw for one page, counting the characters of games' own drawings
+_KEPT = ("game", "budget", "players", "returns", "termination", "reason", "position")
+_BY_MOVE = ("moves", "movers", "stops", "seconds", "rollouts", "values")
 
 
 def replays(records: Iterable[GameRecord]) -> list[dict[str, Any]]:
-    """The first games, which the schedule spreads over all pairings, and some later forfeits."""
-    chosen: list[dict[str, Any]] = []
-    forfeits = characters = 0
-    for record in records:
-        forfeited = record["forfeit"] is not None
-        wanted = len(chosen) < MAX_REPLAYS or (forfeited and forfeits < 20)
-        if wanted and characters < _MAX_CHARACTERS:
-            forfeits += forfeited
-            chosen.append(_replay(record))
-            characters += len(str(chosen[-1]))
-    return chosen
+    """Some of the games, in their stored order, with rare results and endings among them."""
+    chosen, room = {}, _MAX_CELLS
+    for *_, index, record in heapq.nsmallest(MAX_REPLAYS, _ranked(records)):
+        chosen[index], cells = _replay(record)
+        if (room := room - cells) <= 0:
+            break
+    return [chosen[index] for index in sorted(chosen)]
 
 
-def _replay(record: GameRecord) -> dict[str, Any]:
-    keys = ("game", "budget", "players", "returns", "termination", "moves", "movers", "stops")
-    replay = {key: record.get(key) for key in (*keys, "reason", "seconds", "rollouts")}
-    replay["names"] = [str(action) for action in record["moves"]]
+def _ranked(records: Iterable[GameRecord]) -> Iterator[tuple[int, bool, int, GameRecord]]:
+    """The first game of each kind comes before the second of any."""
+    seen: Counter[tuple[Any, ...]] = Counter()
+    for index, record in enumerate(records):
+        first, second = record["returns"]
+        winner = None if first == second else record["players"][first < second]
+        kind = record["game"], frozenset(record["players"]), winner, record["termination"]
+        seen[kind] += 1
+        yield seen[kind], record["termination"] == "normal", index, record
+
+
+def _replay(record: GameRecord) -> tuple[dict[str, Any], int]:
+    """A game as the page's script takes it, and the number of cells that were drawn."""
+    replay = {key: record.get(key) for key in (*_KEPT, *_BY_MOVE)}
+    replay["names"], cells = [str(action) for action in record["moves"]], 0
     if game := _trusted_game(record["game"]):
         with contextlib.suppress(PlywiseError):
-            replay |= _frames(with_seed(game, record.get("seed", 0)), record["moves"])
-    return replay
+            start = start_state(with_seed(game, record.get("seed", 0)), record.get("position"))
+            drawn, cells = _drawn(start, record["moves"])
+            replay |= drawn
+    return replay, cells
 
 
 @functools.cache
@@ -50,20 +65,49 @@ def _trusted_game(name: str) -> Any:
     return None
 
 
-def _frames(game: Any, moves: list[int]) -> dict[str, Any]:
-    state, drawn = game.new_initial_state(), not isinstance(game, ConnectFour)
-    names, pictures = [], [picture_of(state)]
+def _drawn(start: Any, moves: list[int]) -> tuple[dict[str, Any], int]:
+    view, state = view_of(start), start.clone()
+    first, pictures = view.draw(start), [plain_picture(start)]
+    cells = (len(first.rows) * len(first.rows[0]) if first else len(pictures[0])) * (len(moves) + 1)
+    names = []
     for action in moves:
         if state.is_terminal() or action not in actions_of(state):
-            return {}
-        names.append(move_name(state, action))
+            return {}, 0
+        names.append(view.name(state, action))
         state.apply_action(action)
-        pictures.append(_without_colour(picture_of(state)) if drawn else "")
-    if drawn:
-        return {"names": names, "pictures": [_without_colour(pictures[0]), *pictures[1:]]}
-    grid = {"columns": game.columns, "rows": game.rows, "line": sorted(state.winning_cells())}
-    return {"names": names, "grid": grid}
+        if not first and cells <= _MAX_CELLS:
+            pictures.append(plain_picture(state))
+    if cells > _MAX_CELLS:
+        return {"names": names}, cells
+    if first:
+        board = _board(first, filter(None, view.diagrams(start, moves)))
+        return {"names": names, "board": board}, cells
+    return {"names": names, "pictures": pictures if any(pictures) else None}, cells
 
 
-def _without_colour(picture: str) -> str:
-    return re.sub(r"\x1b\[[0-9;]*m", "", picture)
+def _board(first: Diagram, diagrams: Iterable[Diagram]) -> dict[str, Any]:
+    """Each frame lists what has changed. Cells are numbered row by row, and refer to `kinds`."""
+    columns = len(first.rows[0])
+    kinds: dict[Cell, int] = {}
+
+    def numbered(places: Iterable[Place]) -> list[int]:
+        return sorted(row * columns + column for row, column in places)
+
+    frames: list[Any] = []
+    before = None
+    for now in diagrams:
+        changed = now.changes(before) if before else [place for place, _ in now.cells()]
+        cells = [kinds.setdefault(now.at(place), len(kinds)) for place in changed]
+        caption = None if before and before.caption == now.caption else now.caption
+        frames.append(
+            [numbered(changed), cells, numbered(now.last or ()), numbered(now.line), caption]
+        )
+        before = now
+    style = {key: getattr(first, key) for key in ("layout", "colours", "slant", "block", "shores")}
+    return style | {
+        "rows": len(first.rows),
+        "columns": columns,
+        "labels": [[*place, label, of_row] for place, label, of_row in first.labels() if label],
+        "kinds": [cell._asdict() for cell in kinds],
+        "frames": frames,
+    }

@@ -16,21 +16,33 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 CLICKS = """<script>
 const seen = { images: document.images.length, options: chooser.options[0].text };
 const stones = () => document.querySelectorAll(".player0, .player1").length;
-const choose = (name) => {
-  chooser.selectedIndex = games.findIndex((game) => game.game === name);
-  chooser.dispatchEvent(new Event("change"));
+const filter = (name, value) => {
+  element(`by-${name}`).value = value;
+  element(`by-${name}`).dispatchEvent(new Event("change"));
 };
-choose("connect_four");
+const press = (key) => document.dispatchEvent(new KeyboardEvent("keydown", { key }));
+const listed = () => [...chooser.options].map((option) => games[option.value]);
+filter("game", "connect_four");
 element("next").click(); element("next").click(); element("back").click();
-document.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+press("ArrowRight");
 seen.early = stones();
 element("end").click();
-seen.final = [stones(), games[chooser.selectedIndex].moves.length];
+seen.final = [stones(), current().moves.length, element("moves").children.length];
 seen.line = document.querySelectorAll(".line").length;
 seen.status = element("status").textContent;
-choose("tic_tac_toe");
-element("next").click();
-seen.picture = element("board").textContent;
+filter("game", "tic_tac_toe");
+filter("pairing", [...current().players].sort().join(" – "));
+seen.pairing = listed().map((game) => game.players);
+element("moves").children[2].click();
+seen.marks = [stones(), document.querySelectorAll(".last").length];
+seen.curves = document.querySelectorAll(".curve").length;
+press("n");
+seen.second = chooser.selectedIndex;
+filter("game", ""); filter("pairing", ""); filter("result", "=1+1 wins");
+seen.wins = listed().map((game) => game.returns[game.players.indexOf("=1+1")]);
+const right = (node) => node.getBoundingClientRect().right;
+const shown = [...document.querySelectorAll("td, th, select, svg, button")];
+seen.overflow = Math.max(...shown.map(right)) - window.innerWidth;
 document.title = JSON.stringify(seen);
 </script>"""
 
@@ -49,7 +61,7 @@ def test_labels_stay_text_in_html_and_csv(folder):
     assert "<img" not in page
     assert html.escape(NASTY[0]) in page
     assert not re.search(r'(src|href)="(?!#)', page)
-    assert page.count("<svg") == 3
+    assert page.count("<svg") == 2 * 3
     with (folder / "standings.csv").open(encoding="utf-8-sig") as file:
         assert {row["agent"] for row in csv.DictReader(file)} == {NASTY[0], "'=1+1", NASTY[2]}
 
@@ -88,13 +100,20 @@ def test_the_replay_works_in_a_browser(folder, tmp_path):
     page.write_text((folder / "report.html").read_text().replace("</body>", f"{CLICKS}</body>"))
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
+    flags += ["--window-size=500,900"]
     flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
     done = subprocess.run(
         [CHROMIUM, *flags, page.as_uri()], capture_output=True, text=True, timeout=120
     )
     seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", done.stdout)[1]))
-    assert (seen["images"], seen["early"], seen["picture"].count("x")) == (0, 2, 1)
-    assert seen["final"][0] == seen["final"][1]
+    assert (seen["images"], seen["early"], seen["marks"], seen["second"]) == (0, 2, [3, 1], 1)
+    assert len(set(seen["final"])) == 1
+    assert len(seen["pairing"]) == 4
+    assert len(set(map(frozenset, seen["pairing"]))) == 1
+    assert seen["curves"] >= 1
+    wins = next(standing.wins for standing in Results(folder).standings if standing.agent == "=1+1")
+    assert seen["wins"] == [1] * wins
+    assert seen["overflow"] <= 0
     assert seen["line"] >= 4
     assert "wins" in seen["status"]
     assert any(label in seen["options"] for label in NASTY)

@@ -1,0 +1,21 @@
+"""Breakthrough."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from plywise.games.views.diagram import Diagram, with_coordinates
+from plywise.games.views.pictures import Options, journey, picture_lines, read_rows, stones
+
+_STEPS = ((1, -1), (1, 0), (1, 1), (-1, -1), (-1, 0), (-1, 1))
+
+
+def draw(state: Any, options: Options) -> Diagram:
+    lines = [line[-options["columns"] :] for line in picture_lines(state)[: options["rows"]]]
+    rows = read_rows(lines, stones("b", "w"))
+    return with_coordinates(Diagram(rows, layout="chequered", colours=("black", "white")))
+
+
+def spell(state: Any, action: int, options: Options) -> Iterator[str]:
+    cell, direction = divmod(action // 2, len(_STEPS))
+    (row, column), (down, right) = divmod(cell, options["columns"]), _STEPS[direction]
+    yield from journey([(row, column), (row + down, column + right)], options["rows"], action % 2)

@@ -1,0 +1,24 @@
+"""Mancala. The pits carry the numbers of the moves, with a store at either end."""
+
+import re
+from typing import Any
+
+from plywise.games.views.diagram import Diagram, numbers
+from plywise.games.views.pictures import Options, last_action, picture_lines, pit
+
+
+def draw(state: Any, options: Options) -> Diagram:
+    top, stores, bottom = (re.findall("[0-9]+", line) for line in picture_lines(state)[:3])
+    action = last_action(state)
+    sown = [] if action is None else [(1, action) if action < 7 else (0, 14 - action)]
+    return Diagram(
+        [
+            [pit(stores[0], 1), *(pit(seeds, 1) for seeds in top), None],
+            [None, *(pit(seeds, 0) for seeds in bottom), pit(stores[1], 0)],
+        ],
+        above=["", *numbers(13)[:6:-1], ""],
+        below=["", *numbers(6), ""],
+        beside=["o", "x"],
+        layout="bare",
+        last=frozenset(sown),
+    )

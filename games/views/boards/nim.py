@@ -1,0 +1,35 @@
+"""Nim. A pile is a row with a letter, and a3 takes three from pile a."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from plywise.games.protocol import move_name
+from plywise.games.views.diagram import EMPTY, Cell, Diagram, column_name, letters, numbers
+from plywise.games.views.pictures import Options, plain_picture
+
+_MOST_DRAWN = 25
+_MATCH = Cell("|", "stone")
+
+
+def draw(state: Any, options: Options) -> Diagram:
+    piles = [int(size) for size in plain_picture(state).partition(":")[2].split()]
+    longest = max(1, *map(int, str(options["pile_sizes"]).split(";")))
+    ending = "loses" if options["is_misere"] else "wins"
+    caption = f"a3 takes 3 from pile a. Taking the last {ending}."
+    diagram = Diagram(
+        [[Cell(str(size))] for size in piles],
+        beside=letters(len(piles)),
+        layout="bare",
+        caption=caption,
+    )
+    if longest > _MOST_DRAWN:
+        return diagram
+    rows = [[_MATCH] * size + [EMPTY] * (longest - size) for size in piles]
+    return replace(diagram, rows=rows, below=numbers(longest))
+
+
+def spell(state: Any, action: int, options: Options) -> Iterator[str]:
+    pile, take = re.findall("[0-9]+", move_name(state, action))
+    yield from (f"{column_name(int(pile) - 1)}{take}", f"{pile}:{take}")

@@ -1,0 +1,68 @@
+"""The board of a user's game, from its states' optional method `cells()`."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from plywise.core.errors import GameError, printable, quoted
+from plywise.core.users_code import describe
+from plywise.games.protocol import move_name
+
+from .diagram import EMPTY, LETTERS, STONES, Cell, Diagram, with_coordinates
+from .pictures import Options, after
+
+MAX_SIDE = 100
+MAX_TEXT = 8
+_PLAIN = {".": EMPTY, "": EMPTY, " ": None, "x": STONES[0], "o": STONES[1]}
+
+
+def draw(state: Any, options: Options) -> Diagram | None:
+    try:
+        given = state.cells()
+    except Exception as error:
+        raise GameError(f"cells() failed: {describe(error)}") from None
+    if given is None:
+        return None
+    rows = [[_cell(text) for text in _listed(row)] for row in _listed(given)]
+    width = max(map(len, rows))
+    return with_coordinates(Diagram([row + [None] * (width - len(row)) for row in rows]))
+
+
+def spell(state: Any, action: int, options: Options) -> Iterator[str]:
+    """A move keeps its name, and may also be written as the cells that it leaves and fills."""
+    yield move_name(state, action)
+    try:
+        before, now = draw(state, options), draw(after(state, action), options)
+    except GameError:
+        return
+    if before and now:
+        changes, mover = now.changes(before), state.current_player()
+        left = [p for p in changes if now.at(p) == EMPTY and before.at(p).owner == mover]
+        reached = [place for place in changes if now.at(place) != EMPTY]
+        filled = [place for place in reached if before.at(place) == EMPTY] or reached
+        for places in (filled, filled[::-1]):
+            names = [now.name(place) for place in left + places or changes]
+            yield from ("-".join(names), "x".join(names))
+
+
+def _listed(items: Any) -> list[Any]:
+    found = list(itertools.islice(items, MAX_SIDE + 1)) if hasattr(items, "__iter__") else []
+    if not 1 <= len(found) <= MAX_SIDE:
+        raise GameError(
+            f"cells() must give 1 to {MAX_SIDE} rows of 1 to {MAX_SIDE} strings, "
+            f"not {quoted(items)}."
+        )
+    return found
+
+
+def _cell(text: Any) -> Cell | None:
+    if not isinstance(text, str) or len(text) > MAX_TEXT:
+        raise GameError(
+            f"cells() must give strings of up to {MAX_TEXT} characters, not {quoted(text)}."
+        )
+    if text in _PLAIN:
+        return _PLAIN[text]
+    letter, _, piece = printable(text).partition(":")
+    if piece and letter in tuple(LETTERS):
+        return Cell(letter + piece, "text", LETTERS.index(letter), piece)
+    return Cell(printable(text))

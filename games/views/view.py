@@ -1,0 +1,94 @@
+"""How one game is shown and written.
+
+A module in `boards`, named after the game, may define any of these. `options` are the game's
+parameters.
+
+- `draw(state, options)`: the Diagram, or None to keep the game's own drawing;
+- `spell(state, action, options)`: ways to write a player's action, first the one to show;
+- `whole_moves(state, options)`: ways to write moves that take several actions;
+- `expand(state, text)`: a list of moves with its shorthand written out.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import pyspiel
+
+from plywise.games.protocol import CHANCE, move_name, turn_of
+from plywise.games.registry import BUNDLED, module_for
+
+from . import own_cells
+from .diagram import Diagram
+from .pictures import Options, Whole
+
+_BOARDS = "plywise.games.views.boards"
+# These pass on the drawing and the actions of the game inside them.
+_WRAPPERS = {"add_noise", "cached_tree", "misere", "start_at", "zerosum"}
+
+
+@dataclass(frozen=True)
+class View:
+    module: ModuleType | None
+    options: Options
+
+    def draw(self, state: Any) -> Diagram | None:
+        draw = getattr(self.module, "draw", None)
+        return draw(state, self.options) if draw else None
+
+    def spellings(self, state: Any, action: int) -> Iterator[str]:
+        spell = getattr(self.module, "spell", None)
+        if spell and turn_of(state) != CHANCE:
+            yield from spell(state, action, self.options)
+        yield own_name(state, action)
+
+    def name(self, state: Any, action: int) -> str:
+        """A move as it is shown, in the board's coordinates."""
+        return next(self.spellings(state, action))
+
+    def whole_moves(self, state: Any) -> list[Whole]:
+        whole_moves = getattr(self.module, "whole_moves", None)
+        return list(whole_moves(state, self.options)) if whole_moves else []
+
+    def expand(self, state: Any, text: str) -> str:
+        expand = getattr(self.module, "expand", None)
+        return expand(state, text) if expand else text
+
+    def diagrams(self, start: Any, actions: Iterable[int]) -> Iterator[Diagram | None]:
+        """`start` and the position after each action, with the latest player's turn marked."""
+        state, mover = start.clone(), None
+        before = now = self.draw(state)
+        yield now
+        for action in actions:
+            if (turn := turn_of(state)) != mover and (turn != CHANCE or mover is None):
+                before, mover = now, None if turn == CHANCE else turn
+            state.apply_action(action)
+            now = self.draw(state)
+            yield now.marking_changes(before) if now and before and mover is not None else now
+
+
+def view_of(state: Any) -> View:
+    named = _openspiel_view(state.get_game()) if isinstance(state, pyspiel.State) else None
+    for name, kind in BUNDLED.items():
+        if isinstance(kind, type) and isinstance(getattr(state, "game", None), kind):
+            named = View(module_for(_BOARDS, name), vars(state.game))
+    if named and named.module:
+        return named
+    return View(own_cells if callable(getattr(state, "cells", None)) else None, {})
+
+
+def own_name(state: Any, action: int) -> str:
+    """What the game itself calls a move."""
+    try:
+        return move_name(state, action)
+    except UnicodeDecodeError:  # OpenSpiel's letters run past ASCII on wide boards
+        return f"#{action}"
+
+
+def _openspiel_view(game: Any) -> View:
+    name, options = game.get_type().short_name, game.get_parameters()
+    if name not in _WRAPPERS:
+        return View(module_for(_BOARDS, name), options)
+    inner = dict(options["game"])
+    return _openspiel_view(pyspiel.load_game(inner.pop("name"), inner))
