@@ -49,17 +49,15 @@ def print_tables(tables: Iterable["Table"]) -> None:
 
 
 def print_summary(summary: "Summary", *, as_json: bool, brief: bool) -> None:
-    from plywise.tournaments.report.tables import tables_of
+    from plywise.tournaments.report.tables import tables_of, warning_lines
 
     if as_json:
         print_json(summary)
     else:
         print_tables(tables_of(summary, brief=brief))
     sys.stdout.flush()
-    for warning in summary["warnings"][:5]:
-        note(f"Warning: {warning}")
-    if len(summary["warnings"]) > 5:
-        note(f"The same holds for {len(summary['warnings']) - 5} more pairings.")
+    for line in warning_lines(summary["warnings"]):
+        note(line)
 
 
 @contextlib.contextmanager

@@ -2,18 +2,19 @@
 
 import functools
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from plywise.tournaments.report.tables import as_text, tables_of
+from plywise.tournaments.report.tables import as_html, as_text, tables_of
 from plywise.tournaments.running.journal import GameRecord
 from plywise.tournaments.running.store import Store
-from plywise.tournaments.statistics.ratings import rate
+from plywise.tournaments.statistics.fairness import over_budget, warnings_of
+from plywise.tournaments.statistics.ratings import Ratings, rate
 from plywise.tournaments.statistics.sprt import SequentialTest
-from plywise.tournaments.statistics.tally import Effort, Section, Tally
+from plywise.tournaments.statistics.tally import Effort, Meeting, Pair, Section, Tally
 
 from .entrants import identity
 
@@ -78,11 +79,15 @@ class Results:
         return write_report(self._summary, self.records, Path(folder or self._store.folder))
 
     def __repr__(self) -> str:
-        return as_text(tables_of(self._summary, brief=True))
+        return as_text(tables_of(self._summary, brief=True), self._summary["warnings"])
+
+    def _repr_html_(self) -> str:
+        """The same tables, as a notebook shows them."""
+        return as_html(tables_of(self._summary, brief=True), self._summary["warnings"])
 
     @functools.cached_property
     def _overall(self) -> dict[str, Any]:
-        return self._rated(None)
+        return self._rated(list(self._tally.pairs))
 
     @functools.cached_property
     def _summary(self) -> dict[str, Any]:
@@ -91,6 +96,10 @@ class Results:
         test = SequentialTest(settings.sprt) if settings.sprt else None
         if test:
             test.catch_up(tally, settings)
+        meetings: defaultdict[Section, list[Meeting]] = defaultdict(list)
+        for meeting in tally.pairs:
+            meetings[meeting[0]].append(meeting)
+        overspenders = over_budget(tally, settings)
         return {
             "games": self.games,
             "scheduled": settings.total_games,
@@ -106,11 +115,13 @@ class Results:
                 if tally.efforts[section, label].moves
             ],
             "sections": [
-                {**section._asdict(), **(self._rated(section) if sections[1:] else self._overall)}
+                section._asdict()
+                | (self._rated(meetings[section]) if sections[1:] else self._overall)
                 for section in sections
             ],
             "sprt": test.to_dict() if test else None,
-            "warnings": self._warnings(),
+            "over_budget": overspenders,
+            "warnings": warnings_of(tally, overspenders),
             "settings": settings.model_dump(),
         }
 
@@ -118,18 +129,20 @@ class Results:
     def _ranking(self) -> list[str]:
         return [standing["agent"] for standing in self._overall["standings"]]
 
-    def _rated(self, section: Section | None) -> dict[str, Any]:
-        """The standings and first-move advantages of one section, or of all."""
-        pairs = self._tally.pair_counts()
-        ratings = rate({p: times for p, times in pairs.items() if section in (None, p[0].section)})
+    def _rated(self, meetings: list[Meeting]) -> dict[str, Any]:
+        """The standings and first-move advantages from these meetings: a section's, or all."""
+        tally = self._tally
+        pairs = tally.pair_counts(meetings)
+        ratings = rate(pairs, tally.shared_openings(meetings) if meetings[1:] else ())
         points: Counter[tuple[str, float]] = Counter()
         forfeits: Counter[str] = Counter()
-        for outcome, times in self._tally.outcomes.items():
-            if section in (None, outcome.section):
+        for pair, times in pairs.items():
+            for outcome in pair:
                 points[outcome.first, outcome.points] += times
                 points[outcome.second, 1 - outcome.points] += times
-        for (where, label, _), times in self._tally.forfeits.items():
-            forfeits[label] += times * (section in (None, where))
+        for section in {meeting[0] for meeting in meetings}:
+            for (label, _), times in tally.forfeits[section].items():
+                forfeits[label] += times
         standings = []
         for label in dict.fromkeys([*ratings.players, *self._settings.agents]):
             rating = ratings.players.get(label)
@@ -145,7 +158,9 @@ class Results:
                 }
             )
         advantages = {game: asdict(estimate) for game, estimate in ratings.advantages.items()}
-        return {"standings": standings, "first_move_advantage": advantages}
+        labels = list(self._settings.agents)
+        match = _match(labels[0], labels[1], pairs, ratings) if len(labels) == 2 else None
+        return {"standings": standings, "first_move_advantage": advantages, "match": match}
 
     def _cross_table(self) -> list[dict[str, Any]]:
         points: Counter[tuple[Any, float]] = Counter()
@@ -171,25 +186,13 @@ class Results:
 
     def _forfeits(self) -> list[dict[str, Any]]:
         totals: Counter[tuple[str, str]] = Counter()
-        for (_, label, termination), times in self._tally.forfeits.items():
-            totals[label, termination] += times
+        for faults in self._tally.forfeits.values():
+            totals.update(faults)
         reasons = self._tally.first_reasons
         return [
             {"agent": fault[0], "termination": fault[1], "games": times, "reason": reasons[fault]}
             for fault, times in totals.most_common()
         ]
-
-    def _warnings(self) -> list[str]:
-        warnings = []
-        for meeting, distinct in sorted(self._tally.distinct.items()):
-            (game, budget), one, other = meeting
-            games = sum(map(len, self._tally.pairs[meeting].values()))
-            if len(distinct) <= games / 2:
-                warnings.append(
-                    f"{one} and {other} played only {len(distinct)} different games in {games} "
-                    f"({game}, {budget}), so their intervals may be too narrow. Vary the openings."
-                )
-        return warnings
 
 
 class RunResults(Results):
@@ -198,6 +201,24 @@ class RunResults(Results):
     def __init__(self, folder: Path, tally: Tally, keep_alive: object) -> None:
         super().__init__(folder)
         self._tally, self._keep_alive = tally, keep_alive
+
+
+def _match(one: str, other: str, pairs: Counter[Pair], ratings: Ratings) -> dict[str, Any]:
+    """A match as `one` sees it. Two ratings average zero, so the lead is twice its rating."""
+    counts = [0] * 5
+    for pair, times in pairs.items():
+        if len(pair) == 2:
+            counts[round(2 * sum(outcome.points_of(one) for outcome in pair))] += times
+    rating, los = ratings.players.get(one), ratings.superiority
+    return {
+        "agent": one,
+        "opponent": other,
+        "elo": rating and 2 * rating.elo,
+        "elo_low": rating and 2 * rating.low,
+        "elo_high": rating and 2 * rating.high,
+        "los": 1 - los[other] if other in los else los.get(one),
+        "pairs": counts,
+    }
 
 
 def _record(points: Counter[tuple[Any, float]], key: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
-"""The tables of a summary as plain text cells, for the terminal and the report alike."""
+"""The tables of a summary as plain text cells, for the terminal, notebooks and the report."""
 
-from collections.abc import Iterable
+import html
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ from plywise.core.errors import printable
 
 Summary = dict[str, Any]
 _WIDEST_CROSS_TABLE = 12
+_MOST_WARNINGS = 5
 
 
 @dataclass
@@ -22,9 +24,12 @@ class Table:
 def tables_of(summary: Summary, *, brief: bool = False) -> list[Table]:
     """All tables, or with `brief` those that end a run."""
     tables = [_standings(heading(summary), summary)]
-    tables[0].notes.insert(
-        0, "Elo averages 0. LOS: the likelihood of being stronger than the next in the table."
+    tables[0].notes.append(
+        "Elo averages 0. LOS: the likelihood of being stronger than the next in the table."
     )
+    if summary["over_budget"]:
+        late = (f"{entry['agent']} ({entry['factor']:.1f}×)" for entry in summary["over_budget"])
+        tables[0].notes.insert(0, f"Far over the time budget: {', '.join(late)}.")
     if summary["sprt"]:
         tables[0].notes.append(_sprt(summary))
     if len(summary["sections"]) > 1:
@@ -38,7 +43,7 @@ def tables_of(summary: Summary, *, brief: bool = False) -> list[Table]:
     return tables
 
 
-def as_text(tables: Iterable[Table]) -> str:
+def as_text(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
     blocks = []
     for table in tables:
         rows = [list(map(printable, row)) for row in (table.header, *table.rows)]
@@ -51,7 +56,36 @@ def as_text(tables: Iterable[Table]) -> str:
             for row in rows
         ]
         blocks.append("\n".join([printable(table.title), *lines, *map(printable, table.notes)]))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, *map(printable, warning_lines(warnings))])
+
+
+def as_html(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
+    """A fragment for a notebook, which brings its own style."""
+
+    def element(tag: str, text: str, align: str = "left") -> str:
+        return f'<{tag} style="text-align: {align}">{html.escape(printable(text))}</{tag}>'
+
+    def row(tag: str, cells: list[str], left: tuple[int, ...]) -> str:
+        aligned = (element(tag, c, "left" if i in left else "right") for i, c in enumerate(cells))
+        return f"<tr>{''.join(aligned)}</tr>"
+
+    # These classes keep MathJax from reading a label with dollar signs as a formula.
+    lines = ['<div class="tex2jax_ignore mathjax_ignore">']
+    lines += [element("p", line) for line in warning_lines(warnings)]
+    for table in tables:
+        lines += [element("h4", table.title), "<table>"]
+        lines += ["<thead>", row("th", table.header, table.left), "</thead>", "<tbody>"]
+        lines += [row("td", cells, table.left) for cells in table.rows]
+        lines += ["</tbody>", "</table>", *(element("p", note) for note in table.notes)]
+    return "\n".join([*lines, "</div>"])
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    """The first few warnings, and a count of the rest."""
+    lines = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > len(lines):
+        lines.append(f"The JSON and the report have all {len(warnings):,} warnings.")
+    return lines
 
 
 def heading(summary: Summary) -> str:
@@ -76,13 +110,24 @@ def _standings(title: str, rated: Summary) -> Table:
         for rank, s in enumerate(rated["standings"], 1)
     ]
     advantages = rated["first_move_advantage"]
-    notes = [
+    notes = _match(rated["match"]) + [
         f"Moving first{f' in {game}' if len(advantages) > 1 else ''} is worth "
         f"{_signed(a['elo'])} Elo ({_signed(a['low'])} to {_signed(a['high'])})."
         for game, a in advantages.items()
     ]
     header = ["#", "Agent", "Elo", "95% interval", "LOS", "Score", "W-D-L"]
     return Table(title, header, rows, notes, left=(1,))
+
+
+def _match(match: Summary | None) -> list[str]:
+    if not match or match["elo"] is None:
+        return []
+    return [
+        f"Elo difference, {match['agent']} minus {match['opponent']}: {_signed(match['elo'])} "
+        f"(95% interval {_signed(match['elo_low'])} to {_signed(match['elo_high'])}).",
+        f"Pairs in which {match['agent']} scored 0, 0.5, 1, 1.5 and 2: "
+        f"{', '.join(map(str, match['pairs']))}.",
+    ]
 
 
 def cross_table(summary: Summary) -> Table:

@@ -1,12 +1,20 @@
 """Counts taken from stored games in one pass, from which all statistics follow."""
 
+import functools
+import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from plywise.core.errors import PlywiseError
+from plywise.games.loading import load_game
+from plywise.games.protocol import with_seed
+from plywise.games.registry import BUNDLED
 from plywise.tournaments.entrants import identity
 from plywise.tournaments.running.journal import GameRecord
+
+_LONGEST_KEPT = 5
 
 
 class Section(NamedTuple):
@@ -27,6 +35,8 @@ class Outcome(NamedTuple):
 
 
 Pair = tuple[Outcome, ...]  # the games that share an opening: two, or one so far
+Meeting = tuple[Section, str, str]  # with the labels in alphabetical order
+Fault = tuple[str, str]  # a label and a termination
 
 
 @dataclass
@@ -39,6 +49,21 @@ class Effort:
     rollouts: int = 0
     confident: int = 0
     proved: int = 0
+
+
+@dataclass
+class TimeUsed:
+    """An agent's time on the referee's clock, forced moves included."""
+
+    games: int = 0
+    moves: int = 0
+    seconds: float = 0.0
+    longest: list[float] = field(default_factory=lambda: [0.0] * _LONGEST_KEPT)  # a heap
+
+    def add(self, seconds: float) -> None:
+        self.moves += 1
+        self.seconds += seconds
+        heapq.heappushpop(self.longest, seconds)
 
 
 def outcome_of(record: GameRecord) -> Outcome:
@@ -54,11 +79,14 @@ class Tally:
         self.ids: set[str] = set()
         self.outcomes: Counter[Outcome] = Counter()
         self.endings: Counter[str] = Counter()
-        self.forfeits: Counter[tuple[Section, str, str]] = Counter()  # with label and termination
-        self.first_reasons: dict[tuple[str, str], str] = {}  # by label and termination
+        self.forfeits: defaultdict[Section, Counter[Fault]] = defaultdict(Counter)
+        self.first_reasons: dict[Fault, str] = {}
         self.efforts: defaultdict[tuple[Section, str], Effort] = defaultdict(Effort)
-        self.distinct: defaultdict[tuple[Section, str, str], set[int]] = defaultdict(set)
-        self.pairs: defaultdict[tuple[Section, str, str], dict[int, Pair]] = defaultdict(dict)
+        self.distinct: defaultdict[Meeting, set[int]] = defaultdict(set)
+        self.pairs: defaultdict[Meeting, dict[int, Pair]] = defaultdict(dict)
+        self.times: defaultdict[tuple[Section, str], TimeUsed] = defaultdict(TimeUsed)
+        # The seed of each pair whose games depend on it, by meeting and number.
+        self._seeds: defaultdict[Meeting, dict[int, int | None]] = defaultdict(dict)
         self._shared: dict[Pair, Pair] = {}  # one object for all equal pairs
         for record in records:
             self.add(record)
@@ -71,23 +99,30 @@ class Tally:
         self.endings[record["termination"]] += 1
         if record["forfeit"] is not None:
             fault = players[record["forfeit"]], record["termination"]
-            self.forfeits[section, *fault] += 1
+            self.forfeits[section][fault] += 1
             self.first_reasons.setdefault(fault, str(record.get("reason")))
         meeting = section, min(players), max(players)
         pair = (*self.pairs[meeting].get(record["pair"], ()), outcome)
         self.pairs[meeting][record["pair"]] = self._shared.setdefault(pair, pair)
-        # The same moves on another of Pearl's trees are another game.
-        tree = (
-            record.get("seed") if section.game.startswith("pearl") and not _has_seed(section) else 0
-        )
-        self.distinct[meeting].add(hash((players[0], tree, *record["moves"])))
-        self._add_effort(record, [self.efforts[section, label] for label in players])
+        layout = record.get("seed") if _draws_layout(section.game) else None
+        position, stops = record.get("position"), record["stops"]
+        if layout is not None or position or "opening" in stops or "chance" in stops:
+            self._seeds[meeting][record["pair"]] = record.get("seed")
+        # As text, since the numbers -1 and -2 have one hash.
+        self.distinct[meeting].add(hash(str((players[0], layout, position, record["moves"]))))
+        self._add_effort(record, section)
 
-    @staticmethod
-    def _add_effort(record: GameRecord, efforts: list[Effort]) -> None:
+    def _add_effort(self, record: GameRecord, section: Section) -> None:
+        efforts = [self.efforts[section, label] for label in record["players"]]
+        times = [self.times[section, label] for label in record["players"]]
+        for time in times:
+            time.games += 1
         columns = record["movers"], record["seconds"], record["rollouts"], record["stops"]
         for mover, seconds, rollouts, stop in zip(*columns, strict=True):
-            if stop in ("budget", "confident", "proved"):
+            if stop in ("opening", "chance"):
+                continue
+            times[mover == 1].add(seconds)
+            if stop != "forced":
                 effort = efforts[mover == 1]
                 effort.moves += 1
                 effort.seconds += seconds
@@ -96,11 +131,29 @@ class Tally:
                 effort.confident += stop == "confident"
                 effort.proved += stop == "proved"
 
-    def pair_counts(self) -> Counter[Pair]:
+    def pair_counts(self, meetings: Iterable[Meeting]) -> Counter[Pair]:
         return Counter(
-            tuple(sorted(pair)) for pairs in self.pairs.values() for pair in pairs.values()
+            tuple(sorted(pair)) for meeting in meetings for pair in self.pairs[meeting].values()
         )
 
+    def shared_openings(self, meetings: Iterable[Meeting]) -> list[list[Pair]]:
+        """These meetings' pairs grouped by opening, or nothing if no two share one."""
+        groups: defaultdict[object, list[Pair]] = defaultdict(list)
+        for meeting in meetings:
+            for number, pair in self.pairs[meeting].items():
+                seed = self._seeds[meeting].get(number)
+                opening = (meeting, number) if seed is None else (meeting[0].game, seed)
+                groups[opening].append(tuple(sorted(pair)))
+        return list(groups.values()) if any(len(group) > 1 for group in groups.values()) else []
 
-def _has_seed(section: Section) -> bool:
-    return "seed=" in section.game and "seed=none" not in section.game
+
+@functools.cache
+def _draws_layout(spec: str) -> bool:
+    """Whether each seed lays the game out anew. Only bundled games are asked, never users' code."""
+    if spec.partition("(")[0] not in BUNDLED:
+        return False
+    try:
+        game = load_game(spec)
+    except PlywiseError:  # stored results stay readable, whatever became of their game
+        return False
+    return with_seed(game, 0) is not game

@@ -1,17 +1,22 @@
 import itertools
 import math
+import runpy
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pyspiel
 import pytest
+from scipy.optimize import minimize
 
 from plywise.tournaments.settings import Sprt
-from plywise.tournaments.statistics.ratings import rate
+from plywise.tournaments.statistics.likelihood import Games, Likelihood
+from plywise.tournaments.statistics.ratings import Field, rate
 from plywise.tournaments.statistics.sprt import SequentialTest
 from plywise.tournaments.statistics.tally import Outcome, Section, outcome_of
 
 SECTION = Section("game", "1s")
+SCRIPT = runpy.run_path(str(Path(__file__).parents[3] / "scripts" / "simulate_intervals.py"))
 
 
 def pair(one, other, first_game, second_game):
@@ -73,10 +78,82 @@ def simulate(rng, strengths, pairs, draws, lopsided, repeats):
 def test_intervals_cover_the_truth_95_times_in_100(strengths, pairs, draws, lopsided, repeats):
     rng, covered = np.random.default_rng(0), []
     for _ in range(200):
-        rating = rate(simulate(rng, strengths, pairs, draws, lopsided, repeats)).players["a"]
+        rating = Field(simulate(rng, strengths, pairs, draws, lopsided, repeats)).rating("a")
         covered.append(rating.low <= strengths["a"] <= rating.high)
     assert np.mean(covered) >= 0.92  # two standard errors below
     assert pairs < 50 or np.mean(covered) < 0.995
+
+
+@pytest.mark.parametrize(
+    ("design", "widest"),
+    [
+        ("Gauntlet of 40, 2 games, all equal", 280),
+        ("Gauntlet of 50, 4 games, lead 400", 300),
+        ("Gauntlet of 30, 10 games, a third played", 280),
+        ("Gauntlet of 20, 2 games of 3 kinds", 240),
+        ("Round robin of 8, 10 games, uneven openings", 200),
+    ],
+)
+def test_intervals_cover_in_thin_designs_without_bias(design, widest):
+    judged, _ = SCRIPT["measure"](SCRIPT["DESIGNS"][design], runs=120, seed=0)
+    (covered, error, width), (others_covered, _, _) = judged.mean(axis=0)
+    assert min(covered, others_covered) >= 0.9  # two and a half standard errors below
+    assert abs(error) < 25
+    assert width < widest
+
+
+def test_an_opening_that_suits_one_entrant_is_not_counted_once_for_each_opponent():
+    results = [(1, 1), (1, 1), (1, 0), (1, 0), (0, 0), (0, 0)]
+    openings = [[pair("a", f"b{n}", *points) for n in range(30)] for points in results]
+    pairs = Counter(itertools.chain(*openings))
+    shared, unrelated = Field(pairs, openings).rating("a"), Field(pairs).rating("a")
+    assert shared.high - shared.low > 3 * (unrelated.high - unrelated.low)
+
+
+def test_the_advantage_is_as_unsure_as_its_few_openings_make_it():
+    rng, covered = np.random.default_rng(0), []
+    design = SCRIPT["Design"](6, 10, lead=0, advantages=(0,), lopsided=200)
+    for _ in range(100):
+        openings, _ = SCRIPT["simulate"](design, rng)
+        advantage = Field(Counter(itertools.chain(*openings)), openings).advantage("0")
+        covered.append(advantage.low <= 0 <= advantage.high)
+    assert np.mean(covered) >= 0.9
+
+
+@pytest.mark.parametrize("strengths", [(100, 0, -50, -50), (900, 300, -300, -900)])
+@pytest.mark.parametrize("surprise", [-2.5, 2.0])
+def test_the_ends_of_an_interval_are_where_scipy_finds_the_deviance(strengths, surprise):
+    rng = np.random.default_rng(0)
+    pairs = simulate(rng, dict(zip("abcd", strengths, strict=True)), 3, 0.2, 0, False)
+
+    def loss(x):
+        rows = [(value, 0.5) for value in x]
+        for game in itertools.chain(*pairs.elements()):
+            lead = x["abcd".index(game.first)] - x["abcd".index(game.second)] + x[4]
+            rows.append((lead, game.points))
+        return sum(np.logaddexp(0, lead) - points * lead for lead, points in rows)
+
+    likelihood, contrast = Likelihood(Games(pairs)), np.array([3, -1, -1, -1, 0]) / 4
+    free = minimize(loss, np.zeros(5))
+    assert likelihood.best == pytest.approx(free.x, abs=1e-3)
+    end = contrast @ free.x + likelihood.reach(contrast, surprise)
+    held = minimize(loss, free.x, constraints={"type": "eq", "fun": lambda x: contrast @ x - end})
+    assert math.sqrt(2 * (held.fun - free.fun)) == pytest.approx(abs(surprise), abs=0.005)
+
+
+def test_any_results_give_ordered_finite_figures():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        openings = [[] for _ in range(rng.integers(1, 4))]
+        for opening in openings:
+            for _ in range(rng.integers(1, 6)):
+                labels, points = rng.choice(list("abcde"), 2, False), rng.integers(3, size=2) / 2
+                opening += [pair(*labels, *points)[: rng.integers(1, 3)]] * rng.choice([1, 1, 300])
+        with np.errstate(divide="raise", invalid="raise", over="raise"):
+            ratings = rate(Counter(itertools.chain(*openings)), openings)
+        for estimate in (*ratings.players.values(), *ratings.advantages.values()):
+            assert -1e5 < estimate.low < estimate.elo < estimate.high < 1e5
+        assert all(0.5 - 1e-5 <= chance <= 1 for chance in ratings.superiority.values())
 
 
 def test_the_first_move_advantage_is_recovered():

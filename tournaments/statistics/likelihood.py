@@ -1,0 +1,154 @@
+"""The Elo model's likelihood: its maximum, and how fast it falls along a contrast.
+
+The parameters are the players' log-odds and then the games' first-move advantages. The first
+mover's lead is its own parameter, less the other's, plus the advantage; its expected score is the
+logistic function of that. Each parameter also gets one virtual draw against zero, which keeps
+perfect scores finite. A contrast is a weighted sum of parameters, such as a difference of two.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from plywise.core.jit import Floats, Ints
+
+from .tally import Pair
+
+SIGNS = np.array([1.0, -1.0, 1.0])  # of the first mover, the second mover and the advantage
+TINY = 1e-100  # added to a divisor that may be zero
+
+
+class Games:
+    """Pairs of games as arrays. A seating is a first mover, a second mover and a game.
+
+    `seatings` (seatings, 3) names each one's parameters. `seating`, `points` and `played`
+    (kinds, 2) describe the games of each kind of pair, and `times` (kinds,) counts its pairs.
+    """
+
+    def __init__(self, pairs: Mapping[Pair, int]) -> None:
+        self.kinds = {pair: index for index, pair in enumerate(pairs)}
+        outcomes = [outcome for pair in pairs for outcome in (pair[0], pair[-1])]
+        self.labels = sorted({o.first for o in outcomes} | {o.second for o in outcomes})
+        self.names = sorted({outcome.section.game for outcome in outcomes})
+        player = {label: index for index, label in enumerate(self.labels)}
+        game = {name: len(player) + index for index, name in enumerate(self.names)}
+        self.size = len(player) + len(game)
+        seatings: dict[tuple[int, int, int], int] = {}
+        keys = ((player[o.first], player[o.second], game[o.section.game]) for o in outcomes)
+        self.seating = np.reshape([seatings.setdefault(k, len(seatings)) for k in keys], (-1, 2))
+        self.seatings = np.array(list(seatings), order="F")
+        self.points = np.reshape([outcome.points for outcome in outcomes], (-1, 2))
+        self.played = np.array([(1.0, len(pair) > 1) for pair in pairs])
+        self.times = np.array(list(pairs.values()), float)
+        self.counts = self._by_seating(self.played)
+        self.scores = self._by_seating(self.played * self.points)
+
+    def _by_seating(self, values: Floats) -> Floats:
+        return totals(self.seating, self.times[:, None] * values, len(self.seatings))
+
+    def leads(self, parameters: Floats) -> Floats:
+        """The first mover's lead in each seating."""
+        first, second, game = self.seatings.T
+        leads: Floats = parameters[first] - parameters[second] + parameters[game]
+        return leads
+
+    def by_parameter(self, values: Floats) -> Floats:
+        """Each parameter's signed sum of a value of the seatings: the transpose of `leads`."""
+        first, second, game = (totals(column, values, self.size) for column in self.seatings.T)
+        return first - second + game
+
+
+class Likelihood:
+    """`best` maximises it. `expected` is each seating's score there."""
+
+    def __init__(self, games: Games) -> None:
+        self.games = games
+        start = np.zeros(games.size)
+        self.best, self._least, _ = self._fit(start, self._inverse_curvature(start), 1e-12)
+        self.expected = logistic(games.leads(self.best))
+        self.covariance = self._inverse_curvature(self.best)
+        self.virtual_information = bend(self.best)
+
+    def surprise(self, contrast: Floats, shift: float) -> float:
+        """The root of the deviance when the contrast is moved from its estimate by `shift`."""
+        start = self.best + shift * self._direction(contrast)
+        loss = self._fit(start, self.covariance, 1e-5, contrast)[1]
+        return math.sqrt(2 * max(loss - self._least, 0.0))
+
+    def reach(self, contrast: Floats, surprise: float) -> float:
+        """The shift that has this surprise and its sign, by Newton's method on a convex loss."""
+        direction, allowed = self._direction(contrast), surprise**2 / 2
+        parameters, shift = self.best, 0.0
+        step = surprise * math.sqrt(contrast @ self.covariance @ contrast)
+        for _ in range(100):
+            start, shift = parameters + step * direction, shift + step
+            parameters, loss, gradient = self._fit(start, self.covariance, 1e-3, contrast)
+            step = (allowed - (loss - self._least)) / float(gradient @ direction)
+            if abs(step) < 0.02 * abs(shift):  # the next step would be about its square
+                break
+        return shift + step
+
+    def _direction(self, contrast: Floats) -> Floats:
+        """How all parameters best follow when the contrast moves by one."""
+        direction: Floats = self.covariance @ contrast
+        return direction / float(contrast @ direction)
+
+    def _loss(self, parameters: Floats) -> tuple[float, Floats]:
+        """The negative log-likelihood, and its gradient."""
+        games = self.games
+        leads = games.leads(parameters)
+        loss = games.counts @ _softplus(leads) - games.scores @ leads
+        loss += (_softplus(parameters) - parameters / 2).sum()
+        gradient = games.by_parameter(games.counts * logistic(leads) - games.scores)
+        return float(loss), gradient + logistic(parameters) - 0.5
+
+    def _inverse_curvature(self, parameters: Floats) -> Floats:
+        games, size = self.games, self.games.size
+        cells = games.seatings[:, :, None] * size + games.seatings[:, None, :]
+        bends = np.outer(games.counts * bend(games.leads(parameters)), np.outer(SIGNS, SIGNS))
+        curvature = totals(cells, bends, size * size).reshape(size, size)
+        return np.asarray(np.linalg.inv(curvature + np.diag(bend(parameters) + 1e-9)), float)
+
+    def _fit(
+        self, parameters: Floats, inverse: Floats, tolerance: float, held: Floats | None = None
+    ) -> tuple[Floats, float, Floats]:
+        """Newton's method, keeping `held @ parameters`. Gives the parameters, loss and gradient.
+
+        The curvature is dear in a large field, so the first steps make do with `inverse`.
+        """
+        loss, gradient = self._loss(parameters)
+        for steps in range(100):
+            if steps > 2:
+                inverse = self._inverse_curvature(parameters)
+            step = inverse @ gradient
+            if held is not None:
+                across = inverse @ held
+                step -= across * (held @ step) / (held @ across)
+            if gradient @ step < tolerance:
+                break
+            enough = loss + 1e-14 * abs(loss)  # rounding hides the last gains
+            while (tried := self._loss(parameters - step))[0] > enough:
+                step /= 2
+            parameters, (loss, gradient) = parameters - step, tried
+        return parameters, loss, gradient
+
+
+def totals(indices: Ints, values: Floats, size: int) -> Floats:
+    """The sum of the values at each index below `size`."""
+    return np.asarray(np.bincount(indices.ravel(), values.ravel(), size), float)
+
+
+def logistic(leads: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(leads / 2)
+
+
+def bend(leads: Floats) -> Floats:
+    """The slope of the logistic function, which is a game's variance and its information."""
+    slope: Floats = (1 - np.tanh(leads / 2) ** 2) / 4
+    return slope
+
+
+def _softplus(leads: Floats) -> Floats:
+    softened: Floats = np.maximum(leads, 0) + np.log1p(np.exp(-np.abs(leads)))
+    return softened
