@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from plywise.agents.bridges.engines.gtp import GTPAgent
+from plywise.agents.bridges.engines.uci import UCIAgent
 from plywise.agents.bridges.foreign import adopt
 from plywise.agents.bridges.openspiel_mcts import OpenSpielMCTSAgent
 from plywise.agents.search.baselines import FlatAgent, MoGoAgent, UCTAgent
@@ -41,6 +43,8 @@ AGENTS: dict[str, Callable[..., Agent]] = {
     "champion": ChampionAgent,
     "openspiel_mcts": OpenSpielMCTSAgent,
 }
+# These need a command, and play only the games of their protocol.
+ENGINES: dict[str, Callable[..., Agent]] = {"gtp": GTPAgent, "uci": UCIAgent}
 
 
 def make_agent(spec: str, game: str | Game, seed: int | None = None) -> Agent:
@@ -53,12 +57,13 @@ def make_agent(spec: str, game: str | Game, seed: int | None = None) -> Agent:
     seed = options.pop("seed", seed)
     if parsed.names_users_code:
         return adopt(import_factory(parsed.name), load_game(game), seed, options)
-    if parsed.name not in AGENTS:
-        raise SpecError(unknown("agent", parsed.name, AGENTS))
+    known = AGENTS | ENGINES
+    if parsed.name not in known:
+        raise SpecError(unknown("agent", parsed.name, known))
     if own_budget := options.keys() & {"time", "rollouts"}:
         raise SpecError(
             f"{min(own_budget)}= belongs in a spec only in a tournament. "
             "Here the budget is given separately."
         )
-    check_call(parsed.name, AGENTS[parsed.name], options)
-    return AGENTS[parsed.name](game, seed, **options)
+    check_call(parsed.name, known[parsed.name], options)
+    return known[parsed.name](game, seed, **options)

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from . import analyse, listing, play, report, solve, tournament, tune
+from . import analyse, export, gtp, listing, play, report, solve, tournament, tune
 from .output import note
 
 app = typer.Typer(
@@ -20,10 +20,12 @@ app = typer.Typer(
 for command in (
     tournament.tournament,
     report.report,
+    export.export,
     play.play,
     analyse.analyse,
     solve.solve,
     tune.tune,
+    gtp.gtp,
     listing.games,
     listing.agents,
 ):

@@ -28,12 +28,13 @@ def games(as_json: Json = False) -> None:
 
 def agents(as_json: Json = False) -> None:
     """List the agents, with their options and defaults."""
-    from plywise.agents.registry import AGENTS
+    from plywise.agents.registry import AGENTS, ENGINES
 
     if as_json:
-        print_json(_entries(AGENTS))
+        print_json(_entries(AGENTS | ENGINES))
         return
     _print("Agents:", _entries(AGENTS))
+    _print("\nOutside engines:", _entries(ENGINES))
     print("\nYour own, or any OpenSpiel bot: my_agent.py:MyAgent(key=value)")
     print("In a tournament: label=spec, and time=100ms or rollouts=500 among the options")
 

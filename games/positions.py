@@ -5,7 +5,7 @@ from typing import Any
 
 from plywise.core.errors import GameError, quoted
 
-from .dialects.base import dialect_of
+from .dialects.base import TAKES_NO_POSITION, dialect_of
 from .protocol import Game, State
 from .spiel.catalogue import muted_errors, rules_of
 
@@ -38,5 +38,5 @@ def _set_up(game: Any, text: str) -> Any:
     try:
         inspect.signature(game.new_initial_state).bind(text)
     except TypeError:
-        raise GameError("this game takes none. Give the moves that lead there") from None
+        raise GameError(TAKES_NO_POSITION) from None
     return game.new_initial_state(text)

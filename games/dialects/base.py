@@ -9,17 +9,27 @@ from plywise.games.registry import module_for
 from plywise.games.spiel.catalogue import rules_of
 from plywise.games.views.notation import play_moves
 
+TAKES_NO_POSITION = "this game takes none. Give the moves that lead there"
+
 
 class Dialect:
     """The dialect of a game that has no module here. A module names its subclass `DIALECT`."""
 
     def __init__(self, game: Any) -> None:
         self.game = game
+        self.parameters: dict[str, Any] = (
+            game.get_parameters() if isinstance(game, pyspiel.Game) else {}
+        )
 
     def set_up(self, text: str) -> Any:
         """The state that `text` describes. Only text known to be safe may reach OpenSpiel's C++."""
+        try:
+            example = self.game.new_initial_state().to_json()
+            self.game.new_initial_state(example)
+        except pyspiel.SpielError:
+            raise GameError(TAKES_NO_POSITION) from None
         if not text.startswith("{"):
-            raise GameError("this game takes none, unless as the JSON of a state's to_json()")
+            raise GameError(f"write it as JSON, like {example}")
         return self.game.new_initial_state(text)
 
     def split_position(self, line: str) -> tuple[str | None, str]:
@@ -39,3 +49,10 @@ def dialect_of(game: Any) -> Dialect:
     module = module_for(__package__, rules.get_type().short_name) if theirs else None
     dialect: Dialect = (module.DIALECT if module else Dialect)(rules)
     return dialect
+
+
+def games_with(kind: type[Dialect]) -> str:
+    """The games whose dialects are of a kind, in words."""
+    modules = {name: module_for(__package__, name) for name in sorted(pyspiel.registered_names())}
+    *names, last = (name for name, m in modules.items() if m and issubclass(m.DIALECT, kind))
+    return f"{', '.join(names)} and {last}"

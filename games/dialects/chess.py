@@ -1,4 +1,4 @@
-"""Chess: FEN and EPD, and moves in algebraic notation."""
+"""Chess: FEN and EPD, and moves in algebraic notation and as UCI writes them."""
 
 import re
 from typing import Any, ClassVar
@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 from plywise.core.errors import GameError, IllegalMoveError, quoted
 from plywise.games.views.notation import parse_move
 
-from .base import Dialect
-from .fen import read_placement
+from .fen import read_placement, split_fen
+from .pgn import PgnDialect
 
 _MOVE = re.compile(
     r"(?P<piece>[KQRBNP])?(?P<file>[a-h])?(?P<rank>[1-8])?(?:[-x:]|(?P<drop>@))?"
@@ -23,7 +23,8 @@ _FEN = re.compile(
 )
 
 
-class Chess(Dialect):
+class Chess(PgnDialect):
+    white = 1
     pieces: ClassVar[str] = "KQRBNP"
 
     def set_up(self, text: str) -> Any:
@@ -52,7 +53,7 @@ class Chess(Dialect):
 
     def castling_rights(self, board: dict[str, str], rights: str) -> str:
         """The castling field, once each right is found to have its king and rook."""
-        shuffled = self.game.get_parameters().get("chess960")
+        shuffled = self.parameters.get("chess960")
         for right in rights.strip("-"):
             rank, king, rook = "1KR" if right.isupper() else "8kr"
             row = "".join(board.get(file + rank, ".") for file in "abcdefgh")
@@ -72,11 +73,7 @@ class Chess(Dialect):
             raise GameError("the side that is not to move is in check")
 
     def split_position(self, line: str) -> tuple[str | None, str]:
-        line = re.sub(r"^(position )?(fen |startpos( moves)?)", "", " ".join(line.split())).strip()
-        if line.partition(" ")[0].count("/") < 2:
-            return None, line
-        position, _, moves = line.partition(" moves ") if ";" not in line else (line, "", "")
-        return position, moves
+        return split_fen(line)
 
     def play_opening(self, state: Any, text: str) -> str:
         played: list[str] = []
@@ -92,9 +89,13 @@ class Chess(Dialect):
             played.append(name)
         return " ".join(played)
 
+    def bare_name(self, state: Any, action: int) -> str:
+        """A move in short algebraic notation, without its mark of check."""
+        return str(state.action_to_string(action)).rstrip("+#")
+
     def _read_move(self, state: Any, word: str) -> tuple[int, str]:
         """The action and its own name, from short or long notation with any needless detail."""
-        names = {a: state.action_to_string(a).rstrip("+#") for a in state.legal_actions()}
+        names = {action: self.bare_name(state, action) for action in state.legal_actions()}
         if _CASTLING.fullmatch(word):
             word = "-".join("O" * len(word.replace("-", "")))
         found = [action for action, name in names.items() if name == word]
@@ -124,9 +125,36 @@ class Chess(Dialect):
         file, rank = tuple(self.uci_move(state, action)[:2])
         return wanted["file"] in (None, file) and wanted["rank"] in (None, rank)
 
+    def uci_options(self) -> dict[str, tuple[str, ...]]:
+        return {"UCI_Chess960": ("true",)} if self.parameters.get("chess960") else {}
+
+    def first_state(self, state: Any) -> Any:
+        return self.game.new_initial_state(state.start_fen())
+
+    def fen(self, state: Any) -> str:
+        return str(state)
+
+    def uci_position(self, state: Any) -> str:
+        usual = self.game.new_initial_state()
+        if str(state) == str(usual) and not usual.is_chance_node():
+            return "startpos"
+        return super().uci_position(state)
+
+    def uci_action(self, state: Any, move: str) -> int | None:
+        # Spelling a move is slow, so only those with the right target are tried.
+        names = ((action, state.action_to_string(action)) for action in state.legal_actions())
+        likely = (a for a, name in names if move[2:4].lower() in name or name.startswith("O-O"))
+        return next((a for a in likely if self.uci_move(state, a).lower() == move.lower()), None)
+
+    def pgn_variant(self) -> str | None:
+        return "Chess960" if self.parameters.get("chess960") else None
+
+    def pgn_move(self, state: Any, action: int) -> str:
+        return str(state.action_to_string(action))
+
     def uci_move(self, state: Any, action: int) -> str:
-        """A legal move as UCI writes it: e2e4, e1g1, e7e8q, N@f3."""
-        name: str = state.action_to_string(action).rstrip("+#")
+        """Such as e2e4, e1g1, e7e8q and N@f3."""
+        name = self.bare_name(state, action)
         if "@" in name:
             return name
         before = self.board(str(state))
@@ -139,7 +167,7 @@ class Chess(Dialect):
 
     def _castling_move(self, state: Any, board: dict[str, str], king: str, *, short: bool) -> str:
         [(file, rank)] = (tuple(square) for square, piece in board.items() if piece == king)
-        if not self.game.get_parameters().get("chess960"):
+        if not self.parameters.get("chess960"):
             return f"{file}{rank}{'g' if short else 'c'}{rank}"
         # In Chess960 the king is written as taking its own rook.
         rooks = [r.lower() for r in str(state).split()[2] if r.isupper() == king.isupper()]

@@ -1,4 +1,4 @@
-"""The first field of a FEN, in which many games list their pieces rank by rank from the top."""
+"""FEN, in which many games list their pieces rank by rank from the top."""
 
 import re
 from collections.abc import Iterable
@@ -24,5 +24,16 @@ def read_placement(text: str, columns: int, rows: int, pieces: str) -> dict[str,
 
 
 def write_placement(ranks: Iterable[str]) -> str:
-    """The field for ranks that have a dot on each empty square."""
+    """The first field, for ranks that have a dot on each empty square."""
     return re.sub(r"\.+", lambda run: str(len(run[0])), "/".join(ranks))
+
+
+def split_fen(line: str) -> tuple[str | None, str]:
+    """The FEN that a line starts with, if any, and its moves, with or without UCI's words."""
+    line = re.sub(r"^(position )?(s?fen |startpos( moves)?)", "", " ".join(line.split())).strip()
+    if line.partition(" ")[0].count("/") < 2:
+        return None, line
+    if ";" in line:  # EPD, whose comments may hold any word
+        return line, ""
+    position, _, moves = line.partition(" moves ")
+    return position, moves

@@ -1,10 +1,13 @@
-"""Portable Game Notation: the games in a file, as tags and bare moves."""
+"""Portable Game Notation: what it needs of a game, and the games in a file."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from plywise.core.errors import PlywiseError
+
+from .uci import UciDialect
 
 _TOKEN = re.compile(
     r"""(?P<skipped>\s+|\{[^}]*\}|;.*|^%.*|\$[0-9]+|[!?]+|[-+=/]+(?=[\s)]|$)|[±∓∞⩲⩱\ufeff])
@@ -16,6 +19,20 @@ _TOKEN = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 TAG_LINE = re.compile(r'^[ \t]*\[[ \t]*\w+[ \t]*["“]', re.MULTILINE)
+
+
+class PgnDialect(UciDialect):
+    """A game that PGN can record."""
+
+    white: int  # which player that is
+
+    def pgn_variant(self) -> str | None:
+        """The Variant tag, if one is needed."""
+        raise NotImplementedError
+
+    def pgn_move(self, state: Any, action: int) -> str:
+        """A legal move in standard algebraic notation."""
+        raise NotImplementedError
 
 
 @dataclass

@@ -4,7 +4,7 @@ import sys
 import pytest
 from running import BAD_AGENTS, plywise, plywise_json
 
-from plywise.agents.registry import AGENTS
+from plywise.agents.registry import AGENTS, ENGINES
 
 
 def test_help_loads_no_heavy_library():
@@ -17,7 +17,7 @@ def test_help_loads_no_heavy_library():
 def test_the_listings_show_names_options_and_defaults():
     assert "connect_four(columns=7,misere=false,rows=6,x_in_row=4)" in plywise("games").stdout
     agents = {entry["name"]: entry for entry in plywise_json("agents")}
-    assert list(agents) == list(AGENTS)
+    assert list(agents) == [*AGENTS, *ENGINES]
     assert (agents["uct"]["options"]["c"], agents["lucb"]["options"]["rate"]) == (1, "proven")
     assert all(entry["about"] for entry in agents.values())
 

@@ -1,0 +1,143 @@
+"""An engine that speaks the Go Text Protocol, version 2, as an agent."""
+
+import logging
+import re
+from time import perf_counter
+from typing import Any
+
+from plywise.agents.budget import Budget
+from plywise.agents.decision import Decision
+from plywise.core.errors import GameError, quoted
+from plywise.games.dialects.base import dialect_of, games_with
+from plywise.games.dialects.stones import StonesDialect
+from plywise.games.protocol import Game
+
+from .agent import EngineAgent
+
+_log = logging.getLogger("plywise")
+_RESPONSE = re.compile(r"([=?])[0-9]*(?:\s+(.*))?|([=?])([A-Za-z].*)")
+_COLOURS = "bw"
+_NO_TIME_LIMIT = "time_settings 0 1 0"
+
+
+def gtp_dialect(game: Game) -> StonesDialect:
+    dialect = dialect_of(game)
+    if not isinstance(dialect, StonesDialect):
+        raise GameError(f"GTP is for {games_with(StonesDialect)}, not {quoted(game)}.")
+    return dialect
+
+
+class GTPAgent(EngineAgent):
+    """An outside engine that speaks GTP, such as gtp(command="gnugo --mode gtp")."""
+
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        command: str | None = None,
+        timeout: str = "30s",
+    ) -> None:
+        super().__init__(game, seed, command, timeout)
+        self._set_up = self._dialect.gtp_set_up()
+        self._start()
+
+    @property
+    def _dialect(self) -> StonesDialect:
+        return gtp_dialect(self.game)
+
+    def _greet(self, deadline: float) -> None:
+        self._known = set((self._try("list_commands", deadline) or "").split())
+        self._time_settings = _NO_TIME_LIMIT
+        name = self._dialect.gtp_name
+        if "set_game" in self._known and self._try(f"set_game {name}", deadline) is None:
+            raise self._engine.failure(f"does not play {name}")
+        if "kgs-rules" in self._known:
+            self._try("kgs-rules chinese", deadline)
+        self._clear(deadline)
+
+    def _clear(self, deadline: float) -> None:
+        for command in self._set_up:
+            self._ask(command, deadline)
+        dialect = self._dialect
+        handicap = [dialect.vertex(cell) for cell in dialect.gtp_handicap()]
+        if handicap and "set_free_handicap" in self._known:
+            self._ask(f"set_free_handicap {' '.join(handicap)}", deadline)
+        else:
+            for vertex in handicap:
+                self._ask(f"play b {vertex}", deadline)
+        self._played: list[int] = []  # the moves on the engine's board
+        self._cleaning_up = False
+
+    def _show(self, state: Any, deadline: float) -> None:
+        if state.history()[: len(self._played)] != self._played:
+            self._clear(deadline)
+        dialect = self._dialect
+        for move in state.full_history()[len(self._played) :]:
+            vertex = dialect.vertex(move.action)
+            # An engine that passes by itself for a player without a move refuses to be told.
+            tell = self._try if vertex == "pass" else self._ask
+            tell(f"play {_COLOURS[move.player]} {vertex}", deadline)
+            self._played.append(move.action)
+
+    def _ask_for_move(self, state: Any, budget: Budget, deadline: float) -> Decision:
+        colour, legal = _COLOURS[state.current_player()], state.legal_actions()
+        self._show(state, deadline)
+        self._tell_time(budget, colour, deadline)
+        vertex = self._generate(colour, deadline)
+        if vertex.lower() == "resign":
+            return Decision(legal[0], stop="resigned")
+        action = self._dialect.action(vertex)
+        if action is None or action not in legal:
+            raise self._illegal(vertex)
+        self._played.append(action)
+        return Decision(action)
+
+    def _generate(self, colour: str, deadline: float) -> str:
+        """The engine's move. It may pass believing that dead stones come off, and none do."""
+        started, cleanup = perf_counter(), self._dialect.cleanup_command
+        if not self._cleaning_up:
+            vertex = self._ask(f"genmove {colour}", deadline)
+            if vertex.lower() != "pass" or not {cleanup, "undo"} <= self._known:
+                return vertex
+            self._cleaning_up = True
+            time_for_another = 3 * (perf_counter() - started) < deadline - started
+            if not time_for_another or self._try("undo", deadline) is None:
+                return vertex
+        return self._ask(f"{cleanup} {colour}", deadline)
+
+    def _tell_time(self, budget: Budget, colour: str, deadline: float) -> None:
+        """GTP has whole seconds and no increment, so an increment shows only in `time_left`."""
+        if budget.clock:
+            left, stones = max(1, int(budget.clock[0])), 0
+            same_game = self._time_settings.endswith(" 0 0")
+            settings = self._time_settings if same_game else f"time_settings {left} 0 0"
+        elif budget.seconds:
+            left, stones = max(1, int(budget.seconds)), 1
+            settings = f"time_settings 0 {left} 1"
+            if budget.seconds < 1:
+                _log.warning("GTP counts whole seconds, so an engine is told 1s. Mind the margin.")
+        else:
+            left, stones, settings = 0, 0, _NO_TIME_LIMIT
+            _log.warning("GTP has no word for roll-outs, so an engine goes by its own settings.")
+        if settings != self._time_settings:
+            self._time_settings = settings
+            self._try(settings, deadline)
+        if left:
+            self._try(f"time_left {colour} {left} {stones}", deadline)
+
+    def _ask(self, command: str, deadline: float) -> str:
+        answer = self._try(command, deadline)
+        if answer is None:
+            raise self._engine.failure(f"refused {quoted(command, 40)}")
+        return answer
+
+    def _try(self, command: str, deadline: float) -> str | None:
+        """The answer, or None for a refusal. Banners and the like before it are passed over."""
+        self._engine.send(command)
+        while not (response := _RESPONSE.fullmatch(self._read(command, deadline))):
+            pass
+        lines = [response[2] or response[4] or ""]
+        while line := self._read(command, deadline):
+            lines.append(line)
+        return "\n".join(lines).strip() if response[0].startswith("=") else None

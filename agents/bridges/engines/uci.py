@@ -1,0 +1,178 @@
+"""An engine that speaks the Universal Chess Interface, as an agent."""
+
+import re
+from time import perf_counter
+from typing import Any
+
+from plywise.agents.budget import Budget
+from plywise.agents.decision import Decision, MoveStats
+from plywise.core.errors import GameError, quoted
+from plywise.games.dialects.base import dialect_of, games_with
+from plywise.games.dialects.uci import UciDialect
+from plywise.games.protocol import CHANCE, Game
+
+from .agent import EngineAgent
+from .uci_options import EngineOptions
+
+_LONGEST_LINE = 10  # moves of the main line; reading them is on the engine's clock
+_MOST_LINES = 500
+_NUMBER = re.compile(r"\b(nodes|multipv|cp|mate) (-?[0-9]{1,18})\b")
+
+
+class UCIAgent(EngineAgent):
+    """An outside engine that speaks UCI, such as uci(command="stockfish",skill_level=3)."""
+
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        command: str | None = None,
+        timeout: str = "30s",
+        **engine_options: Any,
+    ) -> None:
+        super().__init__(game, seed, command, timeout)
+        self._game_options, self._options = self._dialect.uci_options(), engine_options
+        self._start()
+
+    @property
+    def _dialect(self) -> UciDialect:
+        dialect = dialect_of(self.game)
+        if not isinstance(dialect, UciDialect):
+            raise GameError(f"UCI is for {games_with(UciDialect)}, not {quoted(self.game)}.")
+        return dialect
+
+    def _greet(self, deadline: float) -> None:
+        offered = EngineOptions()
+        self._engine.send("uci")
+        while (line := self._read("uci", deadline)) != "uciok":
+            offered.note(line)
+        settings = dict(offered.setting(name, value) for name, value in self._options.items())
+        for name, values in self._game_options.items():
+            if name not in settings:
+                settings[name] = offered.first_allowed(name, values)
+        for name, value in settings.items():
+            self._engine.send(f"setoption name {name}{'' if value is None else f' value {value}'}")
+        self._engine.send("ucinewgame")
+        self._wait_until_ready(deadline)
+        self._game_so_far: _GameSoFar | None = None
+
+    def _wait_until_ready(self, deadline: float) -> None:
+        self._engine.send("isready")
+        while self._read("isready", deadline) != "readyok":
+            pass
+
+    def _show(self, state: Any, deadline: float) -> None:
+        if not (self._game_so_far and self._game_so_far.advance_to(state)):
+            self._game_so_far = _GameSoFar.of(self._dialect, state)
+        self._engine.send(f"position {self._game_so_far}")
+        self._wait_until_ready(deadline)
+
+    def _ask_for_move(self, state: Any, budget: Budget, deadline: float) -> Decision:
+        started = perf_counter()
+        self._show(state, deadline)
+        self._engine.send(f"go {_limits(budget, perf_counter() - started)}")
+        time_is_up = started + budget.seconds if budget.seconds and not budget.clock else None
+        reports: dict[int, str] = {}  # the latest on each of the best moves
+        nodes = 0
+        while (line := self._next_line(time_is_up, deadline)).partition(" ")[0] != "bestmove":
+            if not line and time_is_up and perf_counter() >= time_is_up:
+                self._engine.send("stop")
+                time_is_up = None
+            elif line.startswith("info ") and not line.startswith("info string"):
+                numbers = _numbers(line)
+                nodes = max(nodes, numbers.get("nodes", 0))
+                if " pv " in line and 0 < (rank := numbers.get("multipv", 1)) <= _MOST_LINES:
+                    reports[rank] = line
+        return self._decision(state, "".join(line.split()[1:2]), nodes, reports)
+
+    def _next_line(self, time_is_up: float | None, deadline: float) -> str:
+        """The next line with single spaces, or nothing when the time is up."""
+        if time_is_up is None:
+            return " ".join(self._read("go", deadline).split())
+        return " ".join((self._engine.read_line(time_is_up) or "").split())
+
+    def _decision(self, state: Any, move: str, nodes: int, reports: dict[int, str]) -> Decision:
+        dialect = self._dialect
+        if move == "resign":
+            return Decision(state.legal_actions()[0], nodes, stop="resigned")
+        action = dialect.uci_action(state, move)
+        if action is None:
+            raise self._illegal(move)
+        moves, main_line = [], [action]
+        for _, report in sorted(reports.items(), reverse=True):  # the best overwrites stale ones
+            expected = report.partition(" pv ")[2].split()
+            length = _LONGEST_LINE if move == expected[0] else 1
+            if line := _actions(dialect, state, expected[:length]):
+                moves.append(MoveStats(line[0], value=_value(_numbers(report))))
+                main_line = line if line[0] == action else main_line
+        return Decision(action, nodes, moves=moves, line=main_line)
+
+
+class _GameSoFar:
+    """A first position and the moves since, from which an engine can tell repetitions."""
+
+    def __init__(self, dialect: UciDialect, first: Any, skipped: list[int]) -> None:
+        self._position = dialect.uci_position(first)
+        self._dialect, self._state, self._history = dialect, first, skipped
+        self._moves: list[str] = []
+
+    @classmethod
+    def of(cls, dialect: UciDialect, state: Any) -> "_GameSoFar":
+        """From the start of the game if `state` can be traced to it, or else from `state`."""
+        shuffle = [move.action for move in state.full_history() if move.player == CHANCE]
+        whole = cls(dialect, dialect.first_state(state), shuffle)
+        return whole if whole.advance_to(state) else cls(dialect, state.clone(), state.history())
+
+    def advance_to(self, state: Any) -> bool:
+        """Add the moves that lead on to `state`. After False, this object is of no use."""
+        history = state.history()
+        if history[: len(self._history)] != self._history:
+            return False
+        for action in history[len(self._history) :]:
+            legal = action in self._state.legal_actions()
+            if not (legal and self._dialect.is_standard(self._state, action)):
+                return False
+            self._moves.append(self._dialect.uci_move(self._state, action))
+            self._state.apply_action(action)
+        self._history = history
+        same_mover: bool = self._state.current_player() == state.current_player()
+        return same_mover and str(self._state) == str(state)
+
+    def __str__(self) -> str:
+        return f"{self._position} moves {' '.join(self._moves)}" if self._moves else self._position
+
+
+def _limits(budget: Budget, spent: float) -> str:
+    """What follows `go`. A budget has only the mover's clock, so it stands for both."""
+    limits = [f"nodes {budget.rollouts}"] if budget.rollouts else []
+    if budget.clock:
+        left, increment = max(1, int(1000 * (budget.clock[0] - spent))), int(1000 * budget.clock[1])
+        limits.append(f"wtime {left} btime {left} winc {increment} binc {increment}")
+    elif budget.seconds:
+        limits.append(f"movetime {max(1, round(1000 * (budget.seconds - spent)))}")
+    return " ".join(limits)
+
+
+def _numbers(report: str) -> dict[str, int]:
+    return {name: int(number) for name, number in _NUMBER.findall(report)}
+
+
+def _value(numbers: dict[str, int]) -> float | None:
+    """A score from 0 to 1, where a lead of four pawns is odds of ten to one."""
+    if "mate" in numbers:
+        return float(numbers["mate"] > 0)
+    if "cp" in numbers:
+        return float(1 / (1 + 10 ** (-max(numbers["cp"], -10_000) / 400)))
+    return None
+
+
+def _actions(dialect: UciDialect, state: Any, moves: list[str]) -> list[int]:
+    """The actions of an engine's line, as far as it is legal."""
+    state, actions = state.clone(), []
+    for move in moves:
+        if (action := dialect.uci_action(state, move)) is None:
+            break
+        state.apply_action(action)
+        actions.append(action)
+    return actions

@@ -1,0 +1,143 @@
+"""What the Go Text Protocol and the Smart Game Format need of a game of black and white stones."""
+
+import re
+from string import ascii_lowercase
+from typing import Any, ClassVar, Self
+
+from plywise.core.errors import GameError, IllegalMoveError
+from plywise.core.specs import Spec
+from plywise.games.spiel.catalogue import load_openspiel
+
+from .base import Dialect
+
+BLACK, WHITE = 0, 1
+Stones = dict[int, int]  # the colour on each occupied cell
+
+
+class StonesDialect(Dialect):
+    """Black is player 0. Actions count the cells row by row, and the next one is `extra_move`."""
+
+    gtp_name: ClassVar[str]  # for `set_game`
+    sgf_number: ClassVar[int]
+    letters: ClassVar[str] = ascii_lowercase
+    extra_move: ClassVar[str] = "pass"
+    rows_go_up: ClassVar[bool] = False
+    # Asks for a move instead of a pass while dead stones are on the board.
+    cleanup_command: ClassVar[str | None] = None
+    columns: int
+    rows: int
+
+    @property
+    def cells(self) -> int:
+        return self.columns * self.rows
+
+    def changed(self, **parameters: Any) -> Self:
+        """The dialect of this game with other parameters."""
+        spec = Spec(self.game.get_type().short_name, self.parameters | parameters)
+        return type(self)(load_openspiel(spec, []))
+
+    def resized(self, columns: int, rows: int) -> Self:
+        """The dialect of this game on another board. Raises PlywiseError if there is none."""
+        if (columns, rows) != (self.columns, self.rows):
+            raise GameError(f"The board has {self.columns} by {self.rows} cells.")
+        return self
+
+    def with_komi(self, komi: float) -> Self:
+        """The dialect of this game with another komi, if it has one."""
+        return self
+
+    def compensating(self, handicap: int) -> Self:
+        """The dialect that scores a game in which Black has first played `handicap` stones."""
+        return self
+
+    def stones(self, state: Any) -> Stones:
+        raise NotImplementedError
+
+    def lead(self, state: Any) -> float | None:
+        """Black's lead in points as the board stands, in a game that counts them."""
+        raise NotImplementedError
+
+    def with_mover(self, state: Any, colour: int) -> Any:
+        """A state with the same stones and `colour` to move, or else a finished one.
+
+        It may allow moves that `state` does not. Raises IllegalMoveError if there is no such state.
+        """
+        raise NotImplementedError
+
+    def handicap_cells(self, count: int) -> list[int]:
+        """Where Black's first `count` stones stand by custom, or nothing if there is no custom."""
+        return []
+
+    def gtp_set_up(self) -> list[str]:
+        """The commands that give an engine the empty board of this game."""
+        if self.columns > len(self.letters):
+            raise GameError(f"GTP has names for {len(self.letters)} columns, not {self.columns}.")
+        rows = "" if self.rows == self.columns else f" {self.rows}"
+        return [f"boardsize {self.columns}{rows}", "clear_board"]
+
+    def gtp_handicap(self) -> list[int]:
+        """The cells of the black stones that an engine's empty board still lacks."""
+        return []
+
+    def vertex(self, action: int) -> str:
+        """A move as GTP writes it."""
+        row, column = divmod(action, self.columns)
+        return f"{self.letters[column]}{row + 1}" if row < self.rows else self.extra_move
+
+    def action(self, vertex: str) -> int | None:
+        """The action that a vertex names on this board, legal or not."""
+        vertex = vertex.lower()
+        if vertex in (self.extra_move, self.extra_move.partition("-")[0]):
+            return self.cells
+        cell = re.fullmatch("([a-z])([0-9]{1,3})", vertex)
+        if not cell or cell[1] not in self.letters[: self.columns]:
+            return None
+        row = int(cell[2]) - 1
+        return row * self.columns + self.letters.index(cell[1]) if 0 <= row < self.rows else None
+
+    def play_opening(self, state: Any, text: str) -> str:
+        """Also reads bare vertices, numbered or run together as in f5d6c3."""
+        bare = re.sub(r"\b[0-9]+\.+|[,;]", " ", text).lower()
+        words = re.findall(r"[a-z][0-9]+|\S+", bare)
+        actions = [self.action(word) for word in words]
+        if None in actions:
+            return super().play_opening(state, text)
+        names: list[str] = []
+        for word, action in zip(words, actions, strict=True):
+            if state.legal_actions() == [self.cells] != [action]:  # books leave forced passes out
+                names.append(state.action_to_string(self.cells))
+                state.apply_action(self.cells)
+            if action not in state.legal_actions():
+                raise IllegalMoveError(f"Move {len(names) + 1}: {word!r} is not a legal move.")
+            names.append(state.action_to_string(action))
+            state.apply_action(action)
+        return ", ".join(names)
+
+    def drawing(self, state: Any) -> str:
+        """The board with GTP's coordinates, X for Black and O for White."""
+        stones, lines = self.stones(state), []
+        for row in range(self.rows):
+            cells = range(row * self.columns, (row + 1) * self.columns)
+            lines.append(f"{row + 1:2} {' '.join('XO.'[stones.get(cell, 2)] for cell in cells)}")
+        header = f"   {' '.join(self.letters[: self.columns])}"
+        return "\n".join([header, *(reversed(lines) if self.rows_go_up else lines)])
+
+    def result(self, state: Any) -> str:
+        """The outcome as both GTP and SGF write it: B+2.5, W+ or 0."""
+        lead = self.lead(state)
+        winning = state.returns()[BLACK] if state.is_terminal() or lead is None else lead
+        if not winning:
+            return "0"
+        return f"{'B' if winning > 0 else 'W'}+{'' if lead is None else f'{abs(lead):g}'}"
+
+    def sgf_properties(self) -> dict[str, str]:
+        """What an SGF file says of the rules, besides the game and its size."""
+        return {}
+
+    def sgf_move(self, action: int) -> str | None:
+        """A move as SGF writes it, or None if it is left out."""
+        row, column = divmod(action, self.columns)
+        if row == self.rows:
+            return ""
+        from_top = self.rows - 1 - row if self.rows_go_up else row
+        return ascii_lowercase[column] + ascii_lowercase[from_top]

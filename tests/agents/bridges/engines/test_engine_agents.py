@@ -1,0 +1,305 @@
+import contextlib
+import pickle
+import random
+import shlex
+import subprocess
+import sys
+
+import psutil
+import pytest
+from engines import GNUGO, fake, needs, program, random_states
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from running import wait_until
+
+from plywise.agents import Budget, make_agent
+from plywise.agents.bridges.engines.errors import EngineError
+from plywise.games import GameError, SpecError, load_game
+from plywise.games.dialects.base import dialect_of
+from plywise.games.positions import start_state
+from plywise.games.views.notation import play_moves
+
+GAMES = {"gtp": "go(board_size=9)", "uci": "chess"}
+SECOND = Budget(seconds=1)
+
+
+@pytest.fixture
+def log(tmp_path):
+    return tmp_path / "commands"
+
+
+def ask(spec, game, moves="", budget=SECOND, position=None):
+    """The decision of a new agent, and the name of its move."""
+    game = load_game(game)
+    state = start_state(game, position)
+    play_moves(state, moves)
+    with contextlib.closing(make_agent(spec, game)) as agent:
+        decision = agent.choose(state, budget)
+    return decision, state.action_to_string(decision.action)
+
+
+def running(marker):
+    return [p for p in psutil.process_iter(["cmdline"]) if str(marker) in (p.info["cmdline"] or [])]
+
+
+@pytest.mark.parametrize("protocol", GAMES)
+@pytest.mark.parametrize(
+    ("fault", "termination", "words"),
+    [
+        ("crash", "crash", "code 3.*my last words"),
+        ("hang", "time", "in time.*my last words"),
+        ("flood", "error", "flooded.*spam"),
+        ("flood_lines", "error", "flooded.*spam"),
+        ("flood_errors", "error", "flooded.*spam"),
+        ("a1a8", "illegal_move", "illegal move 'a1a8'"),
+    ],
+)
+def test_a_broken_engine_forfeits_with_its_last_lines(protocol, fault, termination, words, log):
+    agent = make_agent(fake(protocol, log, fault), GAMES[protocol])
+    agent.set_patience(0.5 if fault == "hang" else 60, 60)
+    with pytest.raises(EngineError, match=words) as caught:
+        agent.choose(agent.game.new_initial_state(), Budget(seconds=0.01))
+    assert pickle.loads(pickle.dumps(caught.value)).termination == termination
+    assert len(str(caught.value)) < 500
+    assert not running(log)
+
+
+@pytest.mark.parametrize("protocol", GAMES)
+def test_an_engine_may_resign(protocol, log):
+    assert ask(fake(protocol, log, "resign"), GAMES[protocol])[0].stop == "resigned"
+
+
+def test_a_hung_engine_and_its_child_die_with_a_killed_owner(log):
+    command = fake("gtp", log, "spawn", "hang").split('"')[1]
+    script = (
+        "import sys, time; from plywise.agents.bridges.engines.process import EngineProcess;"
+        "engine = EngineProcess(sys.argv[1]); engine.send('genmove b'); time.sleep(600)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, command]) as owner:
+        try:
+            wait_until(lambda: len(running(log)) == 2)
+        finally:
+            owner.kill()
+    wait_until(lambda: not running(log), seconds=20)
+
+
+def test_an_agent_restarts_after_closing_or_pickling_and_ends_its_engine_when_dropped(log):
+    agent = make_agent(fake("gtp", log, "e5"), GAMES["gtp"])
+    agent.close()
+    assert not running(log)
+    copy = pickle.loads(pickle.dumps(agent))
+    assert len(running(log)) == 1
+    state = agent.game.new_initial_state()
+    assert agent.choose(state, SECOND).action == copy.choose(state, SECOND).action == 40
+    del agent, copy
+    assert not running(log)
+
+
+def test_no_shell_reads_the_command(log, tmp_path):
+    ask(fake("gtp", log, "e5", ";", "touch", f"{tmp_path}/x").replace("';'", ";"), GAMES["gtp"])
+    assert not (tmp_path / "x").exists()
+
+
+@pytest.mark.parametrize(
+    ("spec", "game", "error", "words"),
+    [
+        ("gtp", "go", SpecError, "needs its command"),
+        ("gtp(command=no-such-engine)", "go", SpecError, "Cannot find"),
+        ('uci(command="a \'b")', "chess", SpecError, "quotes in pairs"),
+        ("gtp(command=x,level=1)", "go", SpecError, "Unknown option"),
+        ("gtp(command=x)", "chess", GameError, "go, hex and othello"),
+        ("gtp(command=x)", "hex(board_size=27)", GameError, "26 columns"),
+        ("uci(command=x)", "connect_four", GameError, "UCI is for antichess"),
+        ("uci(command=x)", "breakthrough(rows=6)", GameError, "8 rows"),
+        ("uci(command=x)", "crazyhouse(insanity=2)", GameError, "insanity"),
+    ],
+)
+def test_what_cannot_work_is_refused_at_once(spec, game, error, words):
+    with pytest.raises(error, match=words):
+        make_agent(spec, game)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "budget", "expected"),
+    [
+        ("gtp", Budget(seconds=2.5), "time_settings 0 2 1\ntime_left b 2 1\ngenmove b"),
+        ("gtp", Budget(1, clock=(60.9, 1)), "time_settings 60 0 0\ntime_left b 60 0\ngenmove b"),
+        ("gtp", Budget(rollouts=5), "komi 7.5\ngenmove b"),
+        ("uci", Budget(rollouts=5), "go nodes 5\n"),
+        ("uci", Budget(95, 5), "go nodes 5 movetime 9"),
+        ("uci", Budget(1, clock=(65, 0.5)), "go wtime 6"),
+    ],
+)
+def test_the_budget_is_given_in_the_protocols_terms(protocol, budget, expected, log):
+    ask(fake(protocol, log, "e5" if protocol == "gtp" else "e2e4"), GAMES[protocol], "", budget)
+    assert expected in log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("game", "moves", "answer", "told", "name"),
+    [
+        ("go(board_size=9,komi=5.5)", "B j1", "J9", "komi 5.5\nplay b j1\n", "W j9"),
+        ("go(handicap=2)", "", "PASS", "play b d4\nplay b q16\ntime", "W PASS"),
+        ("hex(num_cols=10,num_rows=4)", "i1", "I4", "boardsize 10 4\nclear_board\nplay b i1", "i4"),
+        ("hex(swap=true)", "b1", "swap-pieces", "play b b1", "swap"),
+        ("othello", "d3 c3 b3 b2 f5 a3 a1 c1 pass", "F6", "play b pass", "f6"),
+    ],
+)
+def test_gtp_moves_are_in_each_games_dialect(game, moves, answer, told, name, log):
+    assert ask(fake("gtp", log, answer), game, moves)[1] == name
+    assert told in log.read_text()
+
+
+def test_a_gtp_engine_is_told_only_what_is_new_unless_moves_were_taken_back(log):
+    with contextlib.closing(make_agent(fake("gtp", log, "b2", "d4", "e5"), "hex")) as agent:
+        for moves in ("a1", "a1 b2 c3", "a2"):
+            state = agent.game.new_initial_state()
+            play_moves(state, moves)
+            agent.choose(state, Budget(rollouts=1))
+    told = "play b a1\ngenmove w\nplay b c3\ngenmove w\nboardsize 11\nclear_board\nplay b a2\n"
+    assert told in log.read_text()
+
+
+def test_a_uci_engine_gets_options_the_position_and_the_moves(log):
+    options = "skill_level=3,book_file=My.bin,ponder=false,clear_hash=true,style='very risky'"
+    fen = "r3k3/7P/8/8/8/8/8/4K3 b q - 0 1"
+    _, name = ask(fake("uci", log, "h7h8n", options=options), "chess", "O-O-O", position=fen)
+    assert name == "h8=N"
+    settings = "Skill Level value 3", "Book File value My.bin", "Ponder value false", "Clear Hash"
+    lines = log.read_text().splitlines()
+    assert lines[1:6] == [f"setoption name {s}" for s in (*settings, "Style value Very Risky")]
+    assert f"position fen {fen} moves e8c8" in lines
+
+
+def test_a_uci_engines_report_becomes_the_decision(log):
+    decision, _ = ask(fake("uci", log, "e2e4"), "chess")
+    assert (decision.rollouts, len(decision.line), len(decision.moves)) == (7, 2, 20)
+    assert decision.value == pytest.approx(10 / 11)
+
+
+@pytest.mark.parametrize(
+    ("game", "options", "words"),
+    [
+        ("chess", "skil_level=1", "Did you mean 'skill_level'"),
+        ("chess", "skill_level=21", "from 0 to 20"),
+        ("chess", "book_file='a\nquit'", "one line"),
+        ("antichess", "", "does not offer UCI_Variant=antichess"),
+    ],
+)
+def test_options_are_checked_against_the_engines(game, options, words, log):
+    with pytest.raises(SpecError, match=words):
+        make_agent(fake("uci", log, options=options), game)
+    assert not running(log)
+
+
+PIECES = [
+    *(
+        b"= ",
+        b"?",
+        b"=1 ",
+        b"\n",
+        b"\n\n",
+        b"\r",
+        b" ",
+        b"\t",
+        b"\xff\x00",
+        b"e5",
+        b"pass",
+        b"e2e4",
+    ),
+    *(b"bestmove ", b"info ", b" pv ", b"score cp ", b"multipv ", b"mate ", b"-9", b"9" * 17),
+]
+OPENINGS = {"gtp": b"=\n\n" * 4, "uci": b"uciok\nreadyok\nreadyok\n"}
+
+
+@pytest.mark.parametrize("protocol", GAMES)
+@settings(max_examples=40)
+@given(st.lists(st.sampled_from(PIECES) | st.binary(max_size=4), max_size=25))
+def test_any_output_gives_a_legal_move_or_a_plain_message(protocol, tmp_path_factory, pieces):
+    output = tmp_path_factory.getbasetemp() / f"{protocol}-output"
+    output.write_bytes(OPENINGS[protocol] + b"".join(pieces))
+    spec = f'{protocol}(command="cat {shlex.quote(str(output))}")'
+    try:
+        decision, _ = ask(spec, GAMES[protocol], budget=Budget(rollouts=1))
+    except EngineError as error:
+        assert str(error).isprintable()
+    else:
+        assert decision.action in load_game(GAMES[protocol]).new_initial_state().legal_actions()
+
+
+VARIANTS = [
+    *("chess", "chess(chess960=true)", "antichess", "crazyhouse", "breakthrough", "clobber"),
+    *("clobber(rows=6,columns=5)", "clobber(rows=3,columns=10)", "shogi", "xiangqi"),
+]
+
+
+@needs("fairy-stockfish")
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_real_engine_lists_the_same_moves_in_each_variant(name):
+    game = load_game(name)
+    dialect, ours = dialect_of(game), []
+    script = [f"setoption name {key} value {v[0]}" for key, v in dialect.uci_options().items()]
+    for state in random_states(game, random.Random(0), 120):
+        legal = [action for action in state.legal_actions() if dialect.is_standard(state, action)]
+        ours.append(sorted(dialect.uci_move(state, action) for action in legal))
+        script += [f"position {dialect.uci_position(state)}", "go perft 1"]
+    output = subprocess.check_output([program("fairy-stockfish")], input="\n".join(script).encode())
+    lists = [part.splitlines() for part in output.decode().split("Nodes searched")[:-1]]
+    assert ours == [sorted(m[:-3] for m in moves[1:] if m.endswith(": 1")) for moves in lists]
+
+
+@needs("fairy-stockfish")
+def test_a_real_engine_follows_an_antichess_game_in_which_en_passant_was_declined():
+    game = load_game("antichess")
+    state = start_state(game, "7k/8/8/8/6p1/8/5P2/K7 w - - 0 1")
+    with contextlib.closing(make_agent("uci(command=fairy-stockfish)", game)) as agent:
+        agent.prepare(state)
+        play_moves(state, "f4 Kh7")
+        assert agent.choose(state, Budget(rollouts=50)).action in state.legal_actions()
+
+
+@needs("fairy-stockfish")
+def test_a_real_engine_finds_a_mate_by_castling_from_a_set_up_position():
+    fen = "4rkr1/4p1p1/8/8/8/8/8/4K2R w K - 0 1"
+    spec = "uci(command=fairy-stockfish,multipv=2)"
+    decision, name = ask(spec, "chess", budget=Budget(rollouts=2000), position=fen)
+    mates = {move.action for move in decision.moves if move.value == 1}
+    assert name in ("O-O#", "Rf1#") and len(mates) == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        pytest.param(f"{GNUGO} --never-resign", "go(board_size=6)", marks=needs("gnugo")),
+        pytest.param("gtp-rhino -l 1", "othello", marks=needs("gtp-rhino")),
+    ],
+)
+def test_a_real_engine_beats_random_moves_by_openspiels_count(command, name):
+    game, rng = load_game(name), random.Random(0)
+    with contextlib.closing(make_agent(f'gtp(command="{command}")', game)) as agent:
+        state = game.new_initial_state()
+        while not state.is_terminal():
+            if state.current_player() == 0:
+                state.apply_action(agent.choose(state, Budget(rollouts=1)).action)
+            else:
+                state.apply_action(rng.choice(state.legal_actions()))
+    assert state.returns()[0] == 1
+
+
+@needs("gnugo")
+def test_a_real_engine_captures_dead_stones_before_it_passes():
+    game = load_game("go(board_size=5,komi=0.5)")
+    state = game.new_initial_state()
+    black = ["c1", "c2", "c3", "c4", "c5", "b3", "a3", "d3", "e3"]
+    play_moves(state, ", W PASS, ".join(f"B {cell}" for cell in black) + ", W a1")
+    with contextlib.closing(make_agent(f'gtp(command="{GNUGO}")', game)) as agent:
+        while not state.is_terminal():
+            mine = state.current_player() == 0
+            state.apply_action(agent.choose(state, Budget(rollouts=1)).action if mine else 25)
+    assert dialect_of(game).result(state) == "B+24.5"
+
+
+@needs("gtp-rhino")
+def test_an_engine_for_another_game_is_refused():
+    with pytest.raises(EngineError, match="does not play Go"):
+        make_agent("gtp(command=gtp-rhino)", "go(board_size=8)")

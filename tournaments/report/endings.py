@@ -1,0 +1,27 @@
+"""How a stored game ended, for the formats that say so."""
+
+from plywise.core.errors import printable
+from plywise.tournaments.running.journal import GameRecord
+
+_HOW = {
+    "resignation": "resigned",
+    "time": "lost on time",
+    "illegal_move": "forfeited by an illegal move",
+    "crash": "forfeited by a crash",
+}
+
+
+def loser_of(record: GameRecord) -> int | None:
+    first, second = record["returns"]
+    return None if first == second else int(first > second)
+
+
+def ending_of(record: GameRecord, colours: list[str]) -> str:
+    """One line on a game that its rules did not end, or else nothing."""
+    termination, loser = record["termination"], loser_of(record)
+    if termination == "normal":
+        return ""
+    if loser is None:
+        return printable(f"Drawn: {termination.replace('_', ' ')}.")
+    reason = f": {record['reason']}" if record.get("reason") else "."
+    return printable(f"{colours[loser]} {_HOW.get(termination, 'forfeited')}{reason}")
