@@ -4,6 +4,7 @@ import re
 from typing import Any, ClassVar
 
 from plywise.core.errors import GameError, IllegalMoveError, quoted
+from plywise.games.spiel.catalogue import muted_errors
 from plywise.games.views.notation import parse_move
 
 from .fen import read_placement, split_fen
@@ -13,6 +14,7 @@ _MOVE = re.compile(
     r"(?P<piece>[KQRBNP])?(?P<file>[a-h])?(?P<rank>[1-8])?(?:[-x:]|(?P<drop>@))?"
     r"(?P<target>[a-h][1-8])(?:[=/(]?(?P<promotion>[QRBNKqrbnk])\)?)?"
 )
+_USUAL_MOVE = re.compile("[KQRBN]x?[a-h][1-8]|([a-h]x)?[a-h][2-7]")
 _CASTLING = re.compile(r"[O0o](-?[O0o]){1,2}")
 _DECORATION = re.compile(r"\b[0-9]+ ?\.+|\.{3}|e\.p\.?|[+!?,;]|#(?![0-9])")
 _FIGURINES = str.maketrans("♔♕♖♗♘♚♛♜♝♞–—×", "KQRBNKQRBN--x", "♙♟")
@@ -95,6 +97,11 @@ class Chess(PgnDialect):
 
     def _read_move(self, state: Any, word: str) -> tuple[int, str]:
         """The action and its own name, from short or long notation with any needless detail."""
+        if _USUAL_MOVE.fullmatch(word) and hasattr(state, "parse_move_to_action"):
+            with muted_errors():  # much quicker than naming every move, and books are long
+                action = state.parse_move_to_action(word)
+            if action >= 0 and self.bare_name(state, action) == word:
+                return action, state.action_to_string(action)
         names = {action: self.bare_name(state, action) for action in state.legal_actions()}
         if _CASTLING.fullmatch(word):
             word = "-".join("O" * len(word.replace("-", "")))

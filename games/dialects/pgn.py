@@ -9,6 +9,7 @@ from plywise.core.errors import PlywiseError
 
 from .uci import UciDialect
 
+MAX_MOVES = 20_000
 _TOKEN = re.compile(
     r"""(?P<skipped>\s+|\{[^}]*\}|;.*|^%.*|\$[0-9]+|[!?]+|[-+=/]+(?=[\s)]|$)|[±∓∞⩲⩱\ufeff])
     |\[[ \t]*(?P<tag>\w+)[ \t]*["“](?P<value>(?:\\.|[^"”\\\n]|["”](?![ \t]*\]))*?)["”][ \t]*\]
@@ -65,6 +66,8 @@ def read_pgn(text: str) -> Iterator[PgnGame]:
                 game.tags[tag] = re.sub(r"\\(.)", r"\1", token["value"])
             elif token["move"]:
                 game.moves.append(token["move"])
+            if len(game.moves) > MAX_MOVES:
+                raise PlywiseError(f"line {game.line}: a game may have {MAX_MOVES:,} moves.")
         elif not depth and token["result"] and game:
             yield game
             game = None

@@ -22,9 +22,16 @@ def record(name, seed=0, position=None, opening="", most=600, **fields):
     while not state.is_terminal() and len(state.history()) < most:
         state.apply_action(rng.choice(state.legal_actions()))
     return {
-        **{"id": "x", "game": name, "budget": "1s", "pair": seed, "players": LABELS},
-        **{"position": position, "moves": state.history(), "returns": state.returns()},
-        **{"termination": "normal" if state.is_terminal() else "move_limit", **fields},
+        "id": "x",
+        "game": name,
+        "budget": "1s",
+        "pair": seed,
+        "players": LABELS,
+        "position": position,
+        "moves": state.history(),
+        "returns": state.returns(),
+        "termination": "normal" if state.is_terminal() else "move_limit",
+        **fields,
     }
 
 
@@ -53,7 +60,8 @@ def test_python_chess_replays_each_game_to_its_result(name, position):
             san = board.san(move).replace("@", "P@" if move.drop == chess.PAWN else "@")
             assert (san.rstrip("#") if name == "antichess" else san) in written
             board.push(move)
-        assert len(board.move_stack) == len(stored["moves"]) - ("960" in name)
+        in_comment = len(game.comment.partition(",")[0].split()[1:])
+        assert in_comment + len(board.move_stack) == len(stored["moves"]) - ("960" in name)
         result = {1: "1-0", 0: "1/2-1/2", -1: "0-1"}[stored["returns"][1]]
         assert game.headers["Result"] == result
         if stored["termination"] == "normal":
