@@ -1,5 +1,7 @@
 """`plywise tournament`"""
 
+import contextlib
+import os
 import shlex
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,12 +13,19 @@ from .output import note, print_summary, stdout_protected
 
 _DEFAULT_AGENTS = ["champion", "uct", "mogo", "openspiel_mcts", "random"]
 _BUDGETS = ("time", "rollouts", "clock")
+_WORKER = "plywise.tournaments.running.worker"
+_MOST_STARTED_EARLY = 8  # the settings, which are not yet read, may call for few
 Texts = list[str] | None
 
 
 def tournament(
     config: Annotated[
-        Path | None, typer.Argument(help="A TOML file with the flags as keys. Flags override it.")
+        Path | None,
+        typer.Argument(
+            help="A TOML file with the flags as keys, which flags override; "
+            "or the folder of a tournament to resume, which flags add to.",
+            metavar="[CONFIG|DIR]",
+        ),
     ] = None,
     game: Annotated[
         Texts, option(f"A game; repeat for more. [default: {DEFAULT_GAME}]", "SPEC")
@@ -39,6 +48,12 @@ def tournament(
     openings: Annotated[
         Texts, option("An opening, such as 4,4,5; repeat for more.", "MOVES", "--opening")
     ] = None,
+    opening_files: Annotated[
+        list[Path] | None, option("Openings as move lists, FEN, EPD or PGN.", "FILE", "--openings")
+    ] = None,
+    position: Annotated[
+        str | None, option("Start from this position, such as a FEN.", "TEXT")
+    ] = None,
     sprt: Annotated[
         str | None, option("Stop once the first entrant's lead is decided.", "ELO0,ELO1")
     ] = None,
@@ -55,26 +70,58 @@ def tournament(
     workers: Workers = None,
     scheduler: Annotated[str | None, option("Play on this Dask cluster.", "ADDRESS")] = None,
     out: Out = None,
+    retry_forfeits: Annotated[
+        bool, typer.Option("--retry-forfeits", help="Play the stored forfeits again.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Play a round robin in seat-swapped pairs of games, and rate the entrants."""
     flags = {
         name: value for name, value in locals().items() if value is not None and value is not False
     }
-    from plywise.tournaments.config import read_config
-
-    settings = read_config(flags.pop("config")) if config else {}
-    if flags.keys() & _BUDGETS:
-        settings = {name: value for name, value in settings.items() if name not in _BUDGETS}
-    settings |= flags
-    as_json = settings.pop("as_json", False) | settings.pop("json", False)
-    if "agents" not in settings:
-        settings = {"agents": _DEFAULT_AGENTS, "games": 10, **settings}
-    summary = run_tournament({"game": DEFAULT_GAME, **settings})
+    as_json = flags.pop("as_json", False)
+    if files := flags.pop("opening_files", None):
+        flags["openings"] = [*(openings or []), *files]
+    with workers_starting(0 if scheduler else workers):
+        settings, directory = _settings(flags.pop("config", None), flags)
+        as_json |= settings.pop("json", False)
+        with contextlib.chdir(directory):
+            summary = run_tournament(settings)
     print_summary(summary, as_json=as_json, brief=True)
     if "out" in settings:
         folder = shlex.quote(str(settings["out"]))
         note(f"For all tables and a page with replays: plywise report {folder}")
+        if summary["forfeits"]:
+            note(f"To play the forfeits again: plywise tournament {folder} --retry-forfeits")
+
+
+def _settings(source: Path | None, flags: dict[str, Any]) -> tuple[dict[str, Any], Path]:
+    """The arguments of the tournament, and the directory that their paths start from."""
+    if source and os.path.isdir(source):  # noqa: PTH112 - Path.is_dir may raise
+        from plywise.tournaments.resuming import Resumption
+
+        resumption = Resumption(source, flags)
+        for notice in resumption.notices():
+            note(notice)
+        return resumption.arguments, resumption.directory
+    from plywise.tournaments.config import read_config
+
+    settings = read_config(source) if source else {}
+    if flags.keys() & _BUDGETS:
+        settings = {name: value for name, value in settings.items() if name not in _BUDGETS}
+    settings |= flags
+    if "agents" not in settings:
+        settings = {"agents": _DEFAULT_AGENTS, "games": 10, **settings}
+    return {"game": DEFAULT_GAME, **settings}, Path()
+
+
+def workers_starting(wanted: int | None) -> contextlib.AbstractContextManager[None]:
+    """Start workers on the cores that this process leaves free while it does its own imports."""
+    from plywise.core.cores import usable_cores
+    from plywise.core.workers import started_early
+
+    count = min(usable_cores() - 1, _MOST_STARTED_EARLY)
+    return started_early(_WORKER, count if wanted is None else min(count, wanted))
 
 
 def run_tournament(settings: dict[str, Any]) -> dict[str, Any]:

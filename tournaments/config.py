@@ -7,8 +7,10 @@ from typing import Any
 from plywise.core.errors import quoted, unknown
 from plywise.core.files import check_format, read_text
 
+from .book import names_file
 from .entrants import split_label
 from .errors import TournamentError
+from .users_files import anchored
 
 FORMAT_VERSION = 1
 # The types that each key takes; `list` allows a list of the others.
@@ -21,8 +23,8 @@ _KEYS: dict[str, tuple[type, ...]] = {
     "rollouts": (int, list),
     "sprt": (str, int, float, list),
     **dict.fromkeys(["games", "seed", "opening_plies", "max_moves", "workers"], (int,)),
-    **dict.fromkeys(["margin", "timeout", "scheduler", "out"], (str,)),
-    **dict.fromkeys(["gauntlet", "json"], (bool,)),
+    **dict.fromkeys(["position", "margin", "timeout", "scheduler", "out"], (str,)),
+    **dict.fromkeys(["gauntlet", "retry_forfeits", "json"], (bool,)),
 }
 _ALIASES = {"agent": "agents", "opening": "openings"}
 _WORDS = {str: "text in quotes", int: "a whole number", bool: "true or false"}
@@ -48,7 +50,9 @@ def read_config(path: Path) -> dict[str, Any]:
             raise TournamentError(f"{path} gives {key} twice.")
         else:
             config[key] = _checked(path, key, value)
-    return _anchored(config, path.parent)
+    if not config:
+        raise TournamentError(f"{path} is empty: it gives no settings.")
+    return anchored_arguments(config, path.parent)
 
 
 def _checked(path: Path, key: str, value: Any) -> Any:
@@ -64,21 +68,27 @@ def _checked(path: Path, key: str, value: Any) -> Any:
     return items if list in allowed and not isinstance(value, dict) else value
 
 
-def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
-    def anchor(spec: str) -> str:
-        file, colon, rest = spec.strip().partition(".py:")
-        return f"{folder / Path(file).expanduser()}{colon}{rest}" if colon else spec
+def anchored_arguments(arguments: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Arguments of `Tournament`, changed so that their paths start from `folder`."""
 
-    def anchor_entrant(text: str) -> str:
+    def path(name: str | Path) -> Path:
+        return folder / Path(name).expanduser()
+
+    def entrant(text: str) -> str:
         label, spec = split_label(text)
-        return text if anchor(spec) == spec else f"{label or spec}={anchor(spec)}"
+        moved = anchored(spec, folder)
+        return text if moved == spec else f"{label or spec}={moved}"
 
-    if "out" in config:
-        config["out"] = folder / Path(config["out"]).expanduser()
-    if "game" in config:
-        config["game"] = [anchor(game) for game in config["game"]]
-    if isinstance(agents := config.get("agents"), dict):
-        config["agents"] = [f"{label}={anchor(spec)}" for label, spec in agents.items()]
+    if "out" in arguments:
+        arguments["out"] = path(arguments["out"])
+    if "game" in arguments:
+        arguments["game"] = [anchored(game, folder) for game in arguments["game"]]
+    if "openings" in arguments:
+        arguments["openings"] = [path(o) if names_file(o) else o for o in arguments["openings"]]
+    if isinstance(agents := arguments.get("agents"), dict):
+        arguments["agents"] = [
+            f"{label}={anchored(spec, folder)}" for label, spec in agents.items()
+        ]
     elif agents:
-        config["agents"] = [anchor_entrant(agent) for agent in agents]
-    return config
+        arguments["agents"] = [entrant(agent) for agent in agents]
+    return arguments

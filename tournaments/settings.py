@@ -1,11 +1,14 @@
 """The settings that decide which games a tournament has. They are stored with its results."""
 
+import itertools
+import operator
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from plywise.core.errors import quoted
 from plywise.core.options import Seed
+from plywise.games.openings import MAX_OPENINGS, Opening
 
 from .entrants import identity
 from .errors import TournamentError
@@ -35,13 +38,15 @@ class Settings(BaseModel):
     seed: Seed
     gauntlet: str | None  # the label that meets all others
     opening_plies: Annotated[int, Field(ge=0, le=1000)]
-    openings: Annotated[list[str], Field(max_length=100_000)]
+    openings: Annotated[list[str], Field(max_length=MAX_OPENINGS)]
     margin: float
     timeout: float
     max_moves: Annotated[int, Field(ge=1, le=1_000_000)]
     sprt: Sprt | None
     # Format 1 lacks the fields below, and their defaults say how it plays.
     shared_openings: bool = False  # whether a pair's seed is the same in all pairings and rungs
+    position: str | None = None  # where games start, unless their opening has its own
+    opening_positions: list[str | None] = []  # one for each opening, or none at all
 
     @classmethod
     def of(cls, fields: Any) -> Self:
@@ -65,6 +70,8 @@ class Settings(BaseModel):
             listed = list(names)
             if len(set(listed)) < len(listed):
                 raise ValueError(f"The {kind} {max(listed, key=listed.count)} is listed twice.")
+        if len(self.opening_positions) not in (0, len(self.openings)):
+            raise ValueError("opening_positions needs an entry for each of the openings.")
         if self.total_games > MAX_GAMES:
             raise ValueError(f"That makes {self.total_games:,} games; the limit is {MAX_GAMES:,}.")
         if self.sprt and (len(self.agents), len(self.game), len(self.budgets)) != (2, 1, 1):
@@ -84,6 +91,11 @@ class Settings(BaseModel):
         ]
 
     @property
+    def listed_openings(self) -> list[Opening]:
+        pairs = itertools.zip_longest(self.opening_positions, self.openings)
+        return list(itertools.starmap(Opening, pairs))
+
+    @property
     def total_games(self) -> int:
         return len(self.pairings) * len(self.game) * len(self.budgets) * self.games
 
@@ -94,16 +106,14 @@ class Settings(BaseModel):
     def changes_from(self, stored: "Settings") -> list[str]:
         """How these differ from `stored`, other than by added entrants, games or rungs."""
         changes = [
-            f"{name} was {_shown(before)} and is now {_shown(now)}"
+            _change(name, before, now)
             for name, before in stored
             if name not in ("game", "agents", "budgets")
             and (now := getattr(self, name)) != before
             and not (name == "games" and now > before)
         ]
         if not set(stored.budgets) <= set(self.budgets):
-            changes.append(
-                f"budgets was {_shown(stored.budgets)} and is now {_shown(self.budgets)}"
-            )
+            changes.append(_change("budgets", stored.budgets, self.budgets))
         games = set(map(identity, self.game))
         changes += [
             f"the game {game} is gone" for game in stored.game if identity(game) not in games
@@ -118,6 +128,13 @@ class Settings(BaseModel):
         return changes
 
 
+def _change(name: str, before: Any, now: Any) -> str:
+    if isinstance(before, list) and before and now and _shown(before) == _shown(now):
+        same = itertools.takewhile(bool, map(operator.eq, before, now))
+        return f"{name} differ after the first {sum(same):,}"
+    return f"{name} was {_shown(before)} and is now {_shown(now)}"
+
+
 def _shown(value: Any) -> str:
-    text = ", ".join(value) if isinstance(value, list) else str(value)
+    text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
     return text[:200] if value or value == 0 else "not set"

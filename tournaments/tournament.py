@@ -11,26 +11,31 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from plywise.agents.budget import Budget, parse_duration
+from plywise.agents.budget import Budget
+from plywise.core.cores import usable_cores
 from plywise.core.errors import quoted
 from plywise.core.options import validate
+from plywise.core.workers import can_start_workers
 from plywise.games.protocol import Game
 from plywise.tournaments.running.journal import GameRecord
-from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool, usable_cores
-from plywise.tournaments.running.referee import Check
-from plywise.tournaments.running.schedule import matches, rules_of
+from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool
+from plywise.tournaments.running.progress import Progress
+from plywise.tournaments.running.referee import Check, checks_for
+from plywise.tournaments.running.schedule import Match, matches, rules_of
 from plywise.tournaments.running.store import Store
+from plywise.tournaments.running.tracebacks import FirstTracebacks, kept_aside
 from plywise.tournaments.statistics.sprt import SequentialTest
 from plywise.tournaments.statistics.tally import Tally
 
-from .controls import Clock, Control
+from .arguments import Duration, ladder, listed, seconds_of
+from .book import Book, OpeningSource
+from .controls import Clock, controls_from
 from .entrants import AgentSource, arena_from, entrants_from
-from .errors import TournamentError
+from .errors import TournamentError, WorkerError
 from .results import Results, RunResults
 from .settings import Settings
 
 _log = logging.getLogger("plywise")
-Duration = str | float  # text with a unit, or seconds
 _Workers = Annotated[int, Field(ge=1, le=512)]
 
 
@@ -39,7 +44,8 @@ class Tournament:
 
     The arguments are the flags of `plywise tournament`. `game` and the budget may be lists. An
     agent is a spec, `label=spec`, or a class that is called as `Class(game, seed=...)`; a mapping
-    gives labels. With `out` every game is stored at once, and running again resumes.
+    gives labels. Each of `openings` is a list of moves, or a file: a Path, or a name such as
+    `book.pgn`. With `out` every game is stored at once, and running again resumes.
     """
 
     def __init__(
@@ -54,7 +60,8 @@ class Tournament:
         seed: int = 0,
         gauntlet: bool = False,
         opening_plies: int = 0,
-        openings: Sequence[str] = (),
+        openings: OpeningSource | Sequence[OpeningSource] = (),
+        position: str | None = None,
         sprt: str | Sequence[float] | None = None,
         margin: Duration = "1s",
         timeout: Duration = "5min",
@@ -62,10 +69,12 @@ class Tournament:
         workers: int | None = None,
         scheduler: str | None = None,
         out: str | os.PathLike[str] | None = None,
+        retry_forfeits: bool = False,
     ) -> None:
-        self._arenas = [arena_from(one) for one in _listed(game)]
-        self._entrants = entrants_from(agents if isinstance(agents, Mapping) else _listed(agents))
-        self._controls = _controls(time, rollouts, clock)
+        self._arenas = [arena_from(one) for one in listed(game)]
+        self._entrants = entrants_from(agents if isinstance(agents, Mapping) else listed(agents))
+        self._controls = controls_from(time, rollouts, clock) or [Budget(seconds=0.01)]
+        self._book = Book(openings, position, self._arenas)
         labels = {entrant.label: entrant.written for entrant in self._entrants}
         self._settings = Settings.of(
             {
@@ -76,9 +85,9 @@ class Tournament:
                 "seed": seed,
                 "gauntlet": next(iter(labels), None) if gauntlet else None,
                 "opening_plies": opening_plies,
-                "openings": _listed(openings),
-                "margin": _seconds(margin, zero=True),
-                "timeout": _seconds(timeout),
+                **self._book.fields(),
+                "margin": seconds_of(margin, zero=True),
+                "timeout": seconds_of(timeout),
                 "max_moves": max_moves,
                 "sprt": None if sprt is None else _sprt_fields(sprt),
                 "shared_openings": True,
@@ -87,63 +96,79 @@ class Tournament:
         self._workers = None if workers is None else validate("workers", workers, _Workers)
         self._scheduler = scheduler
         self._out = None if out is None else Path(out).expanduser()
+        self._retry_forfeits = retry_forfeits
+        if retry_forfeits and out is None:
+            raise TournamentError("To play forfeits again, name the folder that holds them.")
 
     def run(self, *, progress: bool = False) -> Results:
         """Play the missing games, with a progress bar on standard error if asked."""
+        if not can_start_workers():
+            raise TournamentError("Tournaments do not run on Windows itself; run them under WSL.")
         scratch = None if self._out else tempfile.TemporaryDirectory(prefix="plywise-")
         store = Store(Path(scratch.name) if scratch else self._out or Path())
-        self._settings = store.continued(self._settings)
-        with store.writing(self._settings) as append:
-            tally = Tally(store.records())
-            with contextlib.closing(self._play(tally)) as records:
-                self._collect(records, tally, append, progress)
+        with store.writing(self._settings) as settings:
+            self._settings = settings
+            if self._retry_forfeits:
+                self._play_forfeits_again(store, progress)
+            tally = self._play_missing(store, progress)
         return RunResults(store.folder, tally, scratch)
 
-    def _collect(
-        self,
-        records: Iterator[GameRecord],
-        tally: Tally,
-        append: Callable[[GameRecord], None],
-        progress: bool,
-    ) -> None:
-        from tqdm.auto import tqdm
+    def _play_forfeits_again(self, store: Store, shown: bool) -> None:
+        forfeits = {record["id"] for record in store.records() if record["forfeit"] is not None}
+        _log.info("Forfeits to play again: %d", len(forfeits))
+        wanted = itertools.islice(self._matches(forfeits.__contains__), len(forfeits))
+        progress = Progress(0, len(forfeits), shown=shown)
+        try:
+            with contextlib.closing(self._play(wanted, progress)) as records:
+                for record in records:
+                    store.append(record, retry=True)
+        finally:
+            store.merge_retries()
 
-        settings = self._settings
+    def _play_missing(self, store: Store, shown: bool) -> Tally:
+        settings, tally = self._settings, Tally(store.records())
         test = SequentialTest(settings.sprt) if settings.sprt else None
-        with contextlib.ExitStack() as stack:
-            bar = None
-            while True:
-                if test:
-                    test.catch_up(tally, settings)
-                if (test and test.verdict) or (record := next(records, None)) is None:
-                    return
-                if bar is None:  # only now, so that notices of set-up come before it
-                    total, done = settings.total_games, len(tally.ids)
-                    bar = tqdm(
-                        total=total,
-                        initial=done,
-                        unit="game",
-                        disable=not progress,
-                        mininterval=0.5,
-                    )
-                    stack.enter_context(bar)
-                append(record)
-                tally.add(record)
-                if test:
-                    bar.set_postfix_str(f"LLR {test.llr:.2f}", refresh=False)
-                bar.update()
 
-    def _play(self, tally: Tally) -> Generator[GameRecord, None, None]:
-        settings = self._settings
+        def is_decided() -> bool:
+            if test:
+                test.catch_up(tally, settings)
+            return bool(test and test.verdict)
+
+        wanted = self._matches(lambda game_id: game_id not in tally.ids)
+        progress = Progress(len(tally.ids), settings.total_games, test, shown=shown)
+        with contextlib.closing(self._play(wanted, progress)) as records:
+            while not is_decided() and (record := next(records, None)):
+                store.append(record)
+                tally.add(record)
+        return tally
+
+    def _matches(self, is_wanted: Callable[[str], bool]) -> Iterator[Match]:
         entrants = {entrant.label: entrant for entrant in self._entrants}
-        missing = matches(settings, self._arenas, self._controls, entrants, tally.ids)
-        if (first := next(missing, None)) is None:
+        return matches(self._settings, self._arenas, self._controls, entrants, is_wanted)
+
+    def _play(
+        self, wanted: Iterator[Match], progress: Progress
+    ) -> Generator[GameRecord, None, None]:
+        """The games as they end. Each is counted once the caller has stored it."""
+        if (first := next(wanted, None)) is None:
             return
-        check = Check(self._arenas, self._entrants, settings.openings, rules_of(settings))
-        with self._pool() as pool:
-            # Once for each worker, so that all of them load and compile side by side.
-            list(pool.results([check] * pool.size))
-            yield from pool.results(itertools.chain([first], missing))
+        trials = list(itertools.product(self._arenas, self._entrants))
+        check = Check(trials, self._book.unproved, rules_of(self._settings))
+        tracebacks = FirstTracebacks(self._out)
+        try:
+            with self._pool() as pool, contextlib.closing(progress):
+                checks = checks_for(check, pool.size)
+                for record in pool.results(checks, itertools.chain([first], wanted)):
+                    if tracebacks.is_first(record):
+                        with progress.set_aside():
+                            tracebacks.announce(record)
+                    try:
+                        yield record
+                    finally:  # the game that decides an SPRT ends the loop
+                        progress.advance()
+        except WorkerError as error:
+            where = kept_aside(error.traceback) if error.traceback else ""
+            raise TournamentError(f"{error}{where}") from None
 
     def _pool(self) -> contextlib.AbstractContextManager[Pool]:
         if self._scheduler:
@@ -167,36 +192,8 @@ class Tournament:
         return local_pool(min(workers, self._settings.total_games))
 
 
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
-
-
-def _ladder(value: Any) -> list[Any]:
-    """Rungs from a list, from text with commas, or both."""
-    rungs = [] if value is None else _listed(value)
-    return [
-        part for rung in rungs for part in (rung.split(",") if isinstance(rung, str) else [rung])
-    ]
-
-
-def _seconds(duration: Duration, *, zero: bool = False) -> float:
-    return parse_duration(duration if isinstance(duration, str) else f"{duration}s", zero=zero)
-
-
-def _controls(time: Any, rollouts: Any, clock: Any) -> list[Control]:
-    ladders: list[list[Control]] = [
-        [Budget(seconds=_seconds(rung)) for rung in _ladder(time)],
-        [Budget(rollouts=rung) for rung in ([] if rollouts is None else _listed(rollouts))],
-        [Clock.parse(str(rung)) for rung in _ladder(clock)],
-    ]
-    given = [ladder for ladder in ladders if ladder]
-    if len(given) > 1:
-        raise TournamentError("Give only one of time, rollouts and clock.")
-    return given[0] if given else [Budget(seconds=0.01)]
-
-
 def _sprt_fields(sprt: str | Sequence[float]) -> dict[str, Any]:
-    numbers = _ladder(sprt)
+    numbers = ladder(sprt)
     if len(numbers) not in (2, 4):
         raise TournamentError(f"sprt is ELO0,ELO1 or ELO0,ELO1,ALPHA,BETA, not {quoted(sprt)}.")
     return dict(zip(("elo0", "elo1", "alpha", "beta"), numbers, strict=False))

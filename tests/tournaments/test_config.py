@@ -12,7 +12,7 @@ from plywise.tournaments.grid import grid_specs
 
 
 def test_flags_keys_and_arguments_are_the_same():
-    flags = inspect.signature(command).parameters.keys() - {"config", "as_json"}
+    flags = inspect.signature(command).parameters.keys() - {"config", "as_json", "opening_files"}
     assert flags == _KEYS.keys() - {"json"} == inspect.signature(Tournament).parameters.keys()
 
 
@@ -45,8 +45,10 @@ def test_a_config_reads_alike_however_it_was_saved(tmp_path, encoding, newline):
         ("games = ", "not valid TOML"),
         ("a = " + "[" * 100_000, "nested too deeply|not valid TOML"),
         ("format_version = 2", "newer release"),
+        ("", "is empty"),
+        ("\ufeff# games = 4\nformat_version = 1", "is empty"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_bad_config_names_its_fault(tmp_path, text, words):
     (tmp_path / "c.toml").write_text(text)

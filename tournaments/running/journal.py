@@ -8,7 +8,7 @@ import mmap
 import os
 import struct
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from .schedule import Match
 
@@ -22,6 +22,13 @@ _MOVES_START = _WATCH.size + _PAYOFFS.size
 _SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
 
 GameRecord = dict[str, Any]
+
+
+class Forfeit(NamedTuple):
+    seat: int
+    termination: str
+    reason: str
+    traceback: str | None = None
 
 
 class Journal:
@@ -60,6 +67,11 @@ class Journal:
         """The deadline, the seat and the number of moves."""
         return _WATCH.unpack_from(self._memory)
 
+    @property
+    def idle(self) -> bool:
+        """Whether the worker is between two jobs."""
+        return self.watched()[0] == math.inf
+
     def record(self, match: Match, returns: list[float], termination: str) -> GameRecord:
         """The game as it is stored."""
         end = _MOVES_START + self.watched()[2] * _MOVE.size
@@ -74,8 +86,10 @@ class Journal:
             "termination": termination,
             "forfeit": None,
             "reason": None,
+            "traceback": None,
             "seed": match.seed,
             "agent_seeds": list(match.agent_seeds),
+            "position": match.opening.position,
             "moves": [move[0] for move in moves],
             "movers": [move[1] for move in moves],
             "seconds": [round(move[2], 6) for move in moves],
@@ -84,11 +98,15 @@ class Journal:
             "values": [round(move[5], 4) if math.isfinite(move[5]) else None for move in moves],
         }
 
-    def forfeit(self, match: Match, seat: int, termination: str, reason: str) -> GameRecord:
-        """The game as lost by `seat`."""
+    def loss_for(self, seat: int) -> list[float]:
+        """The payoffs of a game that `seat` gives up."""
         low, high = _PAYOFFS.unpack_from(self._memory, _WATCH.size)
-        record = self.record(match, [high, low] if seat else [low, high], termination)
-        return {**record, "forfeit": seat, "reason": reason[:500]}
+        return [high, low] if seat else [low, high]
+
+    def forfeit(self, match: Match, forfeit: Forfeit) -> GameRecord:
+        seat, termination, reason, traceback = forfeit
+        record = self.record(match, self.loss_for(seat), termination)
+        return {**record, "forfeit": seat, "reason": reason, "traceback": traceback}
 
     def close(self) -> None:
         self._memory.close()

@@ -1,44 +1,49 @@
 """Where the games are played: on this machine's cores, or on a Dask cluster."""
 
 import contextlib
-import itertools
-import os
+import logging
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from plywise.tournaments.errors import TournamentError
 
+from .journal import GameRecord
+from .referee import Check
+from .schedule import Match
 from .supervisor import Run, stop_workers, supervise
+
+_log = logging.getLogger("plywise")
+_QUIET_SECONDS = 2  # without a result, after which a pool sees whether it still has workers
+_WAIT_FOR_WORKERS = 60  # seconds
 
 
 @dataclass
 class Pool:
     submit: Callable[[Any], Future[Any]]
     size: int
+    when_quiet: Callable[[], None] = lambda: None
 
-    def results(self, jobs: Iterable[Any]) -> Iterator[Any]:
-        """Results as they come. Only a few jobs are out at once, so memory stays flat."""
-        waiting, running = iter(jobs), set[Future[Any]]()
-        while True:
-            running |= set(
-                map(self.submit, itertools.islice(waiting, 3 * self.size - len(running)))
-            )
-            if not running:
-                return
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
+    def results(self, checks: Iterable[Check], matches: Iterable[Match]) -> Iterator[GameRecord]:
+        """Games as they end. The first starts as soon as one of the checks has been passed.
+
+        Only a few jobs are out at once, so memory stays flat.
+        """
+        waiting, running = iter(matches), set(map(self.submit, checks))
+        while running:
+            finished, running = wait(running, _QUIET_SECONDS, FIRST_COMPLETED)
+            if not finished:
+                self.when_quiet()
+                continue
             for future in sorted(finished, key=lambda future: future.exception() is not None):
-                yield future.result()
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+                if record := future.result():
+                    yield record
+            running.update(map(self.submit, islice(waiting, 3 * self.size - len(running))))
 
 
 def _new_run(workers: int) -> Run:
@@ -69,19 +74,31 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         raise TournamentError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
     run = _new_run(sys.maxsize)
     with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise TournamentError(
-                f"The scheduler at {address} has had no worker for 60s."
-            ) from None
+        _wait_for_workers(client, address)
         executor = client.get_executor(pure=False)
         try:
-            size = sum(client.nthreads().values())
-            yield Pool(lambda job: executor.submit(supervise, run, job), size)
+            size = max(sum(client.nthreads().values()), 1)
+            yield Pool(
+                lambda job: executor.submit(supervise, run, job),
+                size,
+                lambda: _wait_for_workers(client, address),
+            )
         except (CancelledError, KilledWorker) as error:
             raise TournamentError(f"The cluster at {address} failed: {error!r}") from None
         finally:
             if client.status == "running":
                 executor.shutdown(wait=False)
                 client.run(stop_workers, run, on_error="ignore")
+
+
+def _wait_for_workers(client: Any, address: str) -> None:
+    with contextlib.suppress(OSError):  # a lost scheduler cancels the jobs, which says so
+        if client.status != "running" or client.nthreads():
+            return
+    _log.warning("The scheduler at %s has no worker. Waiting %ds.", address, _WAIT_FOR_WORKERS)
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
+    except OSError:
+        raise TournamentError(
+            f"The scheduler at {address} has had no worker for {_WAIT_FOR_WORKERS}s."
+        ) from None

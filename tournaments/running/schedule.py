@@ -2,13 +2,18 @@
 
 import hashlib
 import itertools
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from plywise.core.rng import derive_seed
+from plywise.core.specs import parse_spec
+from plywise.games.openings import Opening
 from plywise.tournaments.controls import Control
 from plywise.tournaments.entrants import Arena, Entrant, identity
 from plywise.tournaments.settings import Settings
+
+_LEAST_SET_UP = 120.0
+_USERS_SEEDS = 2**31  # users' agents get seeds below this, which any library takes
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,11 @@ class Rules:
     timeout: float
     max_moves: int
     opening_plies: int
+
+    @property
+    def set_up(self) -> float:
+        """The seconds for loading and compiling, however short the timeout."""
+        return max(self.timeout, _LEAST_SET_UP)
 
 
 @dataclass(frozen=True)
@@ -31,8 +41,8 @@ class Match:
     players: tuple[Entrant, Entrant]
     pair: int
     seed: int
-    agent_seeds: tuple[int, int]
-    opening: str
+    agent_seeds: tuple[int | None, int | None]
+    opening: Opening
     rules: Rules
 
 
@@ -45,10 +55,14 @@ def matches(
     arenas: list[Arena],
     controls: list[Control],
     entrants: Mapping[str, Entrant],
-    played: Container[str],
+    is_wanted: Callable[[str], bool],
 ) -> Iterator[Match]:
-    """The games not yet played, a pair from every pairing in turn, so a part is a fair sample."""
-    rules, openings = rules_of(settings), settings.openings or [""]
+    """The games of wanted ids, a pair from every pairing in turn, so a part is a fair sample."""
+    rules = rules_of(settings)
+    openings = [
+        Opening(position or settings.position, moves)
+        for position, moves in settings.listed_openings or [Opening(None, "")]
+    ]
     meetings = [
         (arena, control, pairing, (identity(arena.name), str(control), *pairing))
         for arena, control, pairing in itertools.product(arenas, controls, settings.pairings)
@@ -59,7 +73,7 @@ def matches(
             for side in range(min(2, settings.games - 2 * pair)):
                 key = ascii((*names, pair, side)).encode()
                 game_id = hashlib.blake2b(key, digest_size=8).hexdigest()
-                if game_id in played:
+                if not is_wanted(game_id):
                     continue
                 first, second = (other, one) if side else (one, other)
                 yield Match(
@@ -70,9 +84,20 @@ def matches(
                     pair,
                     derive_seed(settings.seed, *sharing, pair),
                     (
-                        derive_seed(settings.seed, game_id, 0),
-                        derive_seed(settings.seed, game_id, 1),
+                        _seed_given(entrants[first], derive_seed(settings.seed, game_id, 0)),
+                        _seed_given(entrants[second], derive_seed(settings.seed, game_id, 1)),
                     ),
                     openings[pair % len(openings)],
                     rules,
                 )
+
+
+def _seed_given(entrant: Entrant, drawn: int) -> int | None:
+    """The seed that the agent will see. One in its spec wins over the one drawn for it."""
+    if entrant.factory:
+        return drawn % _USERS_SEEDS
+    spec = parse_spec(entrant.spec)
+    seed = spec.options.get("seed", drawn)
+    if not isinstance(seed, int):
+        return None
+    return seed % _USERS_SEEDS if spec.names_users_code else seed

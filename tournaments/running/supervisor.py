@@ -2,28 +2,22 @@
 
 import contextlib
 import logging
-import os
 import select
-import signal
-import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from multiprocessing import Pipe
 from typing import Any
 
-from plywise.tournaments.errors import TournamentError
+from plywise.core.workers import start_worker
+from plywise.tournaments.errors import TournamentError, WorkerError
 
-from .journal import REFEREE, Journal
+from .journal import REFEREE, Forfeit, Journal
 from .referee import Check
 from .schedule import Match
 
 _POLL_MILLISECONDS = 100
 _SHORT_GAME = 0.5  # seconds; after one, a worker is sent its next game early so that it never waits
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 @dataclass(frozen=True)
@@ -41,36 +35,27 @@ class _LostError(Exception):
 
 
 class _NotStartedError(Exception):
-    """The worker was lost while the job still waited for its turn."""
+    """The worker was lost before it began the job, as one is that leaves after a long idle."""
 
 
 class _Worker:
     def __init__(self, run: Run) -> None:
         self.jobs, self.capacity = 0, 1
+        self._has_worked = False
         self._sending, self._last_done = threading.Lock(), threading.Event()
         self._last_done.set()
-        self._connection, theirs = Pipe()
-        with tempfile.TemporaryFile() as shared, theirs:
-            self.journal = Journal(shared.fileno())
-            self.journal.reset()
-            descriptors = theirs.fileno(), shared.fileno()
-            # Not multiprocessing: that would run a script's top level again, and Dask forbids it.
-            command = [sys.executable, "-P", "-c", f"from {__package__}.worker import main; main()"]
-            self._process = subprocess.Popen(
-                [*command, *map(str, descriptors), str(os.getpid())],
-                pass_fds=descriptors,
-                stdin=subprocess.DEVNULL,
-                stdout=2,  # what agents print must not mix with results
-                env={**_ONE_THREAD, "PYTHONUNBUFFERED": "1", **os.environ},
-                start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit
-            )
+        self._process = start_worker(f"{__package__}.worker")
+        self._connection = self._process.connection
+        self.journal = Journal(self._process.shared.fileno())
+        self.journal.reset()
         self._inbox = select.poll()
         self._inbox.register(self._connection, select.POLLIN)
-        self._connection.send((run.folder, run.search_path))
+        with contextlib.suppress(OSError):  # a loss shows when receiving
+            self._connection.send((run.folder, run.search_path))
 
     @property
     def killed(self) -> bool:
-        return self._process.returncode is not None
+        return self._process.popen.returncode is not None
 
     def ask(self, job: Match | Check) -> Any:
         """Send a job at once, and supervise it when those sent before it are done."""
@@ -83,32 +68,44 @@ class _Worker:
             if self.killed:
                 raise _NotStartedError
             started = time.monotonic()
-            answer = self._receive()
+            answer = self._answer()
             self.capacity = 2 if time.monotonic() - started < _SHORT_GAME else 1
             return answer
         finally:
             done.set()
+
+    def _answer(self) -> Any:
+        try:
+            answer = self._receive()
+        except _LostError:
+            if self._has_worked and self.journal.idle:
+                raise _NotStartedError from None
+            raise
+        self._has_worked = True
+        with contextlib.suppress(_LostError):  # the answer stands, even if closing its agents fails
+            self._receive()
+        if isinstance(answer, WorkerError):
+            raise answer
+        return answer
 
     def _receive(self) -> Any:
         try:
             while True:
                 self._wait()
                 kind, content = self._connection.recv()
-                if kind == "done":
+                if kind != "log":
                     return content
-                if kind == "failed":
-                    raise TournamentError(content)
                 logging.getLogger(content[0]).log(content[1], "%s", content[2])
         except (EOFError, OSError):
             self.kill()
-            code = self._process.returncode
+            code = self._process.popen.returncode
             how = f"exited with code {code}" if code >= 0 else f"died of signal {-code}"
             raise _LostError("crash", f"its process {how}") from None
 
     def _wait(self) -> None:
         overdue = None
         while not self._inbox.poll(_POLL_MILLISECONDS):
-            if self._process.poll() is not None and not self._connection.poll():
+            if self._process.popen.poll() is not None and not self._connection.poll():
                 raise EOFError  # a child of the agent may be holding the pipe open
             watched = self.journal.watched()
             if watched == overdue:  # seen twice, so not a torn read
@@ -117,9 +114,7 @@ class _Worker:
             overdue = watched if time.monotonic() > watched[0] else None
 
     def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
+        self._process.kill()
 
 
 _changed = threading.Condition()
@@ -141,8 +136,9 @@ def supervise(run: Run, job: Match | Check) -> Any:
         seat, losses = worker.journal.watched()[1], losses + 1
         if seat != REFEREE and run.id not in _stopped:
             if isinstance(job, Check):
-                raise TournamentError(f"{job.entrants[seat].label} cannot be set up: {reason}.")
-            return worker.journal.forfeit(job, seat, termination, reason)
+                _, entrant = job.trials[seat]
+                raise TournamentError(f"{entrant.label} cannot be set up: {reason}.")
+            return worker.journal.forfeit(job, Forfeit(seat, termination, reason))
         if losses == 3 or termination == "time":
             raise TournamentError(f"A worker failed outside any move: {reason}. Check the game.")
 

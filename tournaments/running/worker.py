@@ -15,17 +15,22 @@ from typing import Any
 
 from plywise.core.errors import PlywiseError
 from plywise.core.users_code import describe
+from plywise.tournaments.errors import WorkerError
 
-from .journal import Journal
+from .journal import REFEREE, Journal
 from .referee import Check, check, play
+from .tracebacks import traceback_behind
 
 _IDLE_SECONDS = 60  # on a cluster, the runner can vanish without a word
+_CLOSING_SECONDS = 30
 _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
     channel, journal_file, parent = map(int, sys.argv[1:4])
     _die_with(parent)
+    gc.freeze()
+    gc.enable()
     os.set_inheritable(channel, False)
     connection, journal = Connection(channel), Journal(journal_file)
     logger = logging.getLogger("plywise")
@@ -40,22 +45,25 @@ def main() -> None:
         inbox = select.poll()
         inbox.register(connection, select.POLLIN)
         while inbox.poll(1000 * _IDLE_SECONDS):
-            answer = _answer(connection.recv(), journal)
+            with contextlib.ExitStack() as agents:
+                answer = _answer(connection.recv(), journal, agents)
+                journal.watch(REFEREE, _CLOSING_SECONDS)
+                connection.send(("answer", answer))
             journal.reset()
-            connection.send(answer)
+            connection.send(("closed", None))
 
 
-def _answer(job: Any, journal: Journal) -> tuple[str, Any]:
+def _answer(job: Any, journal: Journal, agents: contextlib.ExitStack) -> Any:
     try:
-        if isinstance(job, Check):
-            check(job, journal)
-            gc.freeze()  # or a full collection of the compiler's objects lands on someone's clock
-            return "done", None
-        return "done", play(job, journal)
+        if not isinstance(job, Check):
+            return play(job, journal, agents)
+        check(job, journal)
     except PlywiseError as error:
-        return "failed", str(error)
+        return WorkerError(str(error), traceback_behind(error))
     except Exception as error:
-        return "failed", f"The game's own code failed with {describe(error)}"
+        message = f"The game's own code failed with {describe(error)}"
+        return WorkerError(message, traceback_behind(error))
+    return None
 
 
 def _die_with(parent: int) -> None:

@@ -8,7 +8,7 @@ import pytest
 from running import BAD_AGENTS, PLYWISE, games_of, plywise, plywise_json, stored_lines, wait_until
 
 from plywise.tournaments import Results, Tournament, TournamentError
-from plywise.tournaments.running.store import _Log
+from plywise.tournaments.running.store import Store
 
 SLOW = f"slow={BAD_AGENTS}:Polite(pause=0.005)"
 COMMAND = ["tournament", "--agent=random", f"--agent={SLOW}", "--rollouts=5", "--games=60"]
@@ -69,8 +69,8 @@ def test_a_full_disk_loses_nothing(tmp_path, undisturbed, monkeypatch):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    limits, original = resource.getrlimit(resource.RLIMIT_FSIZE), _Log.append
-    monkeypatch.setattr(_Log, "append", fill_the_disk)
+    limits, original = resource.getrlimit(resource.RLIMIT_FSIZE), Store.append
+    monkeypatch.setattr(Store, "append", fill_the_disk)
     with pytest.raises(TournamentError, match="same command will resume"):
         Tournament("connect_four", ["random", SLOW], games=60, rollouts=5, out=tmp_path).run()
     assert (tmp_path / "games.jsonl").stat().st_size == 5000

@@ -8,7 +8,7 @@ from toy_games import Nim, TreeGame, after
 
 from plywise.agents import UCTAgent
 from plywise.games import PlywiseError, load_game
-from plywise.games.rules.pearl import with_seed
+from plywise.games.protocol import with_seed
 from plywise.tournaments import Tournament, TournamentError
 
 RANDOMS = ["a=random", "b=random"]

@@ -1,0 +1,69 @@
+"""Starting worker processes. This imports little, so a command can do it before the rest."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from multiprocessing import Pipe
+
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# Imports make many objects and no garbage, so `main` turns the collector on when they are done.
+_PROGRAM = "import gc; gc.disable(); from {} import main; main()"
+
+
+class WorkerProcess:
+    """A Python that runs `main()` of `module`, at the head of a process group of its own.
+
+    Its arguments are the descriptors of a connection and of a shared file, and its parent's id.
+    """
+
+    def __init__(self, module: str) -> None:
+        self.connection, theirs = Pipe()
+        self.shared = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts as long as the process
+        with theirs:
+            descriptors = theirs.fileno(), self.shared.fileno()
+            # Not multiprocessing: that would run a script's top level again, and Dask forbids it.
+            command = [sys.executable, "-P", "-c", _PROGRAM.format(module)]
+            self.popen = subprocess.Popen(
+                [*command, *map(str, descriptors), str(os.getpid())],
+                pass_fds=descriptors,
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # what agents print must not mix with results
+                env={**_ONE_THREAD, "PYTHONUNBUFFERED": "1", **os.environ},
+                start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit
+            )
+
+    def kill(self) -> None:
+        """End the process, and whatever it has started."""
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()
+        self.shared.close()
+
+
+_spare: defaultdict[str, list[WorkerProcess]] = defaultdict(list)  # by module
+
+
+def can_start_workers() -> bool:
+    """They need process groups and inherited descriptors, which Windows lacks."""
+    return sys.platform != "win32"
+
+
+def start_worker(module: str) -> WorkerProcess:
+    """One that was started early, or else a new one."""
+    return _spare[module].pop() if _spare[module] else WorkerProcess(module)
+
+
+@contextlib.contextmanager
+def started_early(module: str, count: int) -> Iterator[None]:
+    """Have `count` workers do their imports while this process does its own."""
+    try:
+        _spare[module].extend(WorkerProcess(module) for _ in range(count * can_start_workers()))
+        yield
+    finally:
+        for unused in _spare.pop(module):
+            unused.kill()

@@ -1,0 +1,24 @@
+"""The forms that several of a tournament's arguments may take: lists, ladders and durations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from plywise.agents.budget import parse_duration
+
+Duration = str | float  # text with a unit, or seconds
+
+
+def listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+
+
+def ladder(value: Any) -> list[Any]:
+    """Rungs from a list, from text with commas, or both."""
+    rungs = [] if value is None else listed(value)
+    return [
+        part for rung in rungs for part in (rung.split(",") if isinstance(rung, str) else [rung])
+    ]
+
+
+def seconds_of(duration: Duration, *, zero: bool = False) -> float:
+    return parse_duration(duration if isinstance(duration, str) else f"{duration}s", zero=zero)

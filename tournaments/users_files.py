@@ -1,0 +1,55 @@
+"""The users' code and the engines' commands that specs name, and where their paths start."""
+
+import contextlib
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from plywise.core.errors import SpecError
+from plywise.core.specs import Spec, parse_spec
+
+
+def anchored(text: str, folder: Path) -> str:
+    """A spec whose paths start from `folder`, those of evaluators and engines included."""
+    if not (spec := _parsed(text)):
+        return text
+    if spec.names_users_code:
+        file, colon, rest = text.strip().partition(".py:")
+        in_name = colon and colon in spec.name
+        return f"{folder / Path(file).expanduser()}{colon}{rest}" if in_name else text
+    options = {key: _anchored_option(key, value, folder) for key, value in spec.options.items()}
+    return text if options == spec.options else str(Spec(spec.name, options))
+
+
+def code_in(text: str, folder: Path) -> Iterator[str]:
+    """What a spec runs that is no part of plywise or OpenSpiel, in words."""
+    if not (spec := _parsed(text)):
+        return
+    if spec.names_users_code:
+        yield f"the code {anchored(text, folder)}"
+        return
+    for key, value in spec.options.items():
+        if key == "command":
+            yield f"the command {value}"
+        elif isinstance(value, str):
+            yield from code_in(value, folder)
+
+
+def _parsed(text: str) -> Spec | None:
+    try:
+        return parse_spec(text)
+    except SpecError:
+        return None
+
+
+def _anchored_option(key: str, value: Any, folder: Path) -> Any:
+    if not isinstance(value, str):
+        return value
+    if key != "command":
+        return anchored(value, folder)
+    with contextlib.suppress(ValueError):  # the engine's agent says what is wrong with it
+        program, *arguments = shlex.split(value)
+        if "/" in program and not program.startswith(("/", "~")):
+            return shlex.join([str(folder.absolute() / program), *arguments])
+    return value
