@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import importlib.util
+import linecache
 import sys
 import traceback
 from collections.abc import Callable
@@ -13,6 +14,8 @@ from typing import Any
 import cloudpickle
 
 from .errors import PlywiseError, SpecError, unknown
+
+_imported: dict[str, bytes] = {}  # the source of each user's file, so that an edit is noticed
 
 
 def import_factory(name: str) -> Callable[..., Any]:
@@ -57,17 +60,20 @@ def _import_file(source: str) -> ModuleType:
         raise SpecError(f"There is no file {source!r} (looked for {path}).")
     # A name of its own, so that a file called random.py or agents.py shadows nothing.
     name = f"plywise_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    if name not in sys.modules:
+    code = path.read_bytes()  # Python's own cache misses an edit of equal size within a second
+    if name not in sys.modules or _imported.get(name) != code:
         _search_last(path.parent)
         specification = importlib.util.spec_from_file_location(name, path)
-        if specification is None or specification.loader is None:
+        if specification is None:
             raise SpecError(f"Python cannot import {source!r}; its name must end in .py.")
         module = sys.modules[name] = importlib.util.module_from_spec(specification)
+        linecache.checkcache(str(path))
         try:
-            specification.loader.exec_module(module)
+            exec(compile(code, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
+        _imported[name] = code
         cloudpickle.register_pickle_by_value(module)  # no other process knows it by this name
     return sys.modules[name]
 

@@ -12,11 +12,14 @@ from plywise.core.errors import (
 from .conformance import check_game
 from .loading import load_game
 from .oracle.tree import OracleTree
-from .protocol import Game, State
+from .protocol import CHANCE, OVER, Game, State
 from .rules.connect_four.game import ConnectFour
+from .rules.contract import Rules
 from .rules.pearl import Pearl
 
 __all__ = [
+    "CHANCE",
+    "OVER",
     "ConnectFour",
     "Game",
     "GameError",
@@ -25,6 +28,7 @@ __all__ = [
     "OracleTree",
     "Pearl",
     "PlywiseError",
+    "Rules",
     "SpecError",
     "State",
     "TreeError",

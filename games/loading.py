@@ -1,4 +1,4 @@
-"""From a spec to a game, and from a game to the fastest board that can search it."""
+"""From a spec to a game."""
 
 from typing import Any
 
@@ -8,21 +8,16 @@ from plywise.core.errors import GameError, quoted
 from plywise.core.options import check_call
 from plywise.core.specs import parse_spec
 from plywise.core.users_code import construct, import_factory
-from plywise.games.boards.board import Board
-from plywise.games.boards.state_board import NativeBoard, StateBoard
-from plywise.games.rules.connect_four.game import ConnectFour, state_from_picture
-from plywise.games.rules.pearl import Pearl
 from plywise.games.spiel.catalogue import (
     OwnRules,
     check_supported,
-    is_native,
     load_openspiel,
     rules_of,
-    twin_of,
 )
 
 from .protocol import Game, State
 from .registry import BUNDLED
+from .spiel.twins import twin_of
 
 _STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]
 
@@ -58,24 +53,3 @@ def _from_spec(text: str) -> Any:
     own_rules = spec.name.startswith("openspiel:")
     game = load_openspiel(parse_spec(text.partition(":")[2]) if own_rules else spec, list(BUNDLED))
     return OwnRules(game) if own_rules and twin_of(game) else game
-
-
-class Searchable:
-    """A game as searches see it: its compiled twin if it has one, and a board for that."""
-
-    def __init__(self, game: Game) -> None:
-        self._twin = twin_of(game)
-        self.game: Any = self._twin or rules_of(game)
-
-    def state(self, state: Any) -> Any:
-        """`state` as a state of `self.game`."""
-        if type(self.game) is ConnectFour and isinstance(state, pyspiel.State):
-            return state_from_picture(self.game, str(state), state.current_player())
-        return state
-
-    def new_board(self, *, hints: bool = False) -> Board:
-        # A subclass may change the rules, so it does not inherit the compiled board.
-        if type(self.game) in (ConnectFour, Pearl):
-            board: Board = self.game.new_board(hints)
-            return board
-        return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

@@ -13,7 +13,8 @@ from plywise.agents.registry import make_agent
 from plywise.core.errors import BudgetError, quoted
 from plywise.core.rng import derive_seed, seed_or_fresh
 from plywise.games.loading import load_game
-from plywise.games.spiel.catalogue import OwnRules, twin_of
+from plywise.games.spiel.catalogue import OwnRules
+from plywise.games.spiel.twins import twin_of
 
 from .foreign import adopt
 

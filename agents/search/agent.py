@@ -13,7 +13,6 @@ from plywise.agents.budget import Limits
 from plywise.agents.decision import Decision, MoveStats, best_move
 from plywise.core.jit import Records, is_compiled
 from plywise.games.boards.board import Board
-from plywise.games.loading import Searchable
 from plywise.games.protocol import (
     Game,
     State,
@@ -24,6 +23,7 @@ from plywise.games.protocol import (
     utility_range,
     value_of,
 )
+from plywise.games.searchable import Searchable
 
 from .proofs import for_mover
 from .search import Search

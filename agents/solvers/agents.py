@@ -14,12 +14,12 @@ from plywise.agents.search.agent import MEMORY, Megabytes
 from plywise.core.errors import SpecError
 from plywise.core.jit import is_compiled
 from plywise.core.options import NonNegative, check_call, checked
-from plywise.games.loading import Searchable
 from plywise.games.oracle.cutting import Cut, cut, prepare
 from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
 from plywise.games.oracle.tree import Depth, OracleTree, require_position_key, tree_from_cut
 from plywise.games.protocol import Game, State
+from plywise.games.searchable import Searchable
 
 from .base import Goal, Solution, Solver
 from .epochs import FindTopWinner, Scr

@@ -2,6 +2,7 @@
 
 import linecache
 import re
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ _ADVICE = "Compiled methods work with numbers, tuples and NumPy arrays."
 # Numba's words for the common mistakes, and ours.
 _REASONS = {
     r"Field '(\w+)' was not found in record": "now has no field {0}: start() must give it.",
+    r"^'(\w+)'$": "now has no field {0}: start() must give it.",
+    r"No definition for lowering \w+\.(\w+) =": "{0} is a constant. What changes belongs in now.",
     r"Cannot resolve setattr: \(Record.*\)\.(\w+) =": "now.{0} is no field, or cannot hold that.",
     r"Cannot resolve setattr: .*?\)\.(\w+) =": "{0} is a constant. What changes belongs in now.",
     r"setitem\(readonly array": "that array is a constant. What changes belongs in now.",
@@ -23,6 +26,7 @@ _REASONS = {
     r"Untyped global name '(\w+)'": "compiled code cannot use {0}. " + _ADVICE,
     r"Cannot unify (.*?) and (.*?) for '([a-zA-Z_]\w*)": "{2} is given values of two kinds.",
     r"Can't unify return type": "it returns values of two kinds.",
+    r"\$\w+' cannot be determined": "the kind of a value is unclear. Avoid := here.",
     r"getitem\(.*float\d+\)": "an index must be an integer.",
     r"(\w+ is a \w+; constants are .*)": "{0}",
     r"found for signature:\s+>>> (\w+)\(": "{0} does not take these arguments. " + _ADVICE,
@@ -38,7 +42,10 @@ def compile_error(function: Any, error: Exception) -> GameError:
     """Why Numba refused `function`."""
     code, text = function.__code__, _NOISE.sub("", str(error)).strip()
     lines = {line for *_, line in code.co_lines()}
-    mentioned = [getattr(getattr(error, "loc", None), "line", None)]
+    # An error from deep inside Numba has no place, but the statement at work has.
+    frames = [frame.f_locals for frame, _ in traceback.walk_tb(error.__traceback__)]
+    at_work = [frame.get("constraint") or frame.get("inst") for frame in reversed(frames)]
+    mentioned = [getattr(getattr(it, "loc", None), "line", None) for it in (error, *at_work)]
     mentioned += map(int, re.findall(r'File ".*", line (\d+)', text))
     line = next((line for line in mentioned if line and line in lines), code.co_firstlineno)
     reason = text.partition("\n")[0][:200] or type(error).__name__
@@ -95,7 +102,7 @@ class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]
     def set_static_user_exc(
         self, builder: Any, exc: Any, exc_args: Any = None, loc: Any = None, func_name: Any = None
     ) -> None:
-        if exc is not GameError:
+        if not getattr(exc, "__module__", "").startswith("plywise."):
             said = ", ".join(part for part in exc_args or () if isinstance(part, str))
             fault = f"{getattr(exc, '__name__', 'an error')}: {said}".removesuffix(": ")
             where = self._lower.loc
@@ -104,7 +111,8 @@ class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]
                 f"The rules failed with {fault} ({place(where.filename, where.line)})."
                 + (f" The line is: {source}" if source else ""),
             )
-        super().set_static_user_exc(builder, GameError, exc_args)
+            exc = GameError
+        super().set_static_user_exc(builder, exc, exc_args)
 
     def set_dynamic_user_exc(
         self, builder: Any, exc: Any, exc_args: Any, *_: Any, **__: Any

@@ -77,7 +77,9 @@ def _compiling(job: Job) -> Iterator[Unit]:
             if not job.routines:
                 raise
             del _units[key]
-            raise compile_error(*(unit.failures or [(job.function, error)])[0]) from None
+            raise compile_error(*(unit.failures or [(job.function, error)])[0]) from (
+                None if job.guarded else error
+            )
         finally:
             numba.config.DISABLE_JIT = disabled
 

@@ -17,8 +17,9 @@ from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
 from plywise.games.boards.board import Board
-from plywise.games.loading import Searchable, load_game
+from plywise.games.loading import load_game
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
+from plywise.games.searchable import Searchable
 
 from .cutting import Cut, cut
 from .layout import Layout, OracleMaker

@@ -1,31 +1,30 @@
 """Pearl's game: a regular tree whose leaves are independent coin flips, hashed from the path."""
 
 import copy
+import functools
 import operator
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
 
 from plywise.core.errors import IllegalMoveError
-from plywise.core.jit import Floats, Ints, inline
+from plywise.core.jit import Ints, Record
 from plywise.core.options import Seed, checked
-from plywise.core.rng import GOLDEN, WORD, Rng, below, mix
+from plywise.core.rng import GOLDEN, WORD, mix
 from plywise.core.specs import Spec
-from plywise.games.boards.board import POINTS, TURN, Board, board_buffers
-from plywise.games.boards.hints import HintedBoard
+from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import OVER
 
-PLY, KEY = 2, 3  # words of a position
+from .contract import Rules
+from .state import RulesState, state_with
 
 
-@inline
 def child_key(key: Any, branch: Any) -> Any:
     """The hash of a node's child number `branch`, counted from 1."""
     return mix((key + branch * GOLDEN) & WORD)
 
 
-@inline
 def leaf_points(key: Any, p: float) -> int:
     return 2 if (key >> 11) * 2.0**-53 < p else 0
 
@@ -68,8 +67,9 @@ class Pearl:
         game.seed = seed
         return game
 
-    def new_board(self, hints: bool = False) -> Board:
-        return PearlBoard(self.degree, self.depth, self.p, **board_buffers(4, self.degree))
+    def compiled_rules(self) -> "PearlRules | None":
+        """What searches use in place of this game. A subclass is searched by its own methods."""
+        return _rules_for(self.degree, self.depth, self.p) if type(self) is Pearl else None
 
     def __repr__(self) -> str:
         return str(Spec("pearl", vars(self)))
@@ -83,7 +83,7 @@ def _fair_leaf_probability(degree: int, depth: int) -> float:
     return chance
 
 
-class PearlState:
+class PearlState(CommonMethods):
     """An action is a branch from 0."""
 
     def __init__(self, game: Pearl) -> None:
@@ -95,10 +95,11 @@ class PearlState:
         return OVER if self.is_terminal() else len(self._history) % 2
 
     def is_terminal(self) -> bool:
-        return len(self._history) == self.game.depth
+        return bool(len(self._history) == self.game.depth)
 
-    def legal_actions(self) -> list[int]:
-        return [] if self.is_terminal() else list(range(self.game.degree))
+    def legal_actions(self, player: int | None = None) -> list[int]:
+        may_move = not self.is_terminal() and player in (None, self.current_player())
+        return list(range(self.game.degree)) if may_move else []
 
     def apply_action(self, action: int) -> None:
         branch = operator.index(action)
@@ -111,56 +112,54 @@ class PearlState:
         points = leaf_points(self.key, self.game.p) if self.is_terminal() else 1
         return [points - 1.0, 1.0 - points]
 
-    def clone(self) -> Self:
-        return copy.copy(self)
-
     def history(self) -> list[int]:
         return list(self._history)
 
-    def action_to_string(self, action: int) -> str:
-        return str(action)
+    def action_to_string(self, *player_and_action: int, action: int | None = None) -> str:
+        return str(player_and_action[-1] if action is None else action)
 
     def __str__(self) -> str:
         path = " ".join(map(str, self._history)) or "the root"
         return f"depth {len(self._history)} of {self.game.depth}: {path}"
 
 
-class _Fields(NamedTuple):
-    degree: int
-    depth: int
-    p: float
-    now: Ints
-    stack: Ints
-    moves: Ints
-    odds: Floats
-    rng: Rng
+class PearlRules(Rules):
+    """Serves the trees of all seeds, since a position's key holds the seed."""
+
+    check_bounds = False
+
+    def __init__(self, degree: int, depth: int, p: float) -> None:
+        self.branching, self.depth, self.p = degree, depth, p
+
+    def start(self) -> dict[str, Any]:
+        return {"ply": 0, "key": np.uint64(child_key(mix(0), 1))}
+
+    def from_state(self, state: Any) -> RulesState | None:
+        if type(state) is not PearlState:
+            return None
+        history = state.history()
+        fields = {"turn": state.current_player(), "ply": len(history), "key": state.key}
+        return state_with(self, fields, history)
+
+    def legal(self, now: Record, moves: Ints) -> int:
+        for branch in range(self.branching):
+            moves[branch] = branch
+        return self.branching
+
+    def play(self, now: Record, action: int) -> None:
+        now.key = child_key(now.key, np.uint64(action + 1))
+        now.turn, now.ply = 1 - now.turn, now.ply + 1
+        if now.ply == self.depth:
+            now.turn, now.value = OVER, leaf_points(now.key, self.p) / 2
+
+    def random_move(self, now: Record, rng: Any) -> int:
+        return self.below(rng, self.branching)
+
+    def position_hash(self, now: Record) -> int:
+        return int(np.int64(now.key))
+
+    def moves_left(self, now: Record) -> int:
+        return int(self.depth - now.ply)
 
 
-class PearlBoard(_Fields, HintedBoard):
-    def encode(self, state: Any) -> Any:
-        signed_key = state.key - (state.key >> 63 << 64)
-        return state.current_player(), 1, len(state.history()), signed_key
-
-    def legal(self) -> int:
-        for branch in range(self.degree):
-            self.moves[branch] = branch
-        return self.degree
-
-    def key(self) -> int:
-        return int(self.now[KEY])
-
-    def remaining(self) -> int:
-        return int(self.depth - self.now[PLY])
-
-    def advance(self, action: int) -> int:
-        now = self.now
-        key = child_key(np.uint64(now[KEY]), np.uint64(action + 1))
-        now[TURN], now[PLY], now[KEY] = 1 - now[TURN], now[PLY] + 1, np.int64(key)
-        if now[PLY] == self.depth:
-            now[TURN], now[POINTS] = OVER, leaf_points(key, self.p)
-        return int(now[TURN])
-
-    def rollout(self) -> float:
-        while self.now[TURN] != OVER:
-            self.advance(below(self.rng, self.degree))
-        return self.value()
+_rules_for = functools.lru_cache(maxsize=128)(PearlRules)

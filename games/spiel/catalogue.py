@@ -12,7 +12,7 @@ import pyspiel
 
 from plywise.core.errors import GameError, SpecError, unknown
 from plywise.core.specs import Spec, parse_spec
-from plywise.games.rules.connect_four.game import MAX_SIDE, ConnectFour
+from plywise.games.rules.connect_four.game import ConnectFour
 
 MAX_DIMENSION = 100
 _DIMENSION = re.compile("size|rows|cols|columns|width|height|houses|dims|^[mnk]$")
@@ -94,22 +94,6 @@ def supported_games() -> dict[str, dict[str, Any]]:
                 if not refusal(pyspiel.load_game(kind.short_name)):
                     games[kind.short_name] = dict(kind.parameter_specification)
     return dict(sorted(games.items()))
-
-
-def twin_of(game: Any) -> ConnectFour | None:
-    """The bundled game with the same rules and actions as an OpenSpiel game, if there is one."""
-    if not is_native(game):
-        return None
-    parameters = game.get_parameters()
-    name = game.get_type().short_name
-    misere = name == "misere"
-    if misere:
-        parameters = parameters["game"]
-        name = parameters["name"]
-    sizes = {key: parameters[key] for key in _SIZES if key in parameters}
-    if name != "connect_four" or not all(1 <= size <= MAX_SIDE for size in sizes.values()):
-        return None
-    return ConnectFour(**sizes, misere=misere)
 
 
 def openspiel_twin(game: ConnectFour) -> Any:

@@ -8,7 +8,7 @@ from plywise.agents.search.tree import tree_buffers
 from plywise.core.jit import is_compiled
 from plywise.core.options import NonNegative, checked
 from plywise.games.boards.board import Board
-from plywise.games.boards.hints import HintedBoard
+from plywise.games.boards.compiled import CompiledBoard
 from plywise.games.protocol import Game
 from plywise.games.spiel.catalogue import is_native
 
@@ -71,7 +71,7 @@ class ChampionAgent(SearchAgent):
         return 0.03 if self._amaf else 0.15 if isinstance(board, LearningBoard) else 0.5
 
     def _new_search(self, board: Board, megabytes: float) -> Search:
-        hinted = isinstance(board, HintedBoard)
+        hinted = is_compiled(board)
         records = np.zeros((2, BUCKETS if self._amaf else 1), ACTION_RECORD)
         tree = ChampionTree(
             **tree_buffers(CHAMPION_NODE, 0.75 * megabytes, stamp=0),
@@ -79,7 +79,7 @@ class ChampionAgent(SearchAgent):
             records=records,
             c=self._exploration(board),
             proves=self._solve,
-            ordered=(hinted and self._hints)
+            ordered=(isinstance(board, CompiledBoard) and board.routines.shortlist != 0)
             or (isinstance(board, RecordingBoard) and board.hinted),
             amaf=self._amaf,
         )

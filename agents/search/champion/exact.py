@@ -8,90 +8,119 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plywise.agents.search.memory import touch
-from plywise.core.jit import Compiled, Ints, Records, inline, leading_zeros
-from plywise.core.rng import mix
-from plywise.games.boards.board import POINTS, SLOTS, TURN, copy_words
-from plywise.games.protocol import OVER
+from plywise.core.jit import Compiled, Floats, Ints, Record, Records, leading_zeros
+from plywise.games.boards.compiled import SLOTS, CompiledBoard
+from plywise.games.protocol import CHANCE, OVER
 
-UNKNOWN = -1
-_FRAME = np.dtype([(name, "i8") for name in ("hash", "turn", "count", "tried", "started")])
-# An entry is a position's hash with its lowest bits, which its place implies, replaced by the least
-# points (2 bits), two minus the most points (2 bits) and the log of the work that they cost.
-_FACTS = 1023
+UNKNOWN = -1.0
+_FRAME = np.dtype(
+    [*((name, "i8") for name in ("key", "turn", "count", "tried", "started")), ("best", "f8")]
+)
+# A position's hash, with its lowest bits replaced by the log of the work that its bounds cost.
+_ENTRY = np.dtype([("key", "i8"), ("least", "f4"), ("most", "f4")])
+_WORK = 63
+_ACTIONS = 4096  # actions that differ by a multiple of this share their merit
 
 
 class _Fields(NamedTuple):
-    table: Ints
+    table: Records
     frames: Records  # [SLOTS]
     choices: Ints  # [SLOTS, branching]
+    merits: Floats  # [2, _ACTIONS] how much work each action has saved
 
 
 class Prover(_Fields, Compiled):
-    def _entry_for(self, hashed: int) -> int:
+    def _entry_for(self, key: int) -> Record:
         """Of two neighbouring entries: the position's own, or else the cheaper one to lose."""
-        first = 2 * (hashed & (len(self.table) // 2 - 1))
-        one, other = self.table[first], self.table[first + 1]
-        if (one ^ hashed) & ~_FACTS == 0:
-            return first
-        return first + int((other ^ hashed) & ~_FACTS == 0 or other & _FACTS < one & _FACTS)
+        first = 2 * (key & (len(self.table) // 2 - 1))
+        one, other = self.table[first].key, self.table[first + 1].key
+        second = (other ^ key) & ~_WORK == 0 or other & _WORK < one & _WORK
+        return self.table[first + ((one ^ key) & ~_WORK != 0 and second)]
 
-    def _recall(self, hashed: int, target: int) -> int:
-        entry = self.table[self._entry_for(hashed)]
-        if (entry ^ hashed) & ~_FACTS:
+    def _recall(self, key: int, target: float) -> float:
+        entry = self._entry_for(key)
+        if (entry.key ^ key) & ~_WORK or not entry.key:
             return UNKNOWN
-        return _verdict(entry & 3, 2 - (entry >> 2 & 3), target)
+        return _verdict(entry.least, entry.most, target)
 
-    def _remember(self, hashed: int, target: int, reached: int, work: int) -> None:
-        place = self._entry_for(hashed)
-        known = 0 if (self.table[place] ^ hashed) & ~_FACTS else self.table[place] & _FACTS
-        least = max(known & 3, target * reached)
-        missing = max(known >> 2 & 3, (3 - target) * (1 - reached))
-        cost = max(known >> 4, 64 - leading_zeros(work))
-        self.table[place] = hashed & ~_FACTS | cost << 4 | missing << 2 | least
+    def _remember(self, key: int, target: float, bound: float, work: int) -> None:
+        entry = self._entry_for(key)
+        if (entry.key ^ key) & ~_WORK:
+            entry.key, entry.least, entry.most = 0, 0.0, 1.0
+        entry.key = key & ~_WORK | max(entry.key & _WORK, 64 - leading_zeros(work))
+        if bound >= target:
+            entry.least = bound
+        else:
+            entry.most = bound
 
-    def reaches(self, board: Any, target: int, most_nodes: int) -> int:
-        """Whether player 0 can force `target` points: 1, 0, or UNKNOWN if the nodes run out."""
+    def _plain_bound(self, board: CompiledBoard, frame: Record, target: float) -> float:
+        """What is known of the board's position without a search. If nothing, list its moves."""
+        if board.now[0] != OVER:
+            least, most = board.bounds()
+            bound = _verdict(least, most, target)
+            if bound == UNKNOWN:
+                frame.key = board.key()
+                bound = self._recall(frame.key, target)
+            if bound != UNKNOWN:
+                return bound
+        frame.turn = board.shortlist()
+        return float(np.float32(board.value())) if frame.turn == OVER else UNKNOWN
+
+    def _next_move(self, frame: Record, choices: Ints, ordered: bool) -> int:
+        """The game's own order, or else first what has saved the most work elsewhere."""
+        best, merits = frame.tried, self.merits[frame.turn]
+        for index in range(best + 1, 0 if ordered else frame.count):
+            if merits[choices[index] % _ACTIONS] > merits[choices[best] % _ACTIONS]:
+                best = index
+        choices[best], choices[frame.tried] = choices[frame.tried], choices[best]
+        frame.tried += 1
+        return int(choices[frame.tried - 1])
+
+    def bound(self, board: CompiledBoard, target: float, most_nodes: int) -> float:
+        """A bound on player 0's value: from below if it is at least `target`, else from above.
+
+        UNKNOWN if the nodes run out, or if chance moves.
+        """
         depth = 0
         for visited in range(most_nodes):
-            answer, frame = UNKNOWN, self.frames[depth + 1]
-            if board.now[TURN] == OVER:
-                answer = int(board.now[POINTS] >= target)
-            else:
-                least, most = board.sure_points()
-                answer = _verdict(least, most, target)
-            if answer == UNKNOWN:
-                frame.hash = np.int64(mix(np.uint64(board.key())))
-                answer = self._recall(frame.hash, target)
-            if answer == UNKNOWN:
+            frame = self.frames[depth + 1]
+            bound = self._plain_bound(board, frame, target)
+            if bound == UNKNOWN:
                 depth += 1
-                if depth == SLOTS - 1:
+                if depth == SLOTS - 1 or frame.turn == CHANCE:
                     break
                 board.save(depth)
-                frame.turn, frame.count = board.now[TURN], board.legal()
-                frame.tried, frame.started = 0, visited
-                copy_words(board.moves, self.choices[depth])
-            while answer != UNKNOWN:
-                frame = self.frames[depth]
+                frame.count, frame.tried, frame.started = board.desk[0].count, 0, visited
+                frame.best = frame.turn
+                for index in range(frame.count):
+                    self.choices[depth, index] = board.moves[index]
+            while bound != UNKNOWN:
                 if depth == 0:
-                    return answer
-                if answer == frame.turn and frame.tried < frame.count:  # the mover wants better
+                    return bound
+                frame, work = self.frames[depth], visited - self.frames[depth].started
+                bound = frame.best = (
+                    min(frame.best, bound) if frame.turn else max(frame.best, bound)
+                )
+                if (bound >= target) != frame.turn:
+                    self.merits[frame.turn, self.choices[depth, frame.tried - 1] % _ACTIONS] += work
+                elif frame.tried < frame.count:
                     board.restore(depth)
                     break
-                self._remember(frame.hash, target, answer, visited - frame.started)
+                self._remember(frame.key, target, bound, work)
                 depth -= 1
-            board.advance(self.choices[depth, frame.tried])
-            frame.tried += 1
+            board.advance(
+                self._next_move(frame, self.choices[depth], board.routines.shortlist != 0)
+            )
         return UNKNOWN
 
 
-@inline
-def _verdict(least: int, most: int, target: int) -> int:
-    return 1 if least >= target else 0 if most < target else UNKNOWN
+def _verdict(least: float, most: float, target: float) -> float:
+    least, most = float(np.float32(least)), float(np.float32(most))
+    return least if least >= target else most if most < target else UNKNOWN
 
 
 def new_prover(board: Any, megabytes: float) -> Prover:
-    entries = 2 ** int(np.clip(np.log2(megabytes * 2**17), 11, 20))
-    choices = np.zeros((SLOTS, len(board.moves)), np.int64)
-    table = np.zeros(entries, np.int64)
+    table = np.zeros(2 ** int(np.clip(np.log2(megabytes * 2**16), 10, 19)), _ENTRY)
     touch(table, 8)
-    return Prover(table, np.zeros(SLOTS, _FRAME), choices)
+    choices = np.empty((SLOTS, len(board.moves)), np.int64)
+    return Prover(table, np.zeros(SLOTS, _FRAME), choices, np.zeros((2, _ACTIONS)))

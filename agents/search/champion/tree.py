@@ -151,11 +151,13 @@ class ChampionTree(_Fields, Bandit):
                 return depth
         return 0
 
-    def target(self, depth: int) -> int:
-        """The points whose proof or refutation is the likelier to settle the node."""
+    def target(self, depth: int) -> float:
+        """The value whose proof or refutation is the likelier to settle the node."""
         node = self.nodes[self.path[depth]]
-        winning = node.lower == 0.5 or (node.upper == 1 and node.total > node.visits / 2)
-        return 2 if winning else 1
+        winning = node.lower >= 0.5 or (node.upper > 0.5 and node.total > node.visits / 2)
+        if winning and node.upper > 0.5:
+            return max(float(node.lower), 0.5) + 1e-6
+        return min(float(node.upper), 0.5)
 
 
 def simulate_and_prove(tree: ChampionTree, board: Any, prover: Prover, count: int) -> bool:
@@ -169,9 +171,9 @@ def simulate_and_prove(tree: ChampionTree, board: Any, prover: Prover, count: in
         remaining = board.remaining()
         if remaining <= _ENDGAME or tree.nodes[ROOT].visits > _LONG_SEARCH:
             target = tree.target(depth)
-            reached = prover.reaches(board, target, _PROOF_NODES)
-            if reached != UNKNOWN:
-                lower, upper = (target / 2, 1.0) if reached else (0.0, (target - 1) / 2)
+            bound = prover.bound(board, target, _PROOF_NODES)
+            if bound != UNKNOWN:
+                lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
                 tree.prove(depth, lower, upper, remaining)
                 if tree.must_pause():
                     return True

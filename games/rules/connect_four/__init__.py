@@ -1,1 +1,3 @@
 """Connect Four of any size, with its hints."""
+
+from .twin import twin as twin

@@ -1,134 +1,148 @@
-"""Connect Four in one word per player, for boards with columns × (rows + 1) ≤ 63.
+"""Connect Four in one word per player, for boards with columns × (rows + 1) ≤ 63."""
 
-Bit `column * (rows + 1) + row` is a cell. The spare row keeps lines from wrapping around.
-"""
+from typing import Any
 
-from typing import Any, NamedTuple
-
-from plywise.core.jit import Floats, Ints, inline
-from plywise.core.rng import Rng, below
-from plywise.games.boards.board import POINTS, TURN, CompiledBoard, board_buffers
+from plywise.core.jit import Ints, Record, count_bits
 from plywise.games.protocol import OVER
+from plywise.games.rules.state import RulesState, state_with
 
-MOVER, FILLED = 2, 3  # words of a position: the stones of the player to move, and all stones
-
-
-@inline
-def line_starts(stones: int, step: int, length: int) -> int:
-    """The first cells of all runs of `length` stones that lie `step` bits apart."""
-    if length == 4:
-        pairs = stones & (stones >> step)
-        return pairs & (pairs >> step >> step)
-    for _ in range(length - 1):
-        stones &= stones >> step
-    return stones
+from .shape import Shape, has_line, line_gaps
 
 
-@inline
-def line_gaps(stones: int, step: int, length: int) -> int:
-    """The cells that would complete a run of `length` stones that lie `step` bits apart."""
-    if length == 4:
-        before, after = stones << step, stones >> step
-        two_before, two_after = before & before << step, after & after >> step
-        return two_before & (two_before << step | after) | two_after & (two_after >> step | before)
-    whole, one_short, shifted = -1, -1, stones
-    for _ in range(length):
-        whole, one_short = whole & shifted, (one_short & shifted) | whole
-        shifted >>= step
-    covered = 0
-    for _ in range(length):
-        covered |= one_short
-        one_short <<= step
-    return covered & ~stones
+class Bitboard(Shape):
+    def __init__(self, columns: int, rows: int, length: int, misere: bool) -> None:
+        super().__init__(columns, rows, length, misere)
+        self.bottom = sum(1 << column * (rows + 1) for column in range(columns))
+        self.all_cells = self.bottom * ((1 << rows) - 1)
+        self.tops = self.bottom * sum(1 << row for row in range(rows - 1, -1, -2))  # every second
 
+    def start(self) -> dict[str, Any]:
+        return {"own": 0, "filled": 0}  # the stones of the player to move, and all stones
 
-@inline
-def has_line(stones: int, rows: int, length: int) -> bool:
-    upright = line_starts(stones, 1, length) | line_starts(stones, rows + 1, length)
-    slanted = line_starts(stones, rows, length) | line_starts(stones, rows + 2, length)
-    return (upright | slanted) != 0
+    def state_of(self, stones: tuple[int, int], turn: int, history: list[int]) -> RulesState:
+        fields = {"turn": turn, "own": stones[turn], "filled": stones[0] | stones[1]}
+        return state_with(self, fields, history)
 
-
-@inline
-def points_for_line(player: int, misere: bool) -> int:
-    """Player 0's points when `player` completes a line."""
-    return 2 * (player ^ (not misere))
-
-
-class _Fields(NamedTuple):
-    columns: int
-    rows: int
-    length: int
-    misere: bool
-    bottom: int  # the lowest cell of each column
-    cells: int
-    tops: int  # the top row and every second one below it
-    now: Ints
-    stack: Ints
-    moves: Ints
-    odds: Floats
-    rng: Rng
-
-
-class Bitboard(_Fields, CompiledBoard):
-    def encode(self, state: Any) -> Any:
-        player = state.current_player()
-        return player, 1, state.stones[player], state.stones[0] | state.stones[1]
-
-    def _column(self, column: int) -> int:
+    def column(self, column: int) -> int:
         return ((1 << self.rows) - 1) << (column * (self.rows + 1))
 
-    def _playable(self, filled: int) -> int:
-        return (filled + self.bottom) & self.cells
+    def playable(self, filled: int) -> int:
+        return (filled + self.bottom) & self.all_cells
 
-    def legal(self) -> int:
-        playable = self._playable(self.now[FILLED])
-        count = 0
+    def legal(self, now: Record, moves: Ints) -> int:
+        playable, count = self.playable(now.filled), 0
         for column in range(self.columns):
-            self.moves[count] = column
-            count += (playable & self._column(column)) != 0
+            moves[count] = column
+            count += (playable & self.column(column)) != 0
         return count
 
-    def play(self, action: int) -> int:
-        return self._drop(action)
-
-    def _drop(self, action: int) -> int:
-        now = self.now
-        player, filled = now[TURN], now[FILLED]
-        cell = self._playable(filled) & self._column(action)
-        stones, filled = now[MOVER] | cell, filled | cell
-        now[TURN], now[MOVER], now[FILLED] = 1 - player, stones ^ filled, filled
+    def play(self, now: Record, action: int) -> None:
+        cell = self.playable(now.filled) & self.column(action)
+        stones = now.own | cell
+        now.filled |= cell
+        now.own = stones ^ now.filled
         if has_line(stones, self.rows, self.length):
-            now[TURN], now[POINTS] = OVER, points_for_line(player, self.misere)
-        elif filled == self.cells:
-            now[TURN] = OVER
-        return int(now[TURN])
+            self.end_with_line(now)
+        else:
+            now.turn = OVER if now.filled == self.all_cells else 1 - now.turn
 
-    def _random_cell(self, candidates: int) -> int:
-        cell = 0
-        while not cell:
-            cell = candidates & self._column(below(self.rng, self.columns))
-        return cell
-
-    def rollout(self) -> float:
-        return self._random_rollout()
-
-    def _random_rollout(self) -> float:
-        # The general roll-out, with the position in registers.
-        player, stones, filled = self.now[TURN], self.now[MOVER], self.now[FILLED]
-        while filled != self.cells:
-            cell = self._random_cell(self._playable(filled))
-            stones, filled = stones | cell, filled | cell
-            if has_line(stones, self.rows, self.length):
-                return 0.5 * points_for_line(player, self.misere)
-            player, stones = 1 - player, stones ^ filled
+    def random_rollout(self, now: Record, rng: Any) -> float:
+        player, stones, filled = now.turn, now.own, now.filled
+        while filled != self.all_cells:
+            cell = self.playable(filled) & self.column(self.below(rng, self.columns))
+            if cell:
+                stones, filled = stones | cell, filled | cell
+                if has_line(stones, self.rows, self.length):
+                    return self.value_of_line(player)
+                player, stones = 1 - player, stones ^ filled
         return 0.5
 
+    # Hints: forced moves, losing moves and the follow-up.
 
-def new_bitboard(
-    cls: type[Bitboard], columns: int, rows: int, length: int, misere: bool
-) -> Bitboard:
-    bottom = sum(1 << column * (rows + 1) for column in range(columns))
-    cells = bottom * ((1 << rows) - 1)
-    tops = bottom * sum(1 << row for row in range(rows - 1, -1, -2))
-    return cls(columns, rows, length, misere, bottom, cells, tops, **board_buffers(4, columns))
+    def position_hash(self, now: Record) -> int:
+        return int(now.own + now.filled)
+
+    def moves_left(self, now: Record) -> int:
+        return count_bits(self.all_cells ^ now.filled)
+
+    def threats(self, stones: int) -> int:
+        """The cells, empty or not, where one more stone would complete a line."""
+        rows, length = self.rows, self.length
+        upright = line_gaps(stones, 1, length) | line_gaps(stones, rows + 1, length)
+        slanted = line_gaps(stones, rows, length) | line_gaps(stones, rows + 2, length)
+        return (upright | slanted) & self.all_cells
+
+    def sound_cells(self, filled: int, own: int, theirs: int) -> int:
+        """Given both sides' threats: a win, a forced block, or what does not lose at once."""
+        playable = self.playable(filled)
+        if self.misere:
+            sound = playable & ~own
+        elif playable & own:
+            sound = playable & own
+        elif playable & theirs:
+            sound = playable & theirs
+        else:
+            sound = playable & ~(theirs >> 1)
+        return sound if sound else playable
+
+    def promising_moves(self, now: Record, moves: Ints) -> int:
+        stones, filled = now.own, now.filled
+        own = self.threats(stones)
+        sound, count = self.sound_cells(filled, own, self.threats(stones ^ filled)), 0
+        for rank in range(self.columns):
+            column = self.from_centre(rank)
+            cell = sound & self.column(column)
+            if not cell:
+                continue
+            merit = 0
+            if cell != sound and not self.misere:
+                # Making threats is good; giving one up by playing just below it is not.
+                threats = self.threats(stones | cell) & ~filled
+                merit = count_bits(threats) + 2 * (not own & cell << 1)
+            place = count
+            while place and moves[place - 1] >> 8 < merit:
+                moves[place] = moves[place - 1]
+                place -= 1
+            moves[place] = merit << 8 | column
+            count += 1
+        for place in range(count):
+            moves[place] &= 255
+        return count
+
+    def value_bounds(self, now: Record) -> tuple[float, float]:
+        most = self.most_against_follow_up(now.own, now.filled)
+        return (1 - most, 1.0) if now.turn else (0.0, most)
+
+    def most_against_follow_up(self, stones: int, filled: int) -> float:
+        """The mover's best result if the opponent always answers on top (Allis's Claimeven).
+
+        That takes an even number of empty cells. Columns with an odd number pair up with each
+        other, and their lowest empty cells are counted as the mover's.
+        """
+        empty = self.all_cells ^ filled
+        if self.misere or count_bits(empty) % 2:
+            return 1.0
+        claimed = empty & self.tops & ~self.playable(filled)
+        theirs = stones ^ filled
+        beyond = self.threats(theirs) & claimed  # the game ends before these are passed
+        for _ in range(self.rows - 1 if beyond else 0):
+            beyond |= beyond << 1 & self.all_cells
+        if has_line(stones | (empty & ~claimed & ~beyond), self.rows, self.length):
+            return 1.0
+        return 0.0 if has_line(theirs | claimed, self.rows, self.length) else 0.5
+
+    def informed_rollout(self, now: Record, rng: Any) -> float:
+        player, stones, filled = now.turn, now.own, now.filled
+        own, theirs = self.threats(stones), self.threats(stones ^ filled)
+        while filled != self.all_cells:
+            sound = self.sound_cells(filled, own, theirs)
+            if sound & own:
+                return self.value_of_line(player)
+            candidates = sound & ~(own >> 1) or sound  # rather keep one's own threats
+            skipped = self.below(rng, count_bits(candidates))
+            for column in range(self.columns - 1):
+                candidates &= candidates - (column < skipped)
+            cell = candidates & -candidates
+            stones, filled = stones | cell, filled | cell
+            player, own, theirs, stones = 1 - player, theirs, self.threats(stones), stones ^ filled
+        return 0.5

@@ -1,23 +1,34 @@
 """Connect Four of any size and line length, normal or misère."""
 
+import functools
 import operator
-from typing import Annotated, Self
+from typing import Annotated, Any
 
+import numpy as np
+import pyspiel
 from pydantic import Field
 
 from plywise.core.errors import IllegalMoveError
 from plywise.core.options import checked
 from plywise.core.specs import Spec
-from plywise.games.boards.board import Board
+from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import OVER
 
-from .bitboard import Bitboard, has_line, line_starts, new_bitboard, points_for_line
-from .bitboard_hints import HintedBitboard
-from .wide_board import WideBoard, new_wide_board
-from .wide_hints import HintedWideBoard
+from .shape import MAX_SIDE, Shape, has_line, line_starts
+from .twin import rules_for
 
-MAX_SIDE = 60
 Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
+# What OpenSpiel's game answers for ours. A subclass may change the rules, but not the board.
+_OF_THE_BOARD = {
+    *("num_players", "num_distinct_actions", "max_game_length", "utility_sum", "action_to_string"),
+    *("observation_tensor_shape", "observation_tensor_size", "observation_tensor_layout"),
+    "policy_tensor_shape",
+}
+_OF_THE_RULES = {
+    *("get_type", "get_parameters", "max_chance_outcomes", "max_chance_nodes_in_history"),
+    *("max_move_number", "max_history_length"),
+}
+_load = functools.lru_cache(maxsize=128)(pyspiel.load_game)
 
 
 class ConnectFour:
@@ -49,18 +60,24 @@ class ConnectFour:
         spec = f"connect_four(columns={self.columns},rows={self.rows},x_in_row={self.x_in_row})"
         return f"misere(game={spec})" if self.misere else spec
 
-    def new_board(self, hints: bool = False) -> Board:
-        rules = self.columns, self.rows, self.x_in_row, self.misere
-        if self.columns * (self.rows + 1) <= 63:
-            return new_bitboard(HintedBitboard if hints else Bitboard, *rules)
-        return new_wide_board(HintedWideBoard if hints else WideBoard, *rules)
+    def compiled_rules(self) -> Shape | None:
+        """What searches use in place of this game. A subclass is searched by its own methods."""
+        stock = type(self) is ConnectFour
+        return rules_for(self.columns, self.rows, self.x_in_row, self.misere) if stock else None
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _OF_THE_BOARD or (name in _OF_THE_RULES and type(self) is ConnectFour):
+            return getattr(_load(self._stock_spec()), name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __repr__(self) -> str:
         return str(Spec("connect_four", vars(self)))
 
 
-class ConnectFourState:
+class ConnectFourState(CommonMethods):
     """An action is a column from 0. `stones` holds each player's cells in the bitboard layout."""
+
+    game: ConnectFour
 
     def __init__(self, game: ConnectFour) -> None:
         self.game = game
@@ -72,11 +89,8 @@ class ConnectFourState:
     def current_player(self) -> int:
         return self._turn
 
-    def is_terminal(self) -> bool:
-        return self._turn == OVER
-
-    def legal_actions(self) -> list[int]:
-        if self._turn == OVER:
+    def legal_actions(self, player: int | None = None) -> list[int]:
+        if self._turn == OVER or player not in (None, self._turn):
             return []
         rows = self.game.rows
         top_row = (self.stones[0] | self.stones[1]) >> (rows - 1)
@@ -92,23 +106,47 @@ class ConnectFourState:
         self._history += (column,)
         self._turn = 1 - player
         if has_line(stones, game.rows, game.x_in_row):
-            self._turn, self._points = OVER, points_for_line(player, game.misere)
+            self._turn, self._points = OVER, 2 * (player == game.misere)
         elif (self.stones[0] | self.stones[1]).bit_count() == game.columns * game.rows:
             self._turn = OVER
 
     def returns(self) -> list[float]:
         return [self._points - 1.0, 1.0 - self._points]
 
-    def clone(self) -> Self:
-        twin = object.__new__(type(self))
-        twin.__dict__ = self.__dict__.copy()  # several times quicker than copy.copy
-        return twin
-
     def history(self) -> list[int]:
         return list(self._history)
 
-    def action_to_string(self, action: int) -> str:
-        return str(action + 1)
+    def action_to_string(self, *player_and_action: int, action: int | None = None) -> str:
+        """The column from 1; given a player too, OpenSpiel's name of the move."""
+        *player, column = (*player_and_action, *([] if action is None else [action]))
+        return f"{'xo'[player[0]]}{column}" if player else str(column + 1)
+
+    def num_distinct_actions(self) -> int:
+        return int(self.game.columns)
+
+    def legal_actions_mask(self, player: int | None = None) -> list[int]:
+        legal = self.legal_actions() if player in (None, self._turn) else []
+        return [int(column in legal) for column in range(self.game.columns)]
+
+    def observation_tensor(self, player: int | None = None) -> list[float]:
+        """Three planes of rows from the bottom: each player's stones, and the empty cells."""
+        columns, rows = self.game.columns, self.game.rows
+        size, (first, second) = columns * (rows + 1), self.stones
+        planes = first | second << size | ((1 << size) - 1 ^ first ^ second) << 2 * size
+        packed = np.frombuffer(planes.to_bytes(3 * size // 8 + 1, "little"), np.uint8)
+        bits = np.unpackbits(packed, None, 3 * size, "little").reshape(3, columns, rows + 1)
+        tensor: list[float] = bits[:, :, :rows].transpose(0, 2, 1).astype(float).ravel().tolist()
+        return tensor
+
+    def serialize(self) -> str:
+        return "\n".join(map(str, self._history)) + "\n"
+
+    def undo_action(self, player: int, action: int) -> None:
+        if self._history[-1:] != (action,):
+            raise IllegalMoveError(f"Action {action} was not the last.")
+        cell = 1 << action * (self.game.rows + 1) + self.height(action) - 1
+        self.stones = self.stones[0] & ~cell, self.stones[1] & ~cell
+        self._turn, self._points, self._history = player, 1, self._history[:-1]
 
     def position_key(self) -> tuple[int, int]:
         return self.stones
@@ -141,16 +179,3 @@ class ConnectFourState:
             "".join(marks[self.owner(column, row)] for column in range(self.game.columns)) + "\n"
             for row in reversed(range(self.game.rows))
         )
-
-
-_STONES = (str.maketrans("xo.", "100"), str.maketrans("xo.", "010"))
-
-
-def state_from_picture(game: ConnectFour, picture: str, player: int) -> ConnectFourState:
-    """The unfinished position that `picture` draws in x, o and dots. It has no history."""
-    cells = "".join(picture.split())
-    bits = "".join(f".{cells[c :: game.columns]}" for c in reversed(range(game.columns)))
-    state = ConnectFourState(game)
-    state.stones = int(bits.translate(_STONES[0]), 2), int(bits.translate(_STONES[1]), 2)
-    vars(state).update(_turn=player)
-    return state

@@ -1,124 +1,130 @@
 """Connect Four on boards too large for one word: a word for every row, column and diagonal."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from plywise.core.jit import Floats, Ints, inline, kernel, trailing_zeros
-from plywise.core.rng import Rng, below, mix
-from plywise.games.boards.board import POINTS, TURN, CompiledBoard, board_buffers
+from plywise.core.jit import Ints, Record, Records, call_at, kernel, trailing_zeros
+from plywise.core.rng import mix
 from plywise.games.protocol import OVER
+from plywise.games.rules.machine import machine_of
+from plywise.games.rules.state import RulesState
 
-from .bitboard import line_gaps, points_for_line
-
-# Words of a position. After the column heights come each player's words: for every column the
-# rows where a stone would complete a line, then the stones in every column, row and diagonal.
-EMPTY, HASH, HEIGHTS = 2, 3, 4
+from .shape import Shape, line_gaps
 
 
-class _Fields(NamedTuple):
-    columns: int
-    rows: int
-    length: int
-    misere: bool
-    now: Ints
-    stack: Ints
-    moves: Ints
-    odds: Floats
-    rng: Rng
+class WideBoard(Shape):
+    def start(self) -> dict[str, Any]:
+        columns, rows = self.columns, self.rows
+        return {
+            "empty": columns * rows,
+            "hash": 0,
+            "heights": np.zeros(columns, np.int64),
+            # By player and column: the rows where a stone would complete a line.
+            "threats": np.full((2, columns), -(self.length == 1), np.int64),
+            "upright": np.zeros((2, columns), np.int64),
+            "across": np.zeros((2, 3, columns + rows), np.int64),  # by player, slope and line
+        }
 
+    def state_of(self, stones: tuple[int, int], turn: int, history: list[int]) -> RulesState:
+        machine, size = machine_of(self), self.columns * (self.rows + 1)
+        packed = [np.frombuffer(own.to_bytes(size // 8 + 1, "little"), np.uint8) for own in stones]
+        first, second = (np.unpackbits(bits, None, size, "little") for bits in packed)
+        words = machine.start.copy()
+        desk = machine.run("settle", words)[1].head
+        _drop_all(machine.address("advance"), words, desk, first + 2 * second, self.rows + 1)
+        words[0] = turn
+        return RulesState(machine, words, history)
 
-class WideBoard(_Fields, CompiledBoard):
-    def encode(self, state: Any) -> Any:
-        size = self.columns * (self.rows + 1)
-        planes = [
-            np.unpackbits(
-                np.frombuffer(stones.to_bytes(size, "little"), np.uint8), None, size, "little"
-            )
-            for stones in state.stones
-        ]
-        owners = (planes[0] + 2 * planes[1]).astype(np.int64)
-        _set_up(self, owners, state.current_player())
-        return self.now
+    def legal(self, now: Record, moves: Ints) -> int:
+        count = 0
+        for column in range(self.columns):
+            moves[count] = column
+            count += now.heights[column] < self.rows
+        return count
 
-    def _first_word(self, player: int) -> int:
-        return HEIGHTS + self.columns + player * words_per_player(self.columns, self.rows)
+    def completes(self, now: Record, player: int, column: int, row: int) -> bool:
+        return bool(now.threats[player, column] >> row & 1)
 
-    def _completes_line(self, player: int, column: int, row: int) -> bool:
-        return bool(self.now[self._first_word(player) + column] >> row & 1)
-
-    def place(self, player: int, column: int) -> None:
-        now, columns, rows = self.now, self.columns, self.rows
-        row = now[HEIGHTS + column]
-        now[HEIGHTS + column] += 1
-        now[EMPTY] -= 1
-        now[HASH] ^= np.int64(mix(np.uint64((64 * column + row) * 2 + player + 1)))
-        threats = self._first_word(player)
-        now[threats + columns + column] |= 1 << row
-        now[threats + column] |= line_gaps(now[threats + columns + column], 1, self.length)
+    def play(self, now: Record, action: int) -> None:
+        player, column, row = now.turn & 1, action & 63, now.heights[action] & 63
+        if self.completes(now, player, column, row):
+            self.end_with_line(now)
+            return
+        now.heights[column] += 1
+        now.empty -= 1
+        now.hash ^= np.int64(mix(np.uint64((64 * column + row) * 2 + player + 1)))
+        now.turn = 1 - player if now.empty else OVER
+        now.upright[player, column] |= 1 << row
+        now.threats[player, column] |= line_gaps(now.upright[player, column], 1, self.length)
         for slope in range(-1, 2):
-            # The line's row in column 0, shifted so that each slope has words of its own.
-            word = threats + 2 * columns + (slope + 1) * (columns + rows) + row - slope * column
-            word += columns * (slope > 0)
-            now[word] |= 1 << column
-            gaps = line_gaps(now[word], 1, self.length) & ((1 << columns) - 1)
+            line = (row - slope * column + self.columns * (slope > 0)) & 127
+            stones = now.across[player, slope + 1, line] | 1 << column
+            now.across[player, slope + 1, line] = stones
+            gaps = line_gaps(stones, 1, self.length) & ((1 << self.columns) - 1)
             while gaps:
                 gap = trailing_zeros(gaps)
                 gaps &= gaps - 1
                 gap_row = row + slope * (gap - column)
-                if 0 <= gap_row < rows:
-                    now[threats + gap] |= 1 << gap_row
+                if 0 <= gap_row < self.rows:
+                    now.threats[player, gap] |= 1 << gap_row
 
-    def legal(self) -> int:
-        count = 0
+    def random_rollout(self, now: Record, rng: Any) -> float:
+        while now.turn != OVER:
+            column = self.below(rng, self.columns)
+            if now.heights[column] < self.rows:
+                self.play(now, column)
+        return float(now.value)
+
+    # Hints: forced moves and losing moves.
+
+    def position_hash(self, now: Record) -> int:
+        return int(now.hash)
+
+    def moves_left(self, now: Record) -> int:
+        return int(now.empty)
+
+    def sound_columns(self, now: Record) -> int:
+        """As bits, the moves of the best grade: a win, a block, what does not lose at once."""
+        wins = blocks = unsafe = playable = 0
         for column in range(self.columns):
-            self.moves[count] = column
-            count += int(self.now[HEIGHTS + column] < self.rows)
+            row, theirs = now.heights[column], now.threats[1 - now.turn, column]
+            playable |= (row < self.rows) << column
+            wins |= (now.threats[now.turn, column] >> row & 1) << column
+            blocks |= (theirs >> row & 1) << column
+            unsafe |= (theirs >> row + 1 & (row + 1 < self.rows)) << column
+        if self.misere:
+            return playable & ~wins or playable
+        return playable & wins or playable & blocks or playable & ~unsafe or playable
+
+    def promising_moves(self, now: Record, moves: Ints) -> int:
+        sound, count = self.sound_columns(now), 0
+        for rank in range(self.columns):
+            column = moves[count] = self.from_centre(rank)
+            count += sound >> column & 1
         return count
 
-    def play(self, action: int) -> int:
-        return self._drop(action)
-
-    def _drop(self, action: int) -> int:
-        now = self.now
-        player = now[TURN]
-        if self.length == 1 or self._completes_line(player, action, now[HEIGHTS + action]):
-            now[TURN], now[POINTS] = OVER, points_for_line(player, self.misere)
-        else:
-            self.place(player, action)
-            now[TURN] = 1 - player if now[EMPTY] else OVER
-        return int(now[TURN])
-
-    def rollout(self) -> float:
-        return self._random_rollout()
-
-    def _random_rollout(self) -> float:
-        while self.now[TURN] != OVER:
-            column = below(self.rng, self.columns)
-            if self.now[HEIGHTS + column] < self.rows:
-                self.play(column)
-        return self.value()
-
-
-@inline
-def words_per_player(columns: int, rows: int) -> int:
-    return 2 * columns + 3 * (columns + rows)
+    def informed_rollout(self, now: Record, rng: Any) -> float:
+        while now.turn != OVER:
+            sound, doubts = self.sound_columns(now), 3
+            column = trailing_zeros(sound)
+            while sound & sound - 1:
+                column = self.below(rng, self.columns)
+                if sound >> column & 1:
+                    # Rather not give up a threat by playing just below it.
+                    if not doubts or not self.completes(
+                        now, now.turn, column, now.heights[column] + 1
+                    ):
+                        break
+                    doubts -= 1
+            self.play(now, column)
+        return float(now.value)
 
 
 @kernel
-def _set_up(board: WideBoard, owners: Ints, player: int) -> None:
-    """Place the stones of `owners`, which has 0, or 1 + the player, for each bit of a bitboard."""
-    board.now[:] = 0
-    board.now[TURN], board.now[POINTS], board.now[EMPTY] = player, 1, board.columns * board.rows
+def _drop_all(advance: int, words: Ints, desk: Records, owners: Any, height: int) -> None:
+    """`owners` has 0, or 1 + the player, for each bit of a bitboard."""
     for cell in range(len(owners)):
         if owners[cell]:
-            board.place(owners[cell] - 1, cell // (board.rows + 1))
-
-
-def new_wide_board(
-    cls: type[WideBoard], columns: int, rows: int, length: int, misere: bool
-) -> WideBoard:
-    words = HEIGHTS + columns + 2 * words_per_player(columns, rows)
-    board = cls(columns, rows, length, misere, **board_buffers(words, columns))
-    _set_up(board, np.zeros(0, np.int64), 0)  # compiles now, and not on a move's clock
-    return board
+            words[0] = owners[cell] - 1
+            call_at(advance, words, desk, cell // height)

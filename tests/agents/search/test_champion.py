@@ -12,7 +12,7 @@ from plywise.agents.search.champion.habits import habits_of
 from plywise.agents.search.champion.learning import new_value_model
 from plywise.core.jit import bind, join
 from plywise.games import ConnectFour, Pearl, load_game
-from plywise.games.loading import Searchable
+from plywise.games.searchable import Searchable
 from plywise.tournaments import Tournament
 
 ENDGAMES = [
@@ -61,21 +61,22 @@ def solver_by_rules():
     return points
 
 
-def prove(prover, board, line, target: int, nodes: int):
+def prove(prover, board, line, target: float, nodes: int):
     board.follow(line, 0)
-    return prover.reaches(board, target, nodes)
+    return prover.bound(board, target, nodes)
 
 
 @pytest.mark.parametrize(("game", "left"), ENDGAMES, ids=str)
 def test_hints_and_exact_search_agree_with_brute_force(game, left):
-    points, board = solver_by_rules(), Searchable(game).new_board(hints=True)
+    points, board = solver_by_rules(), (twin := Searchable(game)).new_board(hints=True)
     reaches = join(prove, new_prover(board, 0.01), board, np.zeros(1, np.int64))
     agent = ChampionAgent(game, seed=1)
     for state in endgames(game, left, 25):
-        board.load(state, 0, np.inf)
+        board.load(twin.state(state), 0, np.inf)
         for target in (1, 2):
-            portions = (reaches(target, 60) for _ in range(10_000))
-            assert next(answer for answer in portions if answer >= 0) == (points(state) >= target)
+            portions = (reaches(target / 2, 60) for _ in range(10_000))
+            bound = 2 * next(answer for answer in portions if answer >= 0)
+            assert target <= bound <= points(state) or points(state) <= bound < target
         decision = agent.choose(state, Budget(rollouts=200_000))
         assert decision.stop in ("proved", "forced")
         assert points(after(state, decision.action)) == points(state)

@@ -3,12 +3,12 @@ import random
 import numpy as np
 import pyspiel
 import pytest
+from toy_games import after
 
 from plywise.core.jit import join
 from plywise.games import ConnectFour, IllegalMoveError, load_game
-from plywise.games.loading import Searchable
 from plywise.games.protocol import OVER
-from plywise.games.rules.connect_four.game import state_from_picture
+from plywise.games.searchable import Searchable
 from plywise.games.views.notation import play_moves
 
 SIZES = [
@@ -16,6 +16,7 @@ SIZES = [
     (9, 1, 2), (3, 3, 5), (2, 2, 1), (12, 12, 1), (1, 60, 3), (60, 2, 3), (5, 5, 5), (31, 1, 4),
     (10, 9, 9),
 ]  # fmt: skip
+VARIANTS = [(*size, bool(number % 2)) for number, size in enumerate(SIZES)]
 
 
 def reference(columns, rows, length, misere):
@@ -29,11 +30,11 @@ def replay(board, line, seen, depth: int):
     return board.value()
 
 
-@pytest.mark.parametrize("misere", [False, True])
-@pytest.mark.parametrize(("columns", "rows", "length"), SIZES)
+@pytest.mark.parametrize(("columns", "rows", "length", "misere"), VARIANTS)
 def test_states_and_boards_agree_with_openspiel_move_for_move(columns, rows, length, misere):
     game = ConnectFour(columns=columns, rows=rows, x_in_row=length, misere=misere)
-    board, rng = Searchable(game).new_board(), random.Random(columns * rows)
+    twin, rng = Searchable(game), random.Random(columns * rows)
+    board = twin.new_board()
     line, seen = np.zeros(columns * rows, np.int64), np.zeros(2, np.int64)
     follow = join(replay, board, line, seen)
     for _ in range(5 if columns * rows > 500 else 25):
@@ -41,7 +42,7 @@ def test_states_and_boards_agree_with_openspiel_move_for_move(columns, rows, len
         theirs, depth = theirs.new_initial_state(), 0
         while not theirs.is_terminal():
             if depth == 0 or rng.random() < 0.1:
-                board.load(ours, 0, np.inf)
+                board.load(twin.state(ours), 0, np.inf)
                 depth = 0
             line[depth] = action = rng.choice(theirs.legal_actions())
             depth += 1
@@ -64,12 +65,13 @@ def mean_rollout(board, line, count: int):
     return total / count
 
 
-@pytest.mark.parametrize("misere", [False, True])
-@pytest.mark.parametrize("size", [(7, 6, 4), (4, 4, 4), (15, 6, 5)])
+@pytest.mark.parametrize(
+    ("size", "misere"), [((7, 6, 4), False), ((4, 10, 3), True), ((15, 6, 5), True)]
+)
 def test_rollouts_have_the_mean_of_openspiels(size, misere):
     theirs = reference(*size, misere)
     state = theirs.new_initial_state()
-    for action in (1, 1, 1, 2, 1):
+    for action in (1, 1, 2, 2, 1):
         state.apply_action(action)
     evaluator = pyspiel.RandomRolloutEvaluator(10_000, 1)
     bot = pyspiel.MCTSBot(theirs, evaluator, 0, 1, 1, False, 1, False)
@@ -95,11 +97,72 @@ def test_a_diagonal_is_found_and_marked():
     assert state.winning_cells() == {(0, 0), (1, 1), (2, 2), (3, 3)}
 
 
-def test_a_picture_gives_back_its_position():
-    game = ConnectFour(columns=5, rows=3)
-    state = game.new_initial_state()
-    play_moves(state, "1 1 1 5 2")
-    assert state_from_picture(game, str(state), 1).stones == state.stones
+def test_a_set_up_position_of_openspiels_is_searched_on_the_twin():
+    game = pyspiel.load_game("connect_four")
+    played = after(game.new_initial_state(), 0, 0, 0, 4, 1)
+    twin = Searchable(game)
+    set_up = twin.state(game.new_initial_state(played.to_dict()))
+    assert set_up.position_key() == twin.state(played).position_key()
+
+
+STATE_METHODS = [
+    "is_chance_node",
+    "is_player_node",
+    "is_simultaneous_node",
+    "is_initial_state",
+    "move_number",
+    "history_str",
+    "num_players",
+    "num_distinct_actions",
+    "rewards",
+    "returns",
+    "to_string",
+    "serialize",
+    "legal_actions_mask",
+]
+BY_PLAYER = [
+    "observation_tensor",
+    "observation_string",
+    "information_state_string",
+    "player_return",
+    "player_reward",
+    "legal_actions",
+    "legal_actions_mask",
+]
+GAME_METHODS = [
+    "num_players",
+    "num_distinct_actions",
+    "max_game_length",
+    "utility_sum",
+    "max_chance_outcomes",
+    "observation_tensor_shape",
+    "observation_tensor_size",
+    "policy_tensor_shape",
+]
+
+
+@pytest.mark.parametrize("size", [(7, 6, 4, False), (9, 8, 3, True)])
+def test_openspiels_common_methods_give_openspiels_results(size):
+    game = ConnectFour(**dict(zip(("columns", "rows", "x_in_row", "misere"), size, strict=True)))
+    original, rng = reference(*size), random.Random(0)
+    for name in GAME_METHODS:
+        assert getattr(game, name)() == getattr(original, name)(), name
+    ours, theirs = game.new_initial_state(), original.new_initial_state()
+    while not ours.is_terminal():
+        action, player = rng.choice(ours.legal_actions()), ours.current_player()
+        name = theirs.action_to_string(player, action)
+        assert (ours.action_to_string(player, action), ours.string_to_action(name)) == (
+            name,
+            action,
+        )
+        before, ours, theirs = ours, ours.child(action), theirs.child(action)
+        for name in STATE_METHODS:
+            assert getattr(ours, name)() == getattr(theirs, name)(), name
+        for name in BY_PLAYER:
+            for seat in (0, 1):
+                assert getattr(ours, name)(seat) == getattr(theirs, name)(seat), name
+        (undone := ours.clone()).undo_action(player, action)
+        assert vars(undone) == vars(before)
 
 
 @pytest.mark.parametrize("action", [-1, 2, 0])

@@ -6,7 +6,7 @@ from toy_games import after, minimax
 
 from plywise.core.jit import join
 from plywise.games import Pearl
-from plywise.games.loading import Searchable
+from plywise.games.searchable import Searchable
 
 
 @pytest.mark.parametrize(("degree", "depth"), [(2, 5), (2, 6), (3, 3)])
@@ -33,9 +33,9 @@ def leaf_value(board, line, depth: int):
 @pytest.mark.parametrize("seed", [None, 5, 2**64 - 1])
 def test_the_compiled_board_finds_the_same_leaves(seed):
     game, rng = Pearl(degree=3, depth=64, seed=seed), np.random.default_rng(0)
-    board = Searchable(game).new_board()
+    board = (twin := Searchable(game)).new_board()
     for _ in range(100):
         path = rng.integers(3, size=64)
-        board.load(after(game.new_initial_state(), *path[:21]), 0, np.inf)
+        board.load(twin.state(after(game.new_initial_state(), *path[:21])), 0, np.inf)
         value = join(leaf_value, board, path[21:])(43)
         assert 2 * value - 1 == after(game.new_initial_state(), *path).returns()[0]

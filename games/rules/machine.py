@@ -1,0 +1,190 @@
+"""A game's rules as machine code, with the memory that it works on."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Mapping
+from numbers import Integral
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from plywise.core.errors import GameError, PlywiseError, quoted
+from plywise.core.jit import Floats, Ints, Records, Routines, call_at, kernel
+from plywise.core.rng import new_rng
+from plywise.core.users_code import describe
+from plywise.games.boards.board import OutOfTimeError
+from plywise.games.protocol import CHANCE, OVER
+
+from .steps import DESK, DESK_FIELDS, PARAMETERS, Steps, described, explained
+
+MAX_BRANCHING = 1_000_000
+MAX_POSITION_BYTES = 2**20
+_SPARE_MOVES = 4096  # so that too many moves are counted, and not just an index off an array
+_TRIAL_GAMES, _TRIAL_MOVES = 30, 2000
+
+
+class Desk:
+    """Where routines leave their answers: a header, and views of the moves and odds behind it."""
+
+    def __init__(self, layout: np.dtype[Any]) -> None:
+        whole = np.zeros(1, layout)
+        self.head: Records = whole.view(np.uint8)[: DESK.itemsize].view(DESK)
+        self.moves: Ints = whole["moves"][0]
+        self.odds: Floats = whole["odds"][0]
+        self.head["deadline"] = math.inf
+
+
+class Machine(threading.local):
+    """A position is an array of words that holds a record: `turn`, `value` and the fields."""
+
+    # Threads share what is in slots, and nothing else.
+    __slots__ = ("_desk_layout", "_routines", "guarded", "layout", "offers", "rules", "start")
+
+    def __init__(self) -> None:
+        self.desk: Desk | None = None  # each thread has its own
+
+    def set_up(self, rules: Any, guarded: bool) -> "Machine":
+        _check_definition(rules)
+        self.rules, self.guarded = rules, guarded
+        self.layout, self.start = _first_position(rules)
+        room = rules.branching + (_SPARE_MOVES if guarded else 8)
+        self._desk_layout = np.dtype([*DESK_FIELDS, ("moves", "i8", room), ("odds", "f8", room)])
+        steps, title = Steps(rules), f"the rules of {type(rules).__name__}"
+        self.offers = steps.offers
+        self._routines = Routines(steps, (self.layout, self._desk_layout), title, guarded)
+        return self
+
+    def address(self, routine: str) -> int:
+        try:
+            return self._routines.address(routine)
+        except GameError as error:
+            raise explained(error, self.offers) from error.__cause__
+
+    def rollout_address(self, informed: bool = False) -> int:
+        """The game's own roll-out if it has one, and else the general one."""
+        if informed and "informed_rollout" in self.offers:
+            return self.address("informed_rollout")
+        if informed and self.offers.keys() & {"informed_move", "promising_moves"}:
+            return self.address("play_informed")
+        return self.address(
+            "random_rollout" if "random_rollout" in self.offers else "play_randomly"
+        )
+
+    def new_desk(self) -> Desk:
+        return Desk(self._desk_layout)
+
+    def run(self, routine: str, words: Ints, argument: int = 0) -> tuple[int, Desk]:
+        """Call a routine from Python. Returns the turn, and the desk with the rest."""
+        desk = self.desk = self.desk or self.new_desk()
+        return _call(self.address(routine), words, desk.head, argument), desk
+
+    def words_of(self, fields: Mapping[str, Any]) -> Ints:
+        """The first position, with other values in `fields`."""
+        words = self.start.copy()
+        record = words.view(self.layout)
+        for name, value in fields.items():
+            record[name] = value
+        return words
+
+    def try_out(self, games: int, moves: int, seed: int = 0, seconds: float = 0.05) -> None:
+        """Play random games, in which the guards raise any mistake."""
+        self.address("play_randomly")
+        desk = self.desk = self.new_desk()
+        desk.head["rng"], until = new_rng(seed), perf_counter() + seconds
+        desk.head["deadline"] = until
+        with contextlib.suppress(OutOfTimeError):
+            for _ in range(games):
+                if perf_counter() < until:
+                    self.run("play_randomly", self.start.copy(), moves)
+        self.desk = None
+
+    def serves(self, rules: Any) -> bool:
+        """False for a copy of the rules, and once a user's have been changed in memory."""
+        if self.rules is not rules or not self.guarded:
+            return self.rules is rules
+        layout, self.start = _first_position(rules)
+        current = {name: getattr(rules, name, None) for name in self.offers}
+        return layout == self.layout and current == self.offers and not self._routines.outdated()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # addresses mean nothing in another process
+
+    def __deepcopy__(self, memo: object) -> None:
+        return None
+
+
+def machine_of(rules: Any) -> Machine:
+    """Compiled at first use, when a user's rules also get a short trial."""
+    machine = vars(rules).get("_machine")
+    if not isinstance(machine, Machine) or not machine.serves(rules):
+        machine = Machine().set_up(rules, bool(rules.check_bounds))
+        for routine in ("settle", "advance"):
+            machine.address(routine)
+        if machine.guarded:
+            machine.try_out(_TRIAL_GAMES, _TRIAL_MOVES)
+        vars(rules)["_machine"] = machine
+    return machine
+
+
+@kernel
+def _call(address: int, words: Ints, desk: Records, argument: int) -> int:
+    return call_at(address, words, desk, argument)
+
+
+def _check_definition(rules: Any) -> None:
+    name = type(rules).__name__
+    for method in ("start", "legal", "play"):
+        if getattr(getattr(rules, method), "__qualname__", f"Rules.{method}") == f"Rules.{method}":
+            raise GameError(f"{name} lacks {method}({', '.join(['self', *PARAMETERS[method]])}).")
+    branching = getattr(rules, "branching", None)
+    if not isinstance(branching, Integral) or not 1 <= int(branching) <= MAX_BRANCHING:
+        raise GameError(
+            f"{name} must set self.branching, the most legal moves in any position, to a whole "
+            f"number from 1 to {MAX_BRANCHING:,}, not {quoted(branching)}."
+        )
+
+
+def _first_position(rules: Any) -> tuple[np.dtype[Any], Ints]:
+    try:
+        given = rules.start()
+    except PlywiseError:
+        raise
+    except Exception as error:
+        raise GameError(f"{described(rules.start)} failed with {describe(error)}") from error
+    try:
+        fields = _fields_from(given)
+    except ValueError as error:
+        raise GameError(f"{described(rules.start)} {error}") from None
+    packed = np.dtype([(name, a.dtype, a.shape) for name, a in fields.items()], align=True)
+    if packed.itemsize > MAX_POSITION_BYTES:
+        raise GameError(f"{described(rules.start)} gives more than the limit of 1 MB.")
+    record = np.zeros(1, packed)
+    for name, array in fields.items():
+        record[name] = array
+    return packed, record.view(np.int64)
+
+
+def _fields_from(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"must return a dict of the position's fields, not {quoted(given)}.")
+    turn, value = given.get("turn", 0), given.get("value", 0.5)
+    if not isinstance(turn, Integral) or turn not in (0, 1, CHANCE, OVER):
+        raise ValueError(f"gives the turn {quoted(turn)}, not 0, 1, CHANCE or OVER.")
+    if not isinstance(value, int | float | np.number) or not 0 <= value <= 1:
+        raise ValueError(f"gives the value {quoted(value)}, not a number from 0 to 1.")
+    fields = {"turn": np.array(turn, np.int64), "value": np.array(value, np.float64)}
+    for name, content in given.items():
+        try:
+            array = np.asarray(content)
+        except ValueError:
+            array = np.array(None)
+        fits = array.dtype.kind in "biuf" and array.dtype.name not in ("float16", "float128")
+        if not (isinstance(name, str) and name.isidentifier() and fits and array.size):
+            raise ValueError(
+                f"gives {name!r}: {quoted(content)}. A field has a name, and is a number of up to "
+                "64 bits or an array of them that is not empty."
+            )
+        fields.setdefault(name, array)
+    return fields

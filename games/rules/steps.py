@@ -1,0 +1,277 @@
+"""What searches ask of a game's rules, written once and compiled for each game.
+
+A public method is a routine: it takes the position, the desk and an integer, returns the turn, and
+leaves all else on the desk.
+"""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from plywise.core.errors import GameError
+from plywise.core.jit import Record, clock
+from plywise.core.rng import below, uniform
+from plywise.games.boards.board import MAX_LINE, OutOfTimeError
+from plywise.games.protocol import CHANCE, OVER
+
+# The start of every desk. The moves and their odds follow, at the game's own length.
+DESK_FIELDS = [
+    ("rng", "u8", (1,)),
+    ("deadline", "f8"),
+    ("count", "i8"),  # of the moves listed
+    ("value", "f8"),  # of a finished game, a roll-out or an evaluation
+    ("least", "f8"),  # the bounds that hints put on the value
+    ("most", "f8"),
+    ("left", "i8"),  # the most moves that the game can still take, or UNKNOWN_LENGTH
+    ("action", "i8"),  # the last that was drawn
+]
+DESK = np.dtype(DESK_FIELDS)
+UNKNOWN_LENGTH = 30_000
+_BETWEEN_LOOKS = 256  # moves of a roll-out between looks at the clock
+
+# The parameters of each method, after self.
+PARAMETERS = {
+    "start": (),
+    "legal": ("now", "moves"),
+    "play": ("now", "action"),
+    "chance_odds": ("now", "action"),
+    "move_name": ("now", "action"),
+    "promising_moves": ("now", "moves"),
+    **dict.fromkeys(["random_move", "informed_move"], ("now", "rng")),
+    **dict.fromkeys(["random_rollout", "informed_rollout"], ("now", "rng")),
+    **dict.fromkeys(["value_bounds", "moves_left", "evaluate", "position_hash"], ("now",)),
+    **dict.fromkeys(["picture", "cells"], ("now",)),
+}
+# The methods whose results each step uses, and what it needs of them.
+_RESULTS = {
+    "settle": (["legal"], "the number of moves that it has written"),
+    "shortlist": (["promising_moves"], "the number of moves that it has written"),
+    "_weigh": (["chance_odds"], "a number"),
+    "_quick_choice": (["random_move"], "an action, or None"),
+    "_advised_choice": (["informed_move"], "an action, or None"),
+    "bound": (["value_bounds", "moves_left"], "two numbers as bounds, and a number of moves"),
+    "identify": (["position_hash"], "an integer"),
+    **{name: ([name], "a number") for name in ("random_rollout", "informed_rollout", "evaluate")},
+}
+_EVERYDAY_NAMES = {"cells", "picture", "evaluate"}  # which a user's helper may happen to have
+
+
+def offered(rules: Any, name: str) -> Any:
+    """The method of the contract called `name`, or None if the game lacks it."""
+    method = getattr(rules, name, None)
+    if not callable(method):
+        return None
+    try:
+        inspect.signature(method).bind(*PARAMETERS[name])
+    except TypeError:
+        if name in _EVERYDAY_NAMES:
+            return None
+        wanted = ", ".join(["self", *PARAMETERS[name]])
+        raise GameError(f"{described(method)} must take ({wanted}).") from None
+    return method
+
+
+def described(method: Any) -> str:
+    code = getattr(method, "__code__", None)
+    where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
+    return f"{getattr(method, '__name__', 'a method')}(){where}"
+
+
+def explained(error: GameError, offers: dict[str, Any]) -> GameError:
+    """If a line of this file cannot be compiled, a method that it calls gives the wrong thing."""
+    for step, (names, wanted) in _RESULTS.items():
+        culprits = " and ".join(described(offers[name]) for name in names if name in offers)
+        if culprits and f"compile {step} ({Path(__file__).name}, " in str(error):
+            return GameError(f"{culprits} must return {wanted}.")
+    return error
+
+
+def _failure(method: Any, fault: str, trusted: bool) -> Callable[[], None]:
+    """Compiled code can raise only a message that is known beforehand."""
+    message = f"{getattr(method, '__name__', '') if trusted else described(method)} {fault}"
+
+    def fail() -> None:
+        raise GameError(message)
+
+    return fail
+
+
+def _even(now: Record, action: int) -> float:
+    return 1.0
+
+
+def _unbounded(now: Record) -> tuple[float, float]:
+    return 0.0, 1.0
+
+
+def _unknown_length(now: Record) -> int:
+    return UNKNOWN_LENGTH
+
+
+class Steps:
+    def __init__(self, rules: Any) -> None:
+        self.rules, self.branching = rules, rules.branching
+        self.offers = {name: method for name in PARAMETERS if (method := offered(rules, name))}
+        own = self.offers.get
+        self.chance_odds = own("chance_odds", _even)
+        self.promising_moves = own("promising_moves", rules.legal)
+        self.value_bounds = own("value_bounds", _unbounded)
+        self.moves_left = own("moves_left", _unknown_length)
+        self.stuck_wins = bool(getattr(rules, "stuck_player_wins", False))
+        # Each way to put a move on the desk falls back on the next.
+        self._uniform_choice = self._quick_choice if own("random_move") else self._listed_choice
+        self._unadvised = self._promising_choice if own("promising_moves") else self._uniform_choice
+        self._informed_choice = self._advised_choice if own("informed_move") else self._unadvised
+
+        def failure(name: str, fault: str) -> Callable[[], None]:
+            return _failure(own(name), fault, trusted=not rules.check_bounds)
+
+        count = f"must return the number of moves, from 0 to branching = {self.branching}."
+        self._bad_turn = failure("play", "must set now.turn to 0, 1, CHANCE or OVER.")
+        self._bad_value = failure("play", "ended the game with now.value outside 0 to 1.")
+        self._bad_count = failure("legal", count)
+        self._bad_hint = failure("promising_moves", count)
+        self._bad_odds = failure("chance_odds", "must give weights of 0 or more, and not all 0.")
+        self._bad_bounds = failure("value_bounds", "must give two values in order, from 0 to 1.")
+        result = "must return player 0's result, from 0 to 1."
+        self._bad_random = failure("random_rollout", result)
+        self._bad_informed = failure("informed_rollout", result)
+        self._bad_guess = failure("evaluate", result)
+
+    def advance(self, now: Record, desk: Record, action: int) -> int:
+        """Play a move. Whether the next player has one is not known until `settle`."""
+        self.rules.play(now, action)
+        if now.turn == OVER:
+            if not 0 <= now.value <= 1:
+                self._bad_value()
+        elif not CHANCE <= now.turn <= 1:
+            self._bad_turn()
+        return int(now.turn)
+
+    def settle(self, now: Record, desk: Record, _: int) -> int:
+        """List the legal moves and their odds, or give the result."""
+        if now.turn != OVER:
+            count = desk.count = self.rules.legal(now, desk.moves)
+            if not 0 <= count <= self.branching:
+                self._bad_count()
+            if now.turn == CHANCE:
+                self._weigh(now, desk)
+            elif count == 0:
+                now.turn, now.value = OVER, float(now.turn != self.stuck_wins)
+        desk.value = now.value
+        return int(now.turn)
+
+    def _weigh(self, now: Record, desk: Record) -> None:
+        if desk.count == 0:
+            raise GameError("Chance is to move, but legal() gives it no outcome.")
+        total = 0.0
+        for index in range(desk.count):
+            weight = desk.odds[index] = self.chance_odds(now, desk.moves[index])
+            total += weight if weight >= 0 else np.nan
+        if not 0 < total < np.inf:
+            self._bad_odds()
+        for index in range(desk.count):
+            desk.odds[index] /= total
+
+    def shortlist(self, now: Record, desk: Record, _: int) -> int:
+        """As `settle`, but list only the promising moves."""
+        if now.turn >= 0:
+            count = desk.count = self.promising_moves(now, desk.moves)
+            if not 0 <= count <= self.branching:
+                self._bad_hint()
+            if count:
+                return int(now.turn)
+        return self.settle(now, desk, 0)
+
+    def bound(self, now: Record, desk: Record, _: int) -> int:
+        desk.least, desk.most = self.value_bounds(now)
+        desk.left = self.moves_left(now)
+        if not 0 <= desk.least <= desk.most <= 1:
+            self._bad_bounds()
+        return int(now.turn)
+
+    def identify(self, now: Record, desk: Record, _: int) -> int:
+        """Returns the game's own hash."""
+        return int(np.int64(self.rules.position_hash(now)))
+
+    def _listed_choice(self, now: Record, desk: Record) -> None:
+        """Put a move on the desk, unless it turns out that the game is over."""
+        if self.settle(now, desk, 0) != OVER:
+            _draw(now, desk)
+
+    def _quick_choice(self, now: Record, desk: Record) -> None:
+        action = self.rules.random_move(now, desk.rng) if now.turn != CHANCE else None
+        if action is not None:
+            desk.action = action
+        else:
+            self._listed_choice(now, desk)
+
+    def _promising_choice(self, now: Record, desk: Record) -> None:
+        if self.shortlist(now, desk, 0) != OVER:
+            _draw(now, desk)
+
+    def _advised_choice(self, now: Record, desk: Record) -> None:
+        action = self.rules.informed_move(now, desk.rng) if now.turn != CHANCE else None
+        if action is not None:
+            desk.action = action
+        else:
+            self._unadvised(now, desk)
+
+    def _play_out(self, now: Record, desk: Record, moves: int, choose: Any) -> int:
+        for played in range(1, moves + 1):
+            choose(now, desk)
+            if now.turn == OVER or self.advance(now, desk, desk.action) == OVER:
+                desk.value = now.value
+                return OVER
+            if played % _BETWEEN_LOOKS == 0 and clock() > desk.deadline:
+                raise OutOfTimeError
+        desk.value = 0.5
+        return int(now.turn)
+
+    def play_randomly(self, now: Record, desk: Record, moves: int) -> int:
+        """Make up to `moves` uniform moves, or for 0 finish the game."""
+        return self._play_out(now, desk, moves or MAX_LINE, self._uniform_choice)
+
+    def play_informed(self, now: Record, desk: Record, moves: int) -> int:
+        return self._play_out(now, desk, moves or MAX_LINE, self._informed_choice)
+
+    def random_rollout(self, now: Record, desk: Record, _: int) -> int:
+        desk.value = self.rules.random_rollout(now, desk.rng)
+        if not 0 <= desk.value <= 1:
+            self._bad_random()
+        return OVER
+
+    def informed_rollout(self, now: Record, desk: Record, _: int) -> int:
+        desk.value = self.rules.informed_rollout(now, desk.rng)
+        if not 0 <= desk.value <= 1:
+            self._bad_informed()
+        return OVER
+
+    def evaluate(self, now: Record, desk: Record, moves: int) -> int:
+        """The game's own guess, after `moves` uniform moves and any turns of chance."""
+        self._play_out(now, desk, moves, self._uniform_choice)
+        for _ in range(MAX_LINE):
+            if self.settle(now, desk, 0) != CHANCE:
+                break
+            self._play_out(now, desk, 1, self._uniform_choice)
+        if now.turn != OVER:
+            desk.value = self.rules.evaluate(now)
+            if not 0 <= desk.value <= 1:
+                self._bad_guess()
+        return int(now.turn)
+
+
+def _draw(now: Record, desk: Record) -> None:
+    """Choose among the listed moves."""
+    index = 0
+    if now.turn == CHANCE:
+        left = uniform(desk.rng) - desk.odds[0]
+        while left >= 0 and index + 1 < desk.count:
+            index += 1
+            left -= desk.odds[index]
+    else:
+        index = below(desk.rng, desk.count)
+    desk.action = desk.moves[index]

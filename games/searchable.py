@@ -1,0 +1,47 @@
+"""From a game to the fastest board that can search it."""
+
+from typing import Any
+
+from .boards.board import Board
+from .boards.compiled import new_board
+from .boards.state_board import NativeBoard, StateBoard
+from .protocol import Game
+from .rules.contract import Rules
+from .rules.state import RulesState
+from .spiel.catalogue import is_native, rules_of
+from .spiel.twins import Follower, twin_of
+
+
+class Searchable:
+    """A game as searches see it: `game` is its compiled rules if it has any, and else itself.
+
+    A game has them if it is a `Rules`, if it is OpenSpiel's and has a twin, or if it offers
+    `compiled_rules()`, whose `from_state` then converts its states.
+    """
+
+    def __init__(self, game: Game, *, compiled: bool = True) -> None:
+        self.source: Any = rules_of(game)
+        rules = self._follower = None
+        if isinstance(game, Rules):
+            rules = game if type(game.new_initial_state()) is RulesState else None
+        elif hasattr(type(game), "compiled_rules"):
+            rules = self.source.compiled_rules()
+        elif compiled and (rules := twin_of(game)):
+            self._follower = Follower(game, rules)
+        self.compiled = compiled and rules is not None
+        self.game: Any = rules if self.compiled else self.source
+
+    def state(self, state: Any) -> Any:
+        """`state` as a state of `self.game`, or None if only the game's own rules cover it."""
+        if self._follower:
+            return self._follower.state(state)
+        if not self.compiled:
+            return state
+        if self.game is self.source:
+            return state if type(state) is RulesState else None
+        return self.game.from_state(state)
+
+    def new_board(self, *, hints: bool = False) -> Board:
+        if self.compiled:
+            return new_board(self.game, hints, "informed" if hints else "random")
+        return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

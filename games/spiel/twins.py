@@ -1,0 +1,77 @@
+"""The compiled twins of OpenSpiel's games: the same rules and action numbers, many times quicker.
+
+The module of a game in `games/rules` has `twin(parameters)`, which gives `Rules`, or None for
+parameters that it does not cover exactly. The rules may have `recognises(ours, theirs)`, to tell a
+set-up position of OpenSpiel's from the state that its history leads to, or `from_state(theirs)`.
+"""
+
+import functools
+from typing import Any
+
+from plywise.games.registry import module_for
+from plywise.games.rules.contract import Rules
+from plywise.games.rules.misere import Misere
+from plywise.games.rules.state import RulesState
+
+from .catalogue import is_native
+
+
+def twin_of(game: Any) -> Rules | None:
+    """The compiled rules of an OpenSpiel game, if there are any."""
+    if not is_native(game):
+        return None
+    name, parameters = game.get_type().short_name, game.get_parameters()
+    misere = name == "misere"
+    if misere:
+        parameters = dict(parameters["game"])
+        name = parameters.pop("name")
+    if any(isinstance(value, dict) for value in parameters.values()):
+        return None
+    return _twin(name, tuple(sorted(parameters.items())), misere)
+
+
+@functools.lru_cache(maxsize=128)
+def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> Rules | None:
+    import pyspiel
+
+    module = module_for("plywise.games.rules", name)
+    if module is None:
+        return None
+    # Some defaults follow from other parameters, and only the loaded game has them all.
+    rules: Any = module.twin(pyspiel.load_game(name, dict(given)).get_parameters())
+    if rules and misere:
+        rules = rules.in_misere() if hasattr(rules, "in_misere") else Misere(rules)
+    return rules if isinstance(rules, Rules) else None
+
+
+class Follower:
+    """Finds the twin's state for each of OpenSpiel's, by the moves made since the last one."""
+
+    def __init__(self, game: Any, rules: Rules) -> None:
+        self._game, self._rules = game, rules
+        self._start = self._last = rules.new_initial_state()
+        self._start.after([])  # compiles now, and not on a move's clock
+
+    def state(self, theirs: Any) -> RulesState | None:
+        """None for a set-up position, or a state of another game."""
+        game = theirs.get_game() if hasattr(theirs, "starting_state_str") else None
+        if game is not self._game and str(game) != str(self._game):
+            return None
+        if from_state := getattr(self._rules, "from_state", None):
+            return from_state(theirs)  # type: ignore[no-any-return]
+        history, known = theirs.history(), self._last.history()
+        if history[: len(known)] != known:
+            self._last, known = self._start, []
+        ours = None if theirs.starting_state_str() else self._last.after(history[len(known) :])
+        if ours is None or not self._agree(ours, theirs):
+            return None
+        self._last = ours
+        return ours
+
+    def _agree(self, ours: RulesState, theirs: Any) -> bool:
+        recognises = getattr(self._rules, "recognises", None)
+        return bool(
+            ours.current_player() == theirs.current_player()
+            and sorted(ours.legal_actions()) == sorted(theirs.legal_actions())
+            and (recognises is None or recognises(ours, theirs))
+        )
