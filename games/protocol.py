@@ -139,7 +139,7 @@ def move_name(state: Any, action: int) -> str:
     if describe is None:
         return str(action)
     if inspect.isfunction(getattr(describe, "__func__", None)) and (
-        describe.__code__.co_argcount == 3
+        inspect.unwrap(describe).__code__.co_argcount == 3
     ):
         return str(describe(state.current_player(), action))  # OpenSpiel's longer form
     return str(describe(action))

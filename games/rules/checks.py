@@ -50,6 +50,9 @@ def _check_hints(state: RulesState) -> None:
     for method, routine in (("random_move", "play_randomly"), ("informed_move", "play_informed")):
         if method in machine.offers and (action := _drawn(state, routine)) not in legal:
             raise _fault(state, method, f"gave {action}, which is not legal.")
+    if "move_merit" in machine.offers and state.is_player_node():
+        machine.run("settle", words := state.words.copy())
+        machine.run("rate", words)
     for method, routine in _ROUTINES.items():
         if method in machine.offers:
             machine.run(routine, state.words.copy())

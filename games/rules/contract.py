@@ -22,7 +22,8 @@ class Rules:
     - `move_name(now, action)`, `picture(now)` and `cells(now)`, which run as ordinary Python;
     - `random_move(now, rng)` and `random_rollout(now, rng)`: uniform play, only quicker;
     - the hints `promising_moves(now, moves)`, `informed_move(now, rng)`,
-      `informed_rollout(now, rng)`, `value_bounds(now)` and `moves_left(now)`;
+      `informed_rollout(now, rng)`, `move_merit(now, action)`, `value_bounds(now)` and
+      `moves_left(now)`;
     - `evaluate(now)`: a guess at player 0's result, for `evaluator=game`;
     - `position_hash(now)`: a quicker or coarser hash than that of all the fields.
     """

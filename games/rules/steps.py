@@ -39,6 +39,7 @@ PARAMETERS = {
     "play": ("now", "action"),
     "chance_odds": ("now", "action"),
     "move_name": ("now", "action"),
+    "move_merit": ("now", "action"),
     "promising_moves": ("now", "moves"),
     **dict.fromkeys(["random_move", "informed_move"], ("now", "rng")),
     **dict.fromkeys(["random_rollout", "informed_rollout"], ("now", "rng")),
@@ -50,6 +51,7 @@ _RESULTS = {
     "settle": (["legal"], "the number of moves that it has written"),
     "shortlist": (["promising_moves"], "the number of moves that it has written"),
     "_weigh": (["chance_odds"], "a number"),
+    "rate": (["move_merit"], "a number"),
     "_quick_choice": (["random_move"], "an action, or None"),
     "_advised_choice": (["informed_move"], "an action, or None"),
     "bound": (["value_bounds", "moves_left"], "two numbers as bounds, and a number of moves"),
@@ -139,6 +141,7 @@ class Steps:
         result = "must return player 0's result, from 0 to 1."
         self._bad_random = failure("random_rollout", result)
         self._bad_informed = failure("informed_rollout", result)
+        self._bad_merit = failure("move_merit", "must return a number from 0 to 1.")
         self._bad_guess = failure("evaluate", result)
 
     def advance(self, now: Record, desk: Record, action: int) -> int:
@@ -185,6 +188,14 @@ class Steps:
             if count:
                 return int(now.turn)
         return self.settle(now, desk, 0)
+
+    def rate(self, now: Record, desk: Record, _: int) -> int:
+        """Put the merits of a player's listed moves in the place of the odds."""
+        for index in range(desk.count):
+            merit = desk.odds[index] = self.rules.move_merit(now, desk.moves[index])
+            if not 0 <= merit <= 1:
+                self._bad_merit()
+        return int(now.turn)
 
     def bound(self, now: Record, desk: Record, _: int) -> int:
         desk.least, desk.most = self.value_bounds(now)

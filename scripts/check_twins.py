@@ -1,0 +1,41 @@
+"""Compare each twin with OpenSpiel at length, and check its shortcuts and hints with bounds checks.
+
+Give the names of games or whole specs, or nothing for all.
+"""
+
+import argparse
+import random
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+
+from twin_games import VARIANTS, compare, random_position, rollout_surprise
+
+from plywise.games import check_game, load_game
+from plywise.games.searchable import Searchable
+
+
+def check(name: str, moves: int, rollouts: int) -> None:
+    specs = [f"{name}({variant})" for variant in VARIANTS[name]] if name in VARIANTS else [name]
+    made, surprises, rng = 0, [], random.Random(1)
+    for spec in specs:
+        game = load_game(spec)
+        check_game(Searchable(game).game, games=4)
+        made += compare(game, moves // len(specs), seed=1)
+        for share in (0.3, 0.6, 0.9):
+            state = random_position(game, rng, share)
+            surprises.append(rollout_surprise(game, state, rollouts, rng.getrandbits(30)))
+    print(f"{name}: {made:,} moves agree; roll-outs differ by {max(surprises):.1f} errors at most")
+    if max(surprises) > 4.5:
+        raise SystemExit(f"The roll-outs of {name} are not uniform.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("games", nargs="*", default=list(VARIANTS))
+    parser.add_argument("--moves", type=int, default=1_000_000)
+    parser.add_argument("--rollouts", type=int, default=2000)
+    arguments = parser.parse_args()
+    for game_name in arguments.games:
+        check(game_name, arguments.moves, arguments.rollouts)

@@ -1,0 +1,89 @@
+"""The variants of OpenSpiel's games on which twins are tested, and how a twin is compared."""
+
+import math
+import random
+
+import numpy as np
+import pyspiel
+
+from plywise.games.searchable import Searchable
+
+# For each game: the default first, and last a small one whose endgames can be solved.
+VARIANTS = {
+    "othello": [""],
+    "breakthrough": ["", "rows=9,columns=10", "rows=5,columns=3"],
+    "hex": ["", "num_rows=4,num_cols=7", "board_size=4,swap=true"],
+    "y": ["", "board_size=5"],
+    "havannah": ["", "board_size=3,swap=true"],
+    "go": ["board_size=9", "board_size=19,handicap=3,komi=0.5", "board_size=3,komi=0"],
+    "gomoku": ["", "size=4,connect=3,anti=true"],
+    "mnk": ["", "m=3,n=4,k=3"],
+    "tic_tac_toe": [""],
+    "ultimate_tic_tac_toe": [""],
+    "pentago": [""],
+    "clobber": ["", "rows=9,columns=8", "rows=3,columns=4"],
+    "dots_and_boxes": ["", "num_rows=5,num_cols=6", "num_rows=2,num_cols=3,utility_margin=true"],
+    "mancala": [""],
+    "oware": ["", "num_houses_per_player=3,num_seeds_per_house=2"],
+    "checkers": ["", "rows=10,columns=10", "rows=6,columns=4"],
+    "amazons": ["", "board_size=6"],
+    "nim": ["", "pile_sizes=2;0;5,is_misere=false"],
+    "lines_of_action": ["", "max_game_length=30"],
+    "einstein_wurfelt_nicht": [""],
+    "pig": ["", "winscore=7,piglet=true", "winscore=12,diceoutcomes=4,horizon=20"],
+}
+DEFAULTS = [f"{name}({variants[0]})" for name, variants in VARIANTS.items()]
+SMALL = [f"{name}({variants[-1]})" for name, variants in VARIANTS.items()]
+SPECS = [f"{name}({variant})" for name, variants in VARIANTS.items() for variant in variants]
+SPECS += ["misere(game=clobber(rows=3,columns=4))", "misere(game=tic_tac_toe())"]
+
+
+def compare(game, moves, seed):
+    """Play random games on both, and compare all that a search can see. Returns the moves made."""
+    rules, rng, made = Searchable(game).game, random.Random(seed), 0
+    assert rules is not game, "it has no twin"
+    low, high = game.min_utility(), game.max_utility()
+    while made < moves:
+        ours, theirs = rules.new_initial_state(), game.new_initial_state()
+        # Some games favour one end of the list, to reach repetitions and move limits too.
+        skew = rng.choice([1, 1, 4, 0.25])
+        while not theirs.is_terminal():
+            assert ours.current_player() == theirs.current_player(), theirs.history()
+            legal = theirs.legal_actions()
+            assert sorted(ours.legal_actions()) == sorted(legal), theirs.history()
+            if theirs.is_chance_node():
+                odds = dict(theirs.chance_outcomes())
+                assert all(math.isclose(odds[a], p) for a, p in ours.chance_outcomes())
+            action = legal[int(rng.random() ** skew * len(legal))]
+            ours.apply_action(action)
+            theirs.apply_action(action)
+            made += 1
+        assert ours.is_terminal(), theirs.history()
+        lead = (theirs.returns()[0] - theirs.returns()[1]) / (high - low)
+        assert math.isclose(ours.returns()[0], lead, abs_tol=1e-9), theirs.history()
+    return made
+
+
+def random_position(game, rng, share):
+    """A position where a player moves, about `share` of the way through a random game."""
+    state, seen = game.new_initial_state(), []
+    while not state.is_terminal():
+        if not state.is_chance_node():
+            seen.append(state.clone())
+        state.apply_action(rng.choice(state.legal_actions()))
+    return seen[min(int(share * len(seen)), len(seen) - 1)]
+
+
+def rollout_surprise(game, state, rollouts, seed):
+    """By how many standard errors the twin's roll-outs differ from OpenSpiel's own."""
+    twin = Searchable(game).state(state)
+    machine, span = twin.machine, game.max_utility() - game.min_utility()
+    routine = "random_rollout" if "random_rollout" in machine.offers else "play_randomly"
+    machine.run("settle", twin.words.copy())[1].head["rng"] = seed
+    ours = [
+        machine.run(routine, twin.words.copy())[1].head["value"][0] for _ in range(4 * rollouts)
+    ]
+    evaluator = pyspiel.RandomRolloutEvaluator(rollouts, seed)
+    reward = pyspiel.MCTSBot(game, evaluator, 0, 1, 1, False, 1, False).mcts_search(state)
+    theirs = 0.5 + reward.total_reward / span * (1 - 2 * state.current_player())
+    return abs(np.mean(ours) - theirs) / math.sqrt((1.25 * np.var(ours) + 1e-3) / rollouts)
