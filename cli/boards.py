@@ -11,7 +11,7 @@ from rich.text import Text
 from plywise.core.errors import GameError, printable
 from plywise.games.protocol import CHANCE, turn_of
 from plywise.games.views.diagram import LETTERS, Cell, Diagram, Place
-from plywise.games.views.pictures import plain_picture
+from plywise.games.views.pictures import after, plain_picture
 from plywise.games.views.view import view_of
 
 _INKS = {
@@ -68,9 +68,8 @@ def _latest_diagram(start: Any, actions: Sequence[int], turns: list[int]) -> Dia
     """Draws no more than the latest player's turn, which is all that is marked."""
     movers = [turn for turn in turns if turn != CHANCE]
     others = [ply for ply, turn in enumerate(turns) if turn not in (CHANCE, *movers[-1:])]
-    skipped, state = others[-1] + 1 if others else 0, start.clone()
-    for action in actions[:skipped]:
-        state.apply_action(action)
+    skipped = others[-1] + 1 if others else 0
+    state = after(start, *actions[:skipped])
     return deque(view_of(state).diagrams(state, actions[skipped:]), 1)[0]
 
 

@@ -7,9 +7,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import pyspiel
+
 from plywise.core.errors import IllegalMoveError, quoted
 from plywise.games.protocol import actions_of, turn_of
 
+from .pictures import after, plain_picture
 from .spelling import SEPARATORS, Actions, end_of_name, loosely, nearest
 from .view import own_name, view_of
 
@@ -31,12 +34,16 @@ def shown_names(state: Any) -> dict[int, str]:
 
 def example_move(state: Any) -> str:
     """A legal move, as it could be typed."""
-    whole = [text for text, _ in view_of(state).whole_moves(state)]
-    names = shown_names(state)
-    action = list(names)[(len(names) - 1) // 2]
-    if whole:
-        return whole[(len(whole) - 1) // 2]
-    return names[action] if list(names.values()).count(names[action]) == 1 else f"#{action}"
+    if whole := view_of(state).whole_moves(state):
+        return whole[(len(whole) - 1) // 2][0]
+    actions = actions_of(state)
+    action = actions[(len(actions) - 1) // 2]
+    name = view_of(state).name(state, action)
+    try:
+        parse_turn(state, name)
+    except IllegalMoveError:  # several moves have that name
+        return f"#{action}"
+    return name
 
 
 def parse_move(state: Any, text: str) -> int:
@@ -110,6 +117,8 @@ def _first_move(state: Any, text: str, echo: Echo | None) -> tuple[Actions, str]
     moves, end = loosely(_spellings(state), text)
     if not moves:
         raise _UnknownMoveError
+    if len(moves) > 1 and isinstance(state, pyspiel.State):  # such as dice used in either order
+        moves = list({plain_picture(after(state, *move)): move for move in moves}.values())
     return _only(state, moves, text[:end]), text[end:]
 
 

@@ -51,9 +51,10 @@ def last_action(state: Any) -> int | None:
     return history[-1] if history else None
 
 
-def after(state: Any, action: int) -> Any:
+def after(state: Any, *actions: int) -> Any:
     child = state.clone()
-    child.apply_action(action)
+    for action in actions:
+        child.apply_action(action)
     return child
 
 

@@ -25,7 +25,7 @@ from .pictures import Options, Whole
 
 _BOARDS = "plywise.games.views.boards"
 # These pass on the drawing and the actions of the game inside them.
-_WRAPPERS = {"add_noise", "cached_tree", "misere", "start_at", "zerosum"}
+_WRAPPERS = {"add_noise", "misere", "start_at", "zerosum"}
 
 
 @dataclass(frozen=True)

@@ -90,11 +90,13 @@ function figure(board, { shape, text, owner, glyph }) {
     case "box":
       return [square(1.6 * PITCH, { ...own, opacity: 0.55, rx: 6 })];
     default:
-      return [];
+      return board.layout === "bare" && written ? [disc(2, { fill })] : [];
   }
 }
 
 function mark(board, cell, name) {
+  if (cell.shape === "across") return svg("path", { d: "M-32 0H32", class: name });
+  if (cell.shape === "down") return svg("path", { d: "M0 -32V32", class: name });
   const round = cell.shape === "pit" || (cell.shape === "stone" && board.layout !== "chequered");
   return round ? disc(17, { class: name }) : square(PITCH - 4, { class: name, rx: 4 });
 }

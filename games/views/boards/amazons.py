@@ -26,13 +26,14 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
 
 
 def whole_moves(state: Any, options: Options) -> Iterator[Whole]:
-    for start in state.legal_actions():
-        if _step(state, start) == "from":
-            lifted = after(state, start)
-            for end in lifted.legal_actions():
-                way = f"{_name(start, options)}-{_name(end, options)}"
-                for arrow in after(lifted, end).legal_actions():
-                    yield f"{way}/{_name(arrow, options)}", (start, end, arrow)
+    for action in state.legal_actions():
+        name, step = _name(action, options), _step(state, action)
+        if step == "from":
+            for rest, actions in whole_moves(after(state, action), options):
+                yield f"{name}-{rest}", (action, *actions)
+        elif step == "to":
+            for arrow in after(state, action).legal_actions():
+                yield f"{name}/{_name(arrow, options)}", (action, arrow)
 
 
 def _step(state: Any, action: int) -> str:

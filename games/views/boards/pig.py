@@ -19,5 +19,6 @@ def draw(state: Any, options: Options) -> Diagram:
         above=["score", "turn"],
         beside=list(LETTERS),
         layout="bare",
+        last=frozenset(),
         caption=f"The first to {options['winscore']} wins.",
     )
