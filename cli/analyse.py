@@ -37,6 +37,7 @@ def analyse(
 ) -> None:
     """Show what an agent makes of each move in a position, by default in one second."""
     from plywise.agents import make_agent
+    from plywise.core.errors import printable
     from plywise.games import GameError, GameOverError, load_game
     from plywise.games.positions import start_state
     from plywise.games.protocol import CHANCE, turn_of
@@ -67,7 +68,11 @@ def analyse(
         print_json({**asdict(decision), **extras, "moves": stats, "main_line": line})
         return
     show_position(new_console(), start, actions)
-    print_tables([_table(agent, decision, names, line)])
+    table = _table(agent, decision, names, line)
+    if table.rows:
+        print_tables([table])
+    else:
+        print(*map(printable, (table.title, *table.notes)), sep="\n")
 
 
 def _named_line(state: Any, decision: "Decision", name: Callable[[Any, int], str]) -> list[str]:

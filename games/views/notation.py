@@ -101,7 +101,16 @@ class _UnknownMoveError(Exception):
 
 
 def _first_move(state: Any, text: str, echo: Echo | None) -> tuple[Actions, str]:
-    """The longest move that `text` starts with, and what follows. Names may hold separators."""
+    """The move that `text` starts with, and what follows."""
+    move, rest = _longest_move(state, text)
+    typed = text.removesuffix(rest).strip()
+    if echo and typed.isdigit() and (name := view_of(state).name(state, move[0])) != typed:
+        echo(f"{typed} is read as action #{move[0]}: {name}.")
+    return move, rest
+
+
+def _longest_move(state: Any, text: str) -> tuple[Actions, str]:
+    """Names may hold separators, so the longest that fits is meant."""
     names = move_names(state)
     for ignore_case in (False, True):  # in chess, bxc3 and Bxc3 differ
         ends = {(a,): end_of_name(name, text, ignore_case) for a, name in names.items()}
@@ -111,8 +120,6 @@ def _first_move(state: Any, text: str, echo: Echo | None) -> tuple[Actions, str]
     number = _ACTION_NUMBER.match(text)
     numbered = any(name.strip().lstrip("-").isdigit() for name in names.values())
     if number and (number[1] or not numbered) and (action := int(number[2])) in names:
-        if echo and not number[1]:
-            echo(f"{action} is read as action #{action}: {view_of(state).name(state, action)}.")
         return (action,), text[number.end() :]
     moves, end = loosely(_spellings(state), text)
     if not moves:

@@ -29,14 +29,15 @@ def draw(state: Any, options: Options) -> Diagram | None:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    """A move keeps its name, and may also be written as the cells that it leaves and fills."""
-    yield move_name(state, action)
+    """The cells that a move leaves and fills. A name of its own, unless a number, comes first."""
+    if (name := move_name(state, action)) != str(action):
+        yield name
     try:
         before, now = draw(state, options), draw(after(state, action), options)
     except GameError:
         return
-    if before and now:
-        changes, mover = now.changes(before), state.current_player()
+    if before and now and (changes := now.changes(before)):
+        mover = state.current_player()
         left = [p for p in changes if now.at(p) == EMPTY and before.at(p).owner == mover]
         reached = [place for place in changes if now.at(place) != EMPTY]
         filled = [place for place in reached if before.at(place) == EMPTY] or reached

@@ -8,6 +8,7 @@ from typing import Any
 from plywise.games.protocol import move_name
 from plywise.games.views.pictures import Options
 
+_OWN_NAME = re.compile(r"[0-9]\s*-\s*\w+/")  # such as 978 - 13/9(2)
 _REPEATED = re.compile(r"(\w+/[\w*/]+)\(([2-4])\)")
 
 
@@ -25,6 +26,6 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
 
 def expand(state: Any, text: str) -> str:
     """13/9(4) as four steps, since OpenSpiel plays a double as two actions."""
-    if " - " in text:  # OpenSpiel's own names
+    if _OWN_NAME.search(text):
         return text
     return _REPEATED.sub(lambda found: " ".join([found[1]] * int(found[2])), text)

@@ -149,6 +149,7 @@ def test_a_users_game_offers_cells_and_its_moves_take_their_coordinates():
         *[None] * 3,
     ]
     assert [parse_move(state, text) for text in ("2", "d1", "c1-d1")] == [2, 1, 2]
+    assert view_of(state).name(state, 2) == "c1-d1"
     assert view_of(Nim().new_initial_state()).draw(state) is None
 
 
