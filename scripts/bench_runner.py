@@ -2,12 +2,14 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import NamedTuple
 
 from bench import main, scaled, table, with_error
 
@@ -15,15 +17,24 @@ PLYWISE = str(Path(sys.executable).with_name("plywise"))
 PLAYERS = ["--agent=uct(solve=false)", "--agent=mogo", "--time=1ms"]
 
 
-def run(*words: str) -> tuple[float, float]:
-    """The seconds that a command takes, and the megabytes at the peak of its largest process."""
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float  # of all processes; other work on the machine changes these far less
+    megabytes: float  # at the peak of the largest process
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def run(*words: str) -> Cost:
     started = time.perf_counter()
     quiet = subprocess.DEVNULL
     process = subprocess.Popen([PLYWISE, *words], stdout=quiet, stderr=quiet)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"plywise {' '.join(words)} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - started, cpu_seconds, usage.ru_maxrss / 1024)
 
 
 def timed_games(games: int, workers: int, seed: int) -> tuple[float, float]:
@@ -57,18 +68,22 @@ def throughput(arguments: Namespace) -> None:
     table([f"{games} games a run", "Result"], rows)
 
 
+def costs(games: int) -> list[Cost]:
+    """Of playing so many games, of resuming for one more pair, and of the report."""
+    with tempfile.TemporaryDirectory() as out:
+        command = ["tournament", "--agent=a=random", "--agent=b=random", f"--out={out}"]
+        played = [run(*command, f"--games={total}") for total in (games, games + 2)]
+        return [*played, run("report", out)]
+
+
 def size(arguments: Namespace) -> None:
-    """seconds and peak megabytes with many games of Connect Four, measured once"""
-
-    def row(games: int) -> list[str]:
-        with tempfile.TemporaryDirectory() as out:
-            command = ["tournament", "--agent=a=random", "--agent=b=random", f"--out={out}"]
-            measured = [run(*command, f"--games={total}") for total in (games, games + 2)]
-            measured.append(run("report", out))
-        return [f"{games:,}", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in measured)]
-
-    sizes = [scaled(games, arguments) for games in (10_000, 100_000)]
-    table(["Games", "Play", "Resume", "Report"], map(row, sizes))
+    """seconds and peak megabytes with many games of Connect Four, the small run before and after"""
+    few, many = (scaled(games, arguments) for games in (10_000, 100_000))
+    before, large, after = map(costs, (few, many, few))
+    rows = zip((few, many, few), (before, large, after), strict=True)
+    table(["Games", "Play", "Resume", "Report"], ([f"{n:,}", *row] for n, row in rows))
+    wall, cpu = (large[0][i] / statistics.fmean([before[0][i], after[0][i]]) for i in (0, 1))
+    print(f"Ten times the games take {wall:.1f} times as long, and {cpu:.1f} times the CPU time.")
 
 
 if __name__ == "__main__":

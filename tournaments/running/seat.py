@@ -10,6 +10,7 @@ from traceback import walk_tb
 from typing import Any
 
 from plywise.agents.base import Agent
+from plywise.agents.bridges.engines.agent import EngineAgent
 from plywise.agents.bridges.engines.errors import EngineError
 from plywise.agents.bridges.foreign import adopt
 from plywise.agents.budget import Budget
@@ -27,6 +28,7 @@ from .tracebacks import traceback_of
 
 _log = logging.getLogger("plywise")
 _LONGEST_REASON = 500  # characters; the traceback has the rest
+_ENGINES_GRACE = 2.0  # seconds
 
 
 class ForfeitError(Exception):
@@ -56,21 +58,25 @@ class Seat:
         self._entrant = match.players[number]
         self._control = self._entrant.budget or match.control
         self._left = self._control.start if isinstance(self._control, Clock) else 0.0
+        self._grace = 0.0  # between a move's deadline and the killing of the worker
 
     def set_up(self, game: Game, state: State, agents: contextlib.ExitStack) -> None:
         """Make the agent, off the clock, and leave it to `agents` to close."""
-        seed = self._match.agent_seeds[self._number]
-        self._journal.watch(self._number, self._match.rules.set_up)
+        seed, rules = self._match.agent_seeds[self._number], self._match.rules
+        self._journal.watch(self._number, rules.set_up)
         try:
             self._agent = agents.enter_context(agent_for(self._entrant, game, seed, state))
         except BaseException as error:
             raise self._blame(error) from error
+        if isinstance(self._agent, EngineAgent):  # it stops a late engine, and knows its last lines
+            self._agent.set_patience(rules.margin, rules.timeout)
+            self._grace = _ENGINES_GRACE
 
     def move(self, state: Any) -> int | None:
         """The agent's action, or None if it resigns."""
         budget, allowed = self._allowance()
         legal = list(state.legal_actions())
-        self._journal.watch(self._number, allowed)
+        self._journal.watch(self._number, allowed + self._grace)
         started = perf_counter()
         try:
             decision = self._agent.choose(state, budget)
