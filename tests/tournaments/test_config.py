@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from plywise.cli.tournament import tournament as command
+from plywise.core.specs import parse_spec
 from plywise.games import PlywiseError
 from plywise.tournaments import Tournament
 from plywise.tournaments.config import _KEYS, read_config
@@ -78,3 +79,20 @@ def test_the_papers_grid_has_55_players():
 def test_a_bad_grid_is_refused(axis):
     with pytest.raises(PlywiseError, match="grid"):
         grid_specs("uct", [axis])
+
+
+def test_every_path_in_a_config_starts_from_its_folder(tmp_path):
+    (tmp_path / "c.toml").write_text("""
+        openings = ["e4", "book.PGN", "./book"]
+        [agents]
+        a = "uct(c=2,evaluator=net.py:Net(k=1))"
+        b = "uci(command='bin/fish --fast')"
+        c = "uci(command=fish)"
+    """)
+    config = read_config(tmp_path / "c.toml")
+    assert config["openings"] == ["e4", tmp_path / "book.PGN", tmp_path / "book"]
+    assert [parse_spec(split_label(agent)[1]).options for agent in config["agents"]] == [
+        {"c": 2, "evaluator": f"{tmp_path}/net.py:Net(k=1)"},
+        {"command": f"{tmp_path}/bin/fish --fast"},
+        {"command": "fish"},
+    ]

@@ -43,3 +43,22 @@ def test_a_cluster_that_loses_a_worker_plays_the_games_of_a_local_run(cluster, t
     assert results.to_dict()["endings"] == {"normal": 4, "crash": 4, "time": 4}
     local = Tournament("connect_four", agents, **settings).run()
     assert games_of(results.records()) == games_of(local.records())
+
+
+def test_losing_the_last_worker_is_said_and_then_ends_the_run(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("plywise.tournaments.running.pool._WAIT_FOR_WORKERS", 1)
+    agents = ["random", f"{BAD_AGENTS}:Polite(pause=0.05)"]
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as local,
+        ThreadPoolExecutor() as background,
+    ):
+        address = local.scheduler_address
+        tournament = Tournament("tic_tac_toe", agents, games=1000, scheduler=address, out=tmp_path)
+        running = background.submit(tournament.run)
+        wait_until(lambda: stored_lines(tmp_path) or running.done())
+        local.scale(0)
+        with pytest.raises(TournamentError, match="has had no worker for 1s"):
+            running.result(timeout=60)
+    assert any("has no worker" in message for message in caplog.messages)
+    assert 0 < len(stored_lines(tmp_path)) < 1000

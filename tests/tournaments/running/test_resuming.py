@@ -98,6 +98,7 @@ def six_games():
         lambda data: data.decode().encode("utf-16"),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_a_torn_or_resaved_file_resumes(tmp_path, damage, six_games):
     small(tmp_path / "damaged").run()
     games = tmp_path / "damaged" / "games.jsonl"
@@ -107,6 +108,7 @@ def test_a_torn_or_resaved_file_resumes(tmp_path, damage, six_games):
     assert games_of(Results(games.parent).records()) == six_games
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_damaged_line_in_the_middle_is_named_and_kept(tmp_path):
     small(tmp_path).run()
     lines = stored_lines(tmp_path)
@@ -116,15 +118,17 @@ def test_a_damaged_line_in_the_middle_is_named_and_kept(tmp_path):
     assert len(stored_lines(tmp_path)) == 5
 
 
-def test_entrants_and_games_can_be_added(tmp_path):
+@pytest.mark.usefixtures("in_process")
+def test_entrants_games_and_rungs_can_be_added(tmp_path):
     before = games_of(small(tmp_path).run().records())
     more = {
         "agents": ["c=random", "a=random", "b=FLAT"],
         "game": ["pearl", "connect_four"],
         "games": 6,
+        "rollouts": [2, 3],
     }
     after = games_of(small(tmp_path, **more).run().records())
-    assert len(after) == 36
+    assert len(after) == 72
     assert {key: after[key] for key in before} == before
     assert after == games_of(small(None, **more).run().records())
 
@@ -139,6 +143,7 @@ def test_entrants_and_games_can_be_added(tmp_path):
         ({"agents": ["a=random", "b=uct"]}, "b was flat and is now uct"),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_other_changes_are_refused_by_name(tmp_path, changes, words):
     small(tmp_path).run()
     with pytest.raises(TournamentError, match=words):

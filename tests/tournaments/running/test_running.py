@@ -31,6 +31,7 @@ def test_the_same_seed_gives_the_same_games_for_any_workers_and_order():
     assert played == play(agents[::-1], 3) != play(agents, 2, seed=2)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_pair_shares_its_opening_and_tree_and_every_game_replays():
     games = ["connect_four", "pearl(depth=8)", "chess"]
     results = Tournament(games, RANDOMS, games=6, opening_plies=3, max_moves=50).run()
@@ -49,6 +50,7 @@ def test_a_pair_shares_its_opening_and_tree_and_every_game_replays():
     assert results.to_dict()["endings"]["move_limit"] > 0
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_gauntlet_with_listed_openings_and_an_odd_number_of_games():
     agents = ["hero=uct(rollouts=7)", "random", "random"]
     results = Tournament(
@@ -138,6 +140,7 @@ def test_a_tournament_that_cannot_be_played_is_refused_before_any_game(settings,
     assert not list(tmp_path.glob("*.json*"))
 
 
+@pytest.mark.usefixtures("in_process")
 def test_identical_games_draw_a_warning():
     agents = dict.fromkeys("ab", f"{BAD_AGENTS}:Polite")
     assert "only 2 different" in Tournament("connect_four", agents).run().to_dict()["warnings"][0]
@@ -151,6 +154,7 @@ def test_threads_reduce_the_workers(monkeypatch):
             assert pool.size == 2
 
 
+@pytest.mark.usefixtures("in_process")
 def test_an_sprt_stops_early_and_stays_stopped(tmp_path):
     tournament = Tournament(
         "connect_four", ["random", "uct"], rollouts=100, sprt="0,50", out=tmp_path

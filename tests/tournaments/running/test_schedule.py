@@ -3,9 +3,12 @@ import shutil
 from collections import defaultdict
 from pathlib import Path
 
+import pytest
 from running import games_of, stored_lines
 
 from plywise.tournaments import Tournament
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 RANDOMS = ["a=random", "b=random", "c=random"]
 
