@@ -23,7 +23,6 @@ from bench import main, table, with_error
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE = "01ab243"
-PACKAGES = ["core", "games", "agents", "tournaments", "cli"]
 LAUNCHER = "#!{python}\nfrom plywise.cli import main\nmain()\n"
 
 
@@ -39,7 +38,8 @@ def install(revision: str, folder: Path) -> None:
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     [own] = folder.glob(".venv/lib/*/site-packages")
     (own / "plywise").mkdir()
-    for package in PACKAGES:
+    packages = [marker.parent.name for marker in folder.glob("*/__init__.py")]
+    for package in packages:
         (own / "plywise" / package).symlink_to(folder / package)
     libraries = [entry for entry in sys.path if Path(entry).name == own.name]
     (own / "libraries.pth").write_text("\n".join(libraries))
@@ -48,7 +48,7 @@ def install(revision: str, folder: Path) -> None:
     launcher.chmod(0o755)
     checksum = subprocess.check_output("cksum", input=(folder / "pyproject.toml").read_bytes())
     (folder / ".venv/installed").write_text(f"{folder} {checksum.decode().strip()} ")
-    subprocess.run([sys.executable, "-m", "compileall", "-q", *PACKAGES], cwd=folder, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *packages], cwd=folder, check=True)
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import pytest
 from distributed import LocalCluster
 from running import BAD_AGENTS, games_of, stored_lines, wait_until
 
-from plywise.tournaments import Tournament
+from plywise.tournaments import Tournament, TournamentError
 
 
 @pytest.fixture

@@ -167,7 +167,7 @@ def test_games_start_from_the_position(tmp_path):
     settings = {"games": 2, "max_moves": 8, "openings": ["Kf5"], "opening_plies": 1}
     results = Tournament("chess", RANDOMS, position=ENDGAME, out=tmp_path, **settings).run()
     for record in results.records():
-        assert (record["position"], record["movers"][:2]) == (ENDGAME, [1, 0])
+        assert (record["position"], record["stops"].count("opening")) == (ENDGAME, 2)
         assert replayed(record).move_stack[0].uci() == "e5f5"
     assert Results(tmp_path).to_dict()["settings"]["position"] == ENDGAME
     with pytest.raises(TournamentError, match="position was 8/8"):
