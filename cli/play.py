@@ -45,7 +45,9 @@ def play(
         fields |= {"seconds": budget.seconds, "rollouts": budget.rollouts}
     record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
     if load:
-        for code in saved_games.outside_code(record):
+        from plywise.tournaments.users_files import code_in
+
+        for code in (*code_in(record.game, Path()), *code_in(record.agent, Path())):
             note(f"This game is about to run {code}.")
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")

@@ -8,7 +8,6 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from plywise.core.files import check_format, read_json, write_text
-from plywise.core.specs import parse_spec
 from plywise.games import PlywiseError
 
 FORMAT_VERSION = 2  # has `position`. A game without one is still written as format 1.
@@ -53,17 +52,3 @@ def save(game: SavedGame, name: str) -> Path:
     version = 1 if plain else FORMAT_VERSION
     write_text(path, json.dumps({"format_version": version, **content}) + "\n")
     return path
-
-
-def outside_code(game: SavedGame) -> list[str]:
-    """The users' code and the engines' commands that continuing the game would run."""
-    found = []
-    for spec in map(parse_spec, (game.game, game.agent)):
-        if spec.names_users_code:
-            found.append(f"the code {spec.name}")
-        for key, value in spec.options.items():
-            if key == "command":
-                found.append(f"the command {value}")
-            elif key == "evaluator" and ":" in str(value):
-                found.append(f"the code {value}")
-    return found
