@@ -1,7 +1,7 @@
 """How one game is shown and written.
 
 A module in `boards`, named after the game, may define any of these. `options` are the game's
-parameters.
+parameters, and `misere` if a wrapper may have reversed its payoffs.
 
 - `draw(state, options)`: the Diagram, or None to keep the game's own drawing;
 - `spell(state, action, options)`: ways to write a player's action, first the one to show;
@@ -91,4 +91,6 @@ def _openspiel_view(game: Any) -> View:
     if name not in _WRAPPERS:
         return View(module_for(_BOARDS, name), options)
     inner = dict(options["game"])
-    return _openspiel_view(pyspiel.load_game(inner.pop("name"), inner))
+    view = _openspiel_view(pyspiel.load_game(inner.pop("name"), inner))
+    misere = view.options.get("misere", False) != (name == "misere")
+    return View(view.module, {**view.options, "misere": misere})

@@ -16,7 +16,7 @@ _MATCH = Cell("|", "stone")
 def draw(state: Any, options: Options) -> Diagram:
     piles = [int(size) for size in plain_picture(state).partition(":")[2].split()]
     longest = max(1, *map(int, str(options["pile_sizes"]).split(";")))
-    ending = "loses" if options["is_misere"] else "wins"
+    ending = "loses" if options["is_misere"] != options.get("misere", False) else "wins"
     caption = f"a3 takes 3 from pile a. Taking the last {ending}."
     diagram = Diagram(
         [[Cell(str(size))] for size in piles],

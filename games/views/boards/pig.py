@@ -20,5 +20,5 @@ def draw(state: Any, options: Options) -> Diagram:
         beside=list(LETTERS),
         layout="bare",
         last=frozenset(),
-        caption=f"The first to {options['winscore']} wins.",
+        caption=f"The game ends at {options['winscore']}.",
     )

@@ -183,3 +183,9 @@ def test_crazyhouse_shows_promoted_pieces_and_those_in_hand():
 @pytest.mark.parametrize("spec", ["backgammon", "nine_mens_morris", "pearl"])
 def test_other_games_keep_their_own_drawing(spec):
     assert after(spec) is None
+
+
+@pytest.mark.parametrize("spec", ["nim", "nim(is_misere=false)", "misere(game=nim)"])
+def test_nim_says_what_taking_the_last_does(spec):
+    *_, (state, _, end) = players_moves(spec)
+    assert ("wins" in marked(state).caption) == (end.returns()[state.current_player()] > 0)
