@@ -24,7 +24,7 @@ def tournament(
         typer.Argument(
             help="A TOML file with the flags as keys, which flags override; "
             "or the folder of a tournament to resume, which flags add to.",
-            metavar="[CONFIG|DIR]",
+            metavar="CONFIG|DIR",
         ),
     ] = None,
     game: Annotated[

@@ -23,7 +23,7 @@ from plywise.tournaments.running.progress import Progress
 from plywise.tournaments.running.referee import Check, checks_for
 from plywise.tournaments.running.schedule import Match, matches, rules_of
 from plywise.tournaments.running.store import Store
-from plywise.tournaments.running.tracebacks import FirstTracebacks, kept_aside
+from plywise.tournaments.running.tracebacks import FirstTracebacks, pointing_to
 from plywise.tournaments.statistics.sprt import SequentialTest
 from plywise.tournaments.statistics.tally import Tally
 
@@ -167,8 +167,8 @@ class Tournament:
                     finally:  # the game that decides an SPRT ends the loop
                         progress.advance()
         except WorkerError as error:
-            where = kept_aside(error.traceback) if error.traceback else ""
-            raise TournamentError(f"{error}{where}") from None
+            message = pointing_to(error.traceback, str(error)) if error.traceback else str(error)
+            raise TournamentError(message) from None
 
     def _pool(self) -> contextlib.AbstractContextManager[Pool]:
         if self._scheduler:

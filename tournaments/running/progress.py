@@ -27,10 +27,11 @@ class Progress:
 
             style = {"bar_format": _SPRT_FORMAT} if self._test else {"total": self._total}
             self._bar = tqdm(
-                desc=description, initial=self._done, unit="game", mininterval=0.5, **style
+                desc=description, initial=self._done + 1, unit="game", mininterval=0.5, **style
             )
-        self._bar.set_description_str(description, refresh=False)
-        self._bar.update()
+        else:
+            self._bar.set_description_str(description, refresh=False)
+            self._bar.update()
 
     def set_aside(self) -> Any:
         """A context in which a notice gets a line of its own."""

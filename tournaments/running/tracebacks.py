@@ -1,13 +1,12 @@
 """Keeping the tracebacks of users' code where people can read them."""
 
-import contextlib
 import logging
+import os
 import tempfile
 from pathlib import Path
 from traceback import format_exception
 
 from plywise.core.errors import PlywiseError
-from plywise.core.files import write_text
 
 from .journal import GameRecord
 
@@ -27,13 +26,18 @@ def traceback_behind(error: BaseException | None) -> str | None:
     return None if error is None else traceback_of(error)
 
 
-def kept_aside(traceback: str) -> str:
-    """Write a traceback that has no tournament's folder to go to, and say where it is."""
-    with contextlib.suppress(OSError):
-        with tempfile.NamedTemporaryFile(prefix="plywise-", suffix=".txt", delete=False) as file:
-            file.write(traceback.encode(errors="backslashreplace"))
-        return f" The whole traceback is in {file.name}"
-    return ""
+def pointing_to(traceback: str, message: str, path: Path | None = None) -> str:
+    """Write `traceback` to `path` or to a temporary file, and add to `message` where it is."""
+    try:
+        if path is None:
+            descriptor, name = tempfile.mkstemp(prefix="plywise-", suffix=".txt")
+            os.close(descriptor)
+            path = Path(name)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(traceback, encoding="utf-8", errors="backslashreplace")
+    except OSError:
+        return message
+    return f"{message.removesuffix('.')}. The whole traceback is in {path}"
 
 
 class FirstTracebacks:
@@ -48,16 +52,9 @@ class FirstTracebacks:
 
     def announce(self, record: GameRecord) -> None:
         self._seen.add(_loser(record))
-        _log.warning("%s forfeits with %s.%s", _loser(record), record["reason"], self._keep(record))
-
-    def _keep(self, record: GameRecord) -> str:
-        if self._folder:
-            path = self._folder / "tracebacks" / f"{record['id']}.txt"
-            with contextlib.suppress(OSError, PlywiseError):
-                path.parent.mkdir(exist_ok=True)
-                write_text(path, record["traceback"])
-                return f" The whole traceback is in {path}"
-        return kept_aside(record["traceback"])
+        path = self._folder and self._folder / "tracebacks" / f"{record['id']}.txt"
+        message = f"{_loser(record)} forfeits with {record['reason']}"
+        _log.warning("%s", pointing_to(record["traceback"], message, path))
 
 
 def _loser(record: GameRecord) -> str:
