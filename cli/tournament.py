@@ -82,7 +82,7 @@ def tournament(
     as_json = flags.pop("as_json", False)
     if files := flags.pop("opening_files", None):
         flags["openings"] = [*(openings or []), *files]
-    with workers_starting(0 if scheduler else workers):
+    with _workers_starting(0 if scheduler else workers):
         settings, directory = _settings(flags.pop("config", None), flags)
         as_json |= settings.pop("json", False)
         with contextlib.chdir(directory):
@@ -115,7 +115,7 @@ def _settings(source: Path | None, flags: dict[str, Any]) -> tuple[dict[str, Any
     return {"game": DEFAULT_GAME, **settings}, Path()
 
 
-def workers_starting(wanted: int | None) -> contextlib.AbstractContextManager[None]:
+def _workers_starting(wanted: int | None) -> contextlib.AbstractContextManager[None]:
     """Start workers on the cores that this process leaves free while it does its own imports."""
     from plywise.core.cores import usable_cores
     from plywise.core.workers import started_early
