@@ -34,8 +34,7 @@ def warnings_of(tally: Tally, overspenders: list[dict[str, Any]]) -> list[str]:
     """Sentences for the reader of the standings, the gravest first."""
     warnings = [
         f"{entry['agent']} took {entry['factor']:.1f} times its budget of {entry['budget']} "
-        f"({entry['game']}), so its rating is not that of equal time. Moves that late forfeit "
-        "only with a smaller margin."
+        f"({entry['game']}), which flatters its rating. With a smaller margin such moves forfeit."
         for entry in overspenders
     ]
     for meeting, distinct in sorted(tally.distinct.items()):
