@@ -12,22 +12,46 @@ class Greedy:
     def choose(self, state, budget):
         return max(state.legal_actions())
 """
+GAME = """
+import numpy as np
+from plywise.games import Rules
+
+class Cram(Rules):
+    def __init__(self, size=9):
+        self.size = self.branching = size
+
+    def start(self):
+        return {"taken": np.zeros(self.size, np.int8)}
+
+    def legal(self, now, moves):
+        count = 0
+        for cell in range(self.size - 1):
+            if not now.taken[cell] and not now.taken[cell + 1]:
+                moves[count] = cell
+                count += 1
+        return count
+
+    def play(self, now, action):
+        now.taken[action] = now.taken[action + 1] = 1
+        now.turn = 1 - now.turn
+"""
 TOURNAMENT = """
 from plywise.tournaments import Tournament
 
-agents = {"<b>mine</b>": Greedy, "random": "random"}
-Tournament("tic_tac_toe", agents, games=6, rollouts=50, workers=1).run()
+agents = {"<b>mine</b>": Greedy, "uct": "uct"}
+Tournament(Cram(), agents, games=6, rollouts=50, workers=1).run()
 """
 
 
-def test_an_agent_from_a_cell_plays_and_the_results_are_a_table(tmp_path, monkeypatch):
+def test_an_agent_and_a_game_from_cells_give_a_table(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    cells = [nbformat.v4.new_code_cell(source) for source in (AGENT, TOURNAMENT)]
+    cells = [nbformat.v4.new_code_cell(source) for source in (AGENT, GAME, TOURNAMENT)]
     kernel = AsyncKernelManager(transport="ipc", ip="kernel")  # sockets in the working folder
     monkeypatch.chdir(tmp_path)
     client = NotebookClient(nbformat.v4.new_notebook(cells=cells), km=kernel, timeout=240)
     shown = client.execute(cleanup_kc=True).cells[-1].outputs[-1].data
     assert "<table>" in shown["text/html"]
     assert ">&lt;b&gt;mine&lt;/b&gt;</td>" in shown["text/html"]
+    assert "Cram" in shown["text/html"]
     assert "6 games" in shown["text/plain"]
     assert "Forfeits" not in shown["text/plain"]
