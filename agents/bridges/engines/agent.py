@@ -8,7 +8,7 @@ from plywise.agents.base import Agent
 from plywise.agents.budget import Budget, parse_duration
 from plywise.agents.decision import Decision, MoveStats
 from plywise.core.errors import SpecError, quoted
-from plywise.games.protocol import Game, State
+from plywise.games.protocol import Game, State, turn_of
 
 from .errors import EngineError
 from .process import EngineProcess
@@ -48,7 +48,8 @@ class EngineAgent(Agent):
         return decision
 
     def prepare(self, state: State) -> None:
-        self._talk(lambda: self._show(state, self._soon()))
+        if turn_of(state) in (0, 1):
+            self._talk(lambda: self._show(state, self._soon()))
 
     def close(self) -> None:
         process, self._process = self._process, None

@@ -227,7 +227,7 @@ class GTPServer:
         board = GTPBoard(dialect.compensating(len(handicap)), handicap)
         for colour, action in moves:
             board.play(colour, action)
-        self._agent_for(board.dialect.game)
+        self._agent_for(board.dialect.game).prepare(board.state.clone())
         self._dialect, self._board = dialect, board
 
     def _place_handicap(self, cells: list[int]) -> None:

@@ -303,3 +303,15 @@ def test_a_real_engine_captures_dead_stones_before_it_passes():
 def test_an_engine_for_another_game_is_refused():
     with pytest.raises(EngineError, match="does not play Go"):
         make_agent("gtp(command=gtp-rhino)", "go(board_size=8)")
+
+
+@needs("fairy-stockfish")
+def test_a_real_engine_may_be_prepared_before_the_first_rank_is_shuffled():
+    game = load_game("chess(chess960=true)")
+    state = game.new_initial_state()
+    with contextlib.closing(make_agent("uci(command=fairy-stockfish)", game)) as agent:
+        agent.prepare(state)
+        state.apply_action(3)
+        for _ in range(4):
+            state.apply_action(agent.choose(state, Budget(rollouts=50)).action)
+    assert state.move_number() == 5
