@@ -1,0 +1,30 @@
+import io
+
+import chess.pgn
+from engines import fake, needs
+
+from plywise.tournaments import Results, Tournament
+from plywise.tournaments.report.export import export_games
+
+
+def test_a_tournament_tells_resigning_from_crashing_and_its_report_runs_no_engine(tmp_path):
+    log, out = tmp_path / "commands", tmp_path / "out"
+    agents = {name: fake("gtp", log, name) for name in ("resign", "crash")}
+    results = Tournament("hex", agents, games=2, time="5s", workers=1, out=out).run()
+    endings = {record["termination"]: record for record in results.records()}
+    assert endings["resignation"]["forfeit"] is None
+    assert "my last words" in endings["crash"]["reason"]
+    log.unlink()
+    Results(out).write_report()
+    assert len(list(export_games(Results(out).records()))) == 2
+    assert not log.exists()
+
+
+@needs("fairy-stockfish")
+def test_a_real_engine_mates_from_a_position_and_the_export_shows_it():
+    fen = "6k1/8/8/8/8/8/1R6/R3K3 w Q - 0 1"
+    agents = dict.fromkeys("ab", "uci(command=fairy-stockfish,hash=1)")
+    results = Tournament("chess", agents, games=2, rollouts=2000, workers=1, position=fen).run()
+    games = [chess.pgn.read_game(io.StringIO(text)) for text in export_games(results.records())]
+    assert [game.headers["FEN"] for game in games] == [fen, fen]
+    assert all(game.end().board().is_checkmate() for game in games)
