@@ -1,5 +1,6 @@
 """An engine that speaks the Go Text Protocol, version 2, as an agent."""
 
+import functools
 import logging
 import re
 from time import perf_counter
@@ -18,6 +19,11 @@ _log = logging.getLogger("plywise")
 _RESPONSE = re.compile(r"([=?])[0-9]*(?:\s+(.*))?|([=?])([A-Za-z].*)")
 _COLOURS = "bw"
 _NO_TIME_LIMIT = "time_settings 0 1 0"
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    _log.warning(message)
 
 
 def gtp_dialect(game: Game) -> StonesDialect:
@@ -116,10 +122,10 @@ class GTPAgent(EngineAgent):
             left, stones = max(1, int(budget.seconds)), 1
             settings = f"time_settings 0 {left} 1"
             if budget.seconds < 1:
-                _log.warning("GTP counts whole seconds, so an engine is told 1s. Mind the margin.")
+                _warn_once("GTP counts whole seconds, so an engine is told 1s. Mind the margin.")
         else:
             left, stones, settings = 0, 0, _NO_TIME_LIMIT
-            _log.warning("GTP has no word for roll-outs, so an engine goes by its own settings.")
+            _warn_once("GTP has no word for roll-outs, so an engine goes by its own settings.")
         if settings != self._time_settings:
             self._time_settings = settings
             self._try(settings, deadline)
