@@ -20,6 +20,13 @@ def test_a_tournament_tells_resigning_from_crashing_and_its_report_runs_no_engin
     assert not log.exists()
 
 
+def test_a_hung_engine_loses_on_time_with_its_last_lines(tmp_path):
+    agents = ["random", f"hung={fake('gtp', tmp_path / 'commands', 'hang', options='time=1ms')}"]
+    results = Tournament("hex", agents, games=2, rollouts=1, margin="500ms", workers=1).run()
+    endings = [(r["termination"], "my last words" in r["reason"]) for r in results.records()]
+    assert endings == [("time", True)] * 2
+
+
 @needs("fairy-stockfish")
 def test_a_real_engine_mates_from_a_position_and_the_export_shows_it():
     fen = "6k1/8/8/8/8/8/1R6/R3K3 w Q - 0 1"
