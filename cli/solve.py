@@ -46,7 +46,7 @@ def solve(
 
     from plywise.agents.budget import parse_duration
     from plywise.agents.solvers.runs import first_tree, repeat, tree_source
-    from plywise.agents.solvers.solve import default_solver
+    from plywise.agents.solvers.solve import DEFAULT_SOLVER
     from plywise.agents.solvers.solve import solve as solve_once
     from plywise.games import SpecError
 
@@ -54,7 +54,7 @@ def solve(
         raise SpecError(f"--runs must be from 1 to {MAX_RUNS:,}, not {runs}.")
     trees = tree_source(tree)
     first = first_tree(trees, seed)
-    solvers = solvers or [default_solver(first)]
+    solvers = solvers or [DEFAULT_SOLVER]
     if plot:
         from .tree_plot import check_plot, plot_samples
 

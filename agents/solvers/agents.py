@@ -27,7 +27,7 @@ from .evidence import Evidence
 from .lucb import Lucb, LucbMicro, MLucb, Ugape
 from .solve import Delta
 
-_BYTES_PER_NODE = 600  # at the peak, over the cut, the tree and the solver
+_BYTES_PER_NODE = 1100  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
 _warmed: set[tuple[type, type]] = set()
 

@@ -1,104 +1,112 @@
-"""Betting evidence that a node's value is above or below a level. See docs/evidence.md."""
+"""From the leaves' bets to a verdict on two moves. docs/evidence.md has the proof.
+
+A claim is that the leader is within epsilon of one rival. Where the two share a leaf, the pivot,
+there are two claims: one grants that the pivot is above the level, and the other that it is below.
+So the claims against move m have the numbers 2m and 2m + 1.
+"""
 
 import math
 
 import numpy as np
 
-from plywise.core.jit import Floats, Ints, inline
-from plywise.games.oracle.oracles import Noise
+from plywise.core.jit import Ints, Records
+from plywise.games.oracle.nodes import NONE, SAMPLED
 
-from .costs import ABOVE, BELOW, SEPARATED, CostTree
+from .costs import ABOVE, BELOW, CERTAIN, SEPARATED, CostTree
+from .wagers import CASH, Wagers
 
-UNBET = 0.15  # the weight on a bet of zero, and so the least that evidence can be
-
-
-def bets_for(noise: Noise, epsilon: float) -> tuple[Floats, Floats]:
-    """The sizes of the bets and their weights, fixed before any sample is seen.
-
-    A bet of size x suits a gap of about x/4. Most samples go to the smallest gaps that matter, so
-    the weights peak there. A thin tail of tiny bets lets any gap be found in the end.
-    """
-    sizes = np.append(3.2 / 2.0 ** np.arange(8), [8e-3, 2e-3, 3e-4])
-    relative = sizes / max(2 * epsilon / noise.sigma, 0.08)
-    weights = np.minimum(relative**2, relative**-0.7)
-    return sizes / (2 * noise.sigma), (1 - UNBET) * weights / weights.sum()
+_CLAIM = np.dtype(
+    [
+        ("pivot", "i8"),
+        ("proved_for", "i8"),  # the leader
+        ("level", "f8"),  # the weakest that is known
+        ("strength", "f8"),  # at that level, when it was last looked at
+        ("samples", "f8"),  # of the less sampled of the two leaves that it turns on
+    ]
+)
 
 
-@inline
-def exp_from_below(x: float) -> float:
-    """(1 + x/4096)^4096, which is at most exp(x), and unlike exp compiles to vector code."""
-    y = 1 + min(max(x, -30.0), 200.0) / 4096
-    for _ in range(12):
-        y *= y
-    return y if x > -30 else 0.0
+def new_claims(moves: int) -> Records:
+    return np.array([(NONE, NONE, 0.0, -np.inf, 1.0)], _CLAIM).repeat(2 * moves)
 
 
-class BettingTree(CostTree):
-    leaf_nodes: Ints
-    counts: Floats
-    totals: Floats
-    leaves_before: Ints  # [nodes + 1] so a subtree's leaves are a range
-    wealth: Floats  # [leaves]
-    bets: Floats
-    weights: Floats
-    bounded: bool
-    sigma: float
+class BettingTree(Wagers, CostTree):
+    moves: Ints
+    claims: Records  # [2 * moves]
+    gap: float  # epsilon
+    needed: float  # ln(1/delta)
 
-    def _estimate(self, node: int) -> float:
-        raise NotImplementedError
+    def _leaf_case(self, index: int, level: float, side: float) -> float:
+        duel = self.duel[0]
+        if self.nodes[index].leaf == duel.pivot and side == duel.side:
+            return CERTAIN
+        return self._wealth(index, level, side)
 
     def _leaf_cases(self, root: int, level: float, side: float) -> None:
-        first, last = self.leaves_before[root], self.leaves_before[self.nodes[root].end]
-        wealth = self.wealth[first:last]
-        counts, totals = self.counts[first:last], self.totals[first:last]
-        wealth[:] = UNBET
-        for index in range(len(self.bets)):
-            bet, weight = side * self.bets[index], self.weights[index]
-            if self.bounded:
-                drift = math.log(1 + min(max(level, 0.0), 1.0) * (math.exp(bet) - 1))
-            else:
-                drift = bet * level + (bet * self.sigma) ** 2 / 2
-            for leaf in range(len(wealth)):
-                wealth[leaf] += weight * exp_from_below(bet * totals[leaf] - drift * counts[leaf])
-        for leaf in range(first, last):
-            self.work[self.leaf_nodes[leaf]] = self.wealth[leaf]
-
-    def _pooled(self, total: float, count: int) -> float:
-        return total / count
-
-    def _no_case(self) -> float:
-        return 1.0
+        for index in range(root, self.nodes[root].end):
+            if self.nodes[index].kind == SAMPLED:
+                self.work[index] = self._leaf_case(index, level, side)
 
     def _strength(self, root: int, level: float, side: float) -> float:
-        return math.log(self._case(root, level, side))
+        return math.log(CASH + self._case(root, level, side))
 
-    def bound(self, root: int, side: float, needed: float, halvings: int) -> float:
-        """A level that `root` lies on `side` of, by evidence of `needed` or else for sure."""
-        node = self.nodes[root]
-        outer = node.floor if side == ABOVE else node.ceiling
-        inner, distance = self._estimate(root), self.sigma / 16
-        for _ in range(40):
-            level = inner - side * distance
-            if side * (level - outer) <= 0:
-                break
-            if self._strength(root, level, side) >= needed:
-                outer = level
-                break
-            inner, distance = level, 2 * distance
-        for _ in range(0 if math.isinf(outer) else halvings):
-            level = (inner + outer) / 2
-            if self._strength(root, level, side) >= needed:
-                outer = level
-            else:
-                inner = level
-        return float(outer)
+    def _is_due(self, number: int, leader: int, gap: float) -> bool:
+        """Whether a claim has yet to be proved for `leader` to be within `gap` of the best."""
+        claim = self.claims[number]
+        exists = number // 2 != leader and (number % 2 == 0 or claim.pivot != NONE)
+        return bool(exists and (claim.proved_for != leader or gap < self.gap))
 
-    def _doubt(self, high: int, low: int, gap: float, needed: float) -> float:
-        """SEPARATED if `high` + `gap` is certified not to be below `low`, or a level that fails."""
-        alone = needed - math.log(UNBET)  # beyond these bounds one factor suffices
-        start, stop = self.bound(high, ABOVE, alone, 0), self.bound(low, BELOW, alone, 0) - gap
+    def _set_pivot(self, move: int, leaf: int) -> None:
+        for number in range(2 * move, 2 * move + 2):
+            claim = self.claims[number]
+            if claim.pivot != leaf:
+                claim.pivot, claim.proved_for, claim.strength = leaf, NONE, -np.inf
+
+    def _take_up(self, number: int, leader: int) -> None:
+        duel = self.duel[0]
+        duel.high, duel.low = self.moves[leader], self.moves[number // 2]
+        duel.pivot, duel.side = self.claims[number].pivot, BELOW if number % 2 else ABOVE
+
+    def _doubt(self, gap: float) -> float:
+        """SEPARATED if the claim that is taken up holds at every level, or a level that fails."""
+        high, low = self.duel[0].high, self.duel[0].low
+        alone = self.needed - math.log(CASH)  # beyond these bounds one factor suffices
+        start, stop = self._bound(high, ABOVE, alone, 0), self._bound(low, BELOW, alone, 0) - gap
         if start > stop:
             return SEPARATED
         if math.isinf(start) or math.isinf(stop):
             return self._estimate(high)
-        return self._sweep((high, low), (start, stop), gap, needed)
+        return self._sweep((high, low), (start, stop), gap, self.needed)
+
+    def _bound(self, root: int, side: float, needed: float, halvings: int) -> float:
+        """A level that `root` lies on `side` of, by evidence of `needed` or else for sure."""
+        node = self.nodes[root]
+        outer = node.floor if side == ABOVE else node.ceiling
+        inner, distance = self._estimate(root), self.sigma / 16
+        for _ in range(40 + halvings):
+            level = inner - side * distance
+            if side * (level - outer) <= 0:  # the bound lies between the two, so bisect
+                if not halvings:
+                    break
+                level, halvings = (inner + outer) / 2, halvings - 1
+            if self._strength(root, level, side) >= needed:
+                outer, distance = level, np.inf
+            else:
+                inner, distance = level, 2 * distance
+        return float(outer)
+
+    def doubted(self, leader: int, gap: float, first: int) -> int:
+        """NONE if `leader` is within `gap` of the best, or else the next claim that fails."""
+        for offset in range(len(self.claims)):
+            number = (first + offset) % len(self.claims)
+            if self._is_due(number, leader, gap):
+                self._take_up(number, leader)
+                if self._doubt(gap) != SEPARATED:
+                    return number
+        return NONE
+
+    def limit(self, move: int, side: float, needed: float, halvings: int) -> float:
+        """One end of a move's interval. There is no rival, and nothing is granted."""
+        duel = self.duel[0]
+        duel.high, duel.low, duel.pivot = self.moves[move], 0, NONE
+        return self._bound(duel.high, side, needed, halvings)

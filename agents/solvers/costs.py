@@ -1,9 +1,9 @@
 """How strongly the samples say that a node lies above or below a level, and that two are apart.
 
 To put a MAX node below a level, all of its children must go there; for a MIN node one suffices.
-So the case for "above" pools the children's at a MAX node and is the weakest child's at a MIN node.
-The case for "below" is the mirror image. SCR, `evidence` and the lower bound differ in the leaves'
-cases and in how they are pooled.
+So the case for "above" is the sum of the children's at a MAX node and the weakest child's at a MIN
+node. The case for "below" is the mirror image. SCR, `evidence` and the lower bound differ in the
+leaves' cases.
 """
 
 from typing import Any
@@ -29,36 +29,31 @@ class CostTree(Compiled):
         """Write the cases of the sampled leaves below `root` into `work`."""
         raise NotImplementedError
 
-    def _pooled(self, total: float, count: int) -> float:
-        """The case of `count` children whose own sum to `total`."""
-        return total
-
-    def _no_case(self) -> float:
-        return 0.0
-
     def _strength(self, root: int, level: float, side: float) -> float:
         """The case on a scale where those of two nodes add."""
         return self._case(root, level, side)
 
     def _case(self, root: int, level: float, side: float) -> float:
         """The case that `root` lies on `side` of `level`, which weakens as that moves there."""
-        nodes, work = self.nodes, self.work
         self._leaf_cases(root, level, side)
-        for index in range(nodes[root].end - 1, root - 1, -1):
-            node = nodes[index]
-            if node.kind == SAMPLED:
-                continue
-            if node.floor == node.ceiling:
-                work[index] = CERTAIN if side * (node.floor - level) > 0 else self._no_case()
-                continue
-            total, least, count, child = 0.0, CERTAIN, 0, index + 1
-            while child < node.end:
-                if self.alive[child]:
-                    total, count = total + work[child], count + 1
-                    least = work[child] if work[child] < least else least
-                child = nodes[child].end
-            work[index] = self._pooled(total, count) if self._pools(index, side) else least
-        return float(work[root])
+        for index in range(self.nodes[root].end - 1, root - 1, -1):
+            if self.nodes[index].kind != SAMPLED:
+                self._gather(index, level, side)
+        return float(self.work[root])
+
+    def _gather(self, index: int, level: float, side: float) -> None:
+        """Write a node's case from its children's."""
+        nodes, work, node = self.nodes, self.work, self.nodes[index]
+        if node.floor == node.ceiling:
+            work[index] = CERTAIN if side * (node.floor - level) > 0 else 0.0
+            return
+        total, least, child = 0.0, CERTAIN, index + 1
+        while child < node.end:
+            if self.alive[child]:
+                total += work[child]
+                least = work[child] if work[child] < least else least
+            child = nodes[child].end
+        work[index] = total if self._pools(index, side) else least
 
     def _pools(self, index: int, side: float) -> bool:
         return bool((self.nodes[index].kind == MAX) == (side == ABOVE))

@@ -29,6 +29,7 @@ SOLVERS: dict[str, type[Solver]] = {
     "scr": Scr,
     "evidence": Evidence,
 }
+DEFAULT_SOLVER = "evidence"
 # At epsilon = 0 no number of samples tells equal moves apart.
 CAP_FOR_TIES = 10**7
 CAP = 10**9
@@ -50,8 +51,8 @@ def solve(
     """Name a move within `epsilon` of the best, with probability 1 - `delta`.
 
     `solver` is a spec such as "lucb(bounds=kl)". The default is "evidence", or "lucb_micro" for
-    shared leaves or more than 50,000. Without `max_samples` or `seconds`, the search gives up after
-    10**7 samples at epsilon 0, and after 10**9 otherwise.
+    a RewardMap. Without `max_samples` or `seconds`, the search gives up after 10**7 samples at
+    epsilon 0, and after 10**9 otherwise.
     """
     started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
     run = _prepare(tree, solver, goal).run
@@ -66,11 +67,6 @@ def solve(
     return replace(solution, seconds=perf_counter() - started, note=note)
 
 
-def default_solver(tree: OracleTree) -> str:
-    # A step of `evidence` looks at whole subtrees, which is too slow on vast trees.
-    return "lucb_micro" if tree.layout.shares_leaves or tree.leaves > 50_000 else "evidence"
-
-
 def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:
     if isinstance(tree, RewardMap):
         if solver and str(parse_spec(solver)) != "lucb_micro":
@@ -78,7 +74,7 @@ def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> An
         return MicroRule(tree.problem, goal)
     if not isinstance(tree, OracleTree):
         raise TreeError(f"{quoted(tree)} is not a tree. Make one with OracleTree.from_means.")
-    spec = parse_spec(solver or default_solver(tree))
+    spec = parse_spec(solver or DEFAULT_SOLVER)
     if spec.name not in SOLVERS:
         raise SpecError(unknown("solver", spec.name, SOLVERS))
     check_call(spec.name, SOLVERS[spec.name], spec.options)

@@ -2,17 +2,17 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import binom
 
 from plywise.agents import Budget, make_agent, solve
 from plywise.agents.solvers import evidence
-from plywise.agents.solvers.base import Goal
-from plywise.agents.solvers.betting import UNBET, exp_from_below
-from plywise.agents.solvers.costs import ABOVE, BELOW
+from plywise.agents.solvers.base import PAUSE, Goal
 from plywise.agents.solvers.runs import repeat, tree_source
+from plywise.core.jit import bind
 from plywise.games import OracleTree, load_game
 
+SHARED = {"mean": 0.5, "id": "all"}
 FOOLING = {
+    "one leaf in all": [[SHARED, 0.449]] * 3 + [[SHARED, 0.9]] + [[0.449, SHARED]] * 3,
     "many rivals": [0.449] * 5 + [0.5] + [0.449] * 5,
     "equal leaves": [[0.449] * 4, [0.5] * 4, [0.449] * 4],
     "near zero": [[0.001, 0.02]] * 4 + [[0.052, 0.052]],
@@ -36,47 +36,59 @@ def test_errors_stay_below_delta_on_trees_built_to_fool_it(name, delta):
 
 @pytest.mark.parametrize("name", ["many rivals", "equal leaves"])
 def test_the_same_check_fails_without_the_threshold(name, monkeypatch):
-    monkeypatch.setattr(evidence, "threshold", lambda moves, delta: -math.inf)
+    monkeypatch.setattr(evidence, "threshold", lambda delta: -math.inf)
     assert error_rate(FOOLING[name], 0.1) > 0.1
 
 
-def test_the_fast_exponential_is_never_too_large():
-    for x in np.linspace(-100, 300, 4001):
-        assert exp_from_below(x) <= math.exp(x) * (1 + 1e-12)
-    assert exp_from_below(5) == pytest.approx(math.exp(5), rel=0.01)
+def test_a_leaf_that_looks_constant_until_a_rare_sample_does_not_fool_it():
+    def draw(key, rng):  # the trap's mean is 0.855, but it often starts with a long run of 0.9
+        return 0.87 if key == "safe" else 0.9 * (rng.random() > 0.05)
+
+    tree = OracleTree.from_sampler(["trap", "safe"], draw, bounds=(0, 1))
+    runs = [solve(tree, epsilon=0.01, delta=0.3, seed=seed) for seed in range(60)]
+    assert sum(run.move == 0 for run in runs) <= 0.3 * 60
 
 
-def reference(rule, leaf, level, side):
-    bets, count, total = side * rule.bets, rule.counts[leaf], rule.totals[leaf]
-    return UNBET + rule.weights @ np.exp(
-        bets * total - count * np.log(1 - level + level * np.exp(bets))
+@pytest.mark.parametrize("sigma", [None, 0.5])
+def test_a_tie_through_one_shared_leaf_is_settled_at_epsilon_zero(sigma):
+    shared = {"mean": 0.6, "id": "all"}
+    tree = OracleTree.from_means([[shared, 0.9], [0.8, shared], [shared, 0.75]], sigma=sigma)
+    for seed in range(20):
+        assert solve(tree, epsilon=0, max_samples=20_000, seed=seed).stop == "confident"
+
+
+def test_trees_that_draw_on_a_few_shared_leaves_are_solved():
+    rng = np.random.default_rng(0)
+    for seed in range(150):
+        means, ids = rng.permutation(7) / 8 + 0.1, rng.integers(7, size=(3, 2, 2))
+        leaves = np.array([{"mean": mean, "id": str(i)} for i, mean in enumerate(means)])
+        values = means[ids].max(2).min(1)
+        tree = OracleTree.from_means(leaves[ids].tolist())
+        solution = solve(tree, epsilon=0, delta=1e-4, max_samples=10**6, seed=seed)
+        assert (solution.stop, values[solution.move]) == ("confident", values.max())
+
+
+def test_quiet_leaves_need_far_fewer_samples_than_coins():
+    def samples(draw):
+        tree = OracleTree.from_sampler([[0.5, 0.6], [0.4, 0.55]], draw, bounds=(0, 1))
+        return np.mean([solve(tree, epsilon=0, seed=seed).samples for seed in range(30)])
+
+    coins = samples(lambda mean, rng: rng.random() < mean)
+    assert samples(lambda mean, rng: mean + rng.uniform(-0.2, 0.2)) < coins / 3
+
+
+def test_samples_may_come_late_and_from_leaves_that_were_not_asked_for():
+    tree, rng = (
+        OracleTree.from_means([[0.3, 0.7], [0.6, 0.7], [0.4, 0.5]]),
+        np.random.default_rng(0),
     )
-
-
-@pytest.mark.parametrize("side", [ABOVE, BELOW])
-def test_the_bets_are_fair_at_the_true_mean(side):
-    rule = evidence.Evidence(OracleTree.from_means([0.3, 0.5]), Goal(0.01, 0.1, 0)).rule
-    cases = []
-    for total in range(41):
-        rule.counts[0], rule.totals[0] = 40, total
-        cases.append(reference(rule, 0, 0.3, side))
-    assert binom.pmf(range(41), 40, 0.3) @ cases == pytest.approx(1)
-
-
-def test_a_stop_holds_at_every_level_of_a_fine_grid():
-    tree, epsilon, delta = OracleTree.from_means([[0.6, 0.7], [0.5, 0.65], [0.55, 0.9]]), 0.02, 0.1
-    for seed in range(5):
-        solver = evidence.Evidence(tree, Goal(epsilon, delta, seed))
-        leader, rule = solver.run(solver.limits).move, solver.rule
-        for level in np.linspace(0, 1 - epsilon, 1000):
-            with np.errstate(over="ignore"):
-                above = min(reference(rule, 2 * leader + reply, level, ABOVE) for reply in (0, 1))
-                for rival in {0, 1, 2} - {leader}:
-                    below = [
-                        reference(rule, 2 * rival + reply, level + epsilon, BELOW)
-                        for reply in (0, 1)
-                    ]
-                    assert above * np.mean(below) >= 2 / delta * (1 - 1e-3)
+    solver = evidence.Evidence(tree, Goal(0, 0.01, 0))
+    rule, waiting = bind(solver.rule, "next_leaf", "observe"), [5, 0]
+    while waiting[-1] != PAUSE and rule.counts.sum() < 50_000:
+        for leaf in [waiting.pop(0), int(rng.integers(6))] * 4:
+            rule.observe(leaf, float(rng.random() < tree.means[leaf]))
+        waiting.append(rule.next_leaf())
+    assert (waiting[-1], rule.next_leaf(), solver.conclude()) == (PAUSE, PAUSE, 1)
 
 
 def test_it_needs_far_fewer_samples_than_lucb():
@@ -84,7 +96,7 @@ def test_it_needs_far_fewer_samples_than_lucb():
         repeat(tree_source("benchmark"), solver, range(200), 0, epsilon=0, delta=0.1).mean_samples
         for solver in ("evidence", "lucb(bounds=kl)")
     )
-    assert ours < theirs / 2.5
+    assert ours < theirs / 3.5
 
 
 @pytest.mark.parametrize("sigma", [None, 0.5])

@@ -162,7 +162,7 @@ def test_a_tie_reaches_the_default_cap_and_says_so(solver, monkeypatch):
 def test_shared_leaves_are_sampled_once_or_refused(solver):
     shared = {"mean": 0.6, "id": "shared"}
     tree = OracleTree.from_means([[shared, 0.3], [shared, 0.9]])
-    if solver in ("scr", "evidence"):
+    if solver == "scr":
         with pytest.raises(TreeError, match="not shared"):
             solve(tree, solver)
     else:
@@ -252,4 +252,4 @@ def test_an_agent_merges_transpositions_only_where_that_is_sound():
     with pytest.raises(TreeError, match="position_key"):
         make_agent("lucb_micro(transpositions=true)", "hex")
     with pytest.raises(SpecError, match="transpositions"):
-        make_agent("evidence(transpositions=true)", game)
+        make_agent("scr(transpositions=true)", game)

@@ -1,0 +1,256 @@
+"""The sampling rule of `evidence`: sample where the case for the leading move is weakest.
+
+It works in rounds. A round weighs one claim at one level, over two whole subtrees, and then takes
+enough samples to pay for that, each of which updates only its own path. Only `_doubt` proves a
+claim. All else here steers the sampling, and cannot cause an error.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plywise.core.jit import Floats, Ints, Record, Records, scalars
+from plywise.core.rng import Rng, uniform
+from plywise.games.oracle.nodes import NONE, SAMPLED
+
+from .base import PAUSE
+from .betting import BettingTree
+from .bounds import UNBOUNDED
+from .costs import ABOVE, BELOW, SEPARATED
+from .intervals import IntervalTree
+from .wagers import CASH
+
+_BATCH = 0.015  # of a leaf's samples so far
+_SHORTEST_ROUND = 0.25  # samples for each node that was weighed
+_ROUND = 0.05  # more, of the samples of the leaves that the claim turns on
+
+
+def new_head(aim: float) -> Records:
+    return scalars(
+        leader=0,
+        claim=0,
+        aim=aim,  # the epsilon that the sampling works toward for now
+        shared=NONE,  # a leaf that this round found on both sides
+        leaf=0,
+        batch=0,  # samples still to come from that leaf
+        time=0.0,
+        paid=0.0,  # the time from which the round may end
+        until=0.0,  # and at which it must
+        rate=0.0,  # of optimism
+        horizon=0.0,  # the time at which that is next raised
+    )
+
+
+class _Fields(NamedTuple):
+    nodes: Records
+    moves: Ints
+    leaf_nodes: Ints
+    beliefs: Records
+    counts: Floats
+    totals: Floats
+    alive: Any
+    work: Floats
+    bets: Records
+    accounts: Records
+    entries: Records
+    stakes: Records
+    busiest: Floats
+    duel: Records
+    bounded: bool
+    sigma: float
+    claims: Records
+    gap: float
+    needed: float
+    head: Records
+    rng: Rng
+
+
+class EvidenceRule(_Fields, IntervalTree, BettingTree):
+    def _leaf_interval(self, leaf: int) -> tuple[float, float]:
+        count, account = self.counts[leaf], self.accounts[leaf]
+        if not count:
+            return -UNBOUNDED, UNBOUNDED
+        radius = math.sqrt(2 * self.head[0].rate * (account.squares + 3)) / account.slope
+        return self.totals[leaf] / count - radius, self.totals[leaf] / count + radius
+
+    def _estimate(self, node: int) -> float:
+        return float(self.beliefs[node].estimate)
+
+    def next_leaf(self) -> int:
+        head = self.head[0]
+        if head.batch <= 0:
+            head.leaf = self._plan()
+            if head.leaf != PAUSE:
+                head.batch = 1 + int(_BATCH * self.counts[head.leaf])
+        return int(head.leaf)
+
+    def observe(self, leaf: int, sample: float) -> None:
+        """Any leaf may be observed at any time, whether or not it was asked for."""
+        head = self.head[0]
+        self._record(leaf, sample)
+        head.time += 1
+        head.batch -= leaf == head.leaf
+        if leaf != head.leaf or head.batch <= 0:
+            self._update(leaf)
+            self._revise(leaf)
+
+    def _revise(self, leaf: int) -> None:
+        """Bring `busiest` and this round's cases up to date, on the paths above a leaf."""
+        nodes, duel, head = self.nodes, self.duel[0], self.head[0]
+        twin = self.leaf_nodes[leaf]
+        while twin != NONE:
+            side = ABOVE if duel.high <= twin < nodes[duel.high].end else BELOW
+            weighed = side == ABOVE or duel.low <= twin < nodes[duel.low].end
+            level = self.claims[head.claim].level + (head.aim if side == BELOW else 0.0)
+            index = twin
+            while index:
+                if self.busiest[index] < self.counts[leaf]:
+                    self.busiest[index] = self.counts[leaf]
+                if weighed and index == twin:
+                    self.work[index] = self._leaf_case(index, level, side)
+                elif weighed:
+                    self._gather(index, level, side)
+                index = nodes[index].parent
+            twin = nodes[twin].twin
+
+    def _plan(self) -> int:
+        head, duel = self.head[0], self.duel[0]
+        if head.time >= head.horizon:
+            # Little optimism at first, but growing faster than a logarithm: a child that began
+            # unluckily must not stay hidden while its siblings fake a tie.
+            head.horizon = 1.5 * head.time + len(self.counts)
+            head.rate = 0.4 * (1 + head.horizon / len(self.counts)) ** 0.33
+            self.refresh()
+        if head.time >= head.paid:
+            strength = math.log((CASH + self.work[duel.high]) * (CASH + self.work[duel.low]))
+            if head.time >= head.until or strength >= self.needed:
+                self.claims[head.claim].strength = strength
+                if not self._start_round():
+                    return PAUSE
+        one, other = self._weak_leaf(duel.high, ABOVE), self._weak_leaf(duel.low, BELOW)
+        if one == NONE and other == NONE:
+            return int(np.argmin(self.counts))
+        if one == NONE or other == NONE:
+            return other if one == NONE else one
+        if one == other:
+            head.shared = one
+        ours, theirs = self.counts[one] + 1, self.counts[other] + 1
+        self.claims[head.claim].samples = ours if ours < theirs else theirs
+        return one if uniform(self.rng) * (ours**3 + theirs**3) < theirs**3 else other
+
+    def _start_round(self) -> bool:
+        """False if all claims are proved."""
+        head, duel = self.head[0], self.duel[0]
+        if head.shared != NONE:
+            self._set_pivot(head.claim // 2, head.shared)
+            head.shared = NONE
+        self._update_leader()
+        if not self._find_claim():
+            head.until = head.time
+            return False
+        weighed = self.nodes[duel.high].end - duel.high + self.nodes[duel.low].end - duel.low
+        head.paid = head.time + _SHORTEST_ROUND * weighed
+        head.until = head.paid + _ROUND * self.claims[head.claim].samples
+        return True
+
+    def _update_leader(self) -> None:
+        head = self.head[0]
+        former = head.leader
+        for move in range(len(self.moves)):
+            if self._estimate(self.moves[move]) > self._estimate(self.moves[head.leader]):
+                head.leader = move
+        if head.leader != former:
+            self._reopen()
+
+    def _reopen(self) -> None:
+        for number in range(len(self.claims)):
+            self.claims[number].strength = -np.inf
+
+    def _find_claim(self) -> bool:
+        """Take up and weigh a claim that does not hold yet, if there is one.
+
+        The aim narrows to epsilon in steps, so that an early stop can still certify something.
+        """
+        head = self.head[0]
+        while True:
+            number = self._weakest_claim()
+            if number != NONE:
+                head.claim = number
+                self._take_up(number, head.leader)
+                if self._is_weak(self.claims[number]):
+                    return True
+            elif head.aim > self.gap:
+                head.aim = max(0.7 * head.aim - 1e-3 * self.sigma, self.gap)
+                self._reopen()
+            else:
+                return False
+
+    def _weakest_claim(self) -> int:
+        """Well-sampled claims are handicapped, or a tie would starve all others."""
+        head = self.head[0]
+        weakest, least = NONE, np.inf
+        for number in range(len(self.claims)):
+            claim = self.claims[number]
+            if not self._is_due(number, head.leader, self.gap):
+                continue
+            if claim.strength == -np.inf or (
+                claim.strength >= self.needed and head.aim <= self.gap
+            ):
+                return number  # it has to be looked at, or may be proved now
+            if claim.strength < min(self.needed, least):
+                score = claim.strength + math.log(claim.samples)
+                if score < least:
+                    weakest, least = number, score
+        return weakest
+
+    def _is_weak(self, claim: Record) -> bool:
+        """Whether a claim fails at some level. If so, the cases there are left in `work`.
+
+        The certifier is asked only once the weakest known level holds at the final aim.
+        """
+        head, duel = self.head[0], self.duel[0]
+        lowest = max(self._estimate(duel.low) - head.aim, self.nodes[duel.high].floor)
+        highest = min(self._estimate(duel.high), self.nodes[duel.low].ceiling - head.aim)
+        level, strength = claim.level, np.inf
+        if lowest <= highest:
+            if claim.pivot == NONE:  # or else the estimates may be those of the granted leaf
+                level = min(max(level, lowest), highest)
+            searches = claim.strength == -np.inf or uniform(self.rng) < 0.3
+            trial = lowest + (highest - lowest) * uniform(self.rng) if searches else level
+            for attempt in range(1 + searches):
+                candidate = level if attempt else trial
+                there = self._weigh(candidate)
+                if there <= strength:
+                    claim.level, strength = candidate, there
+        claim.strength = strength
+        if strength >= self.needed:
+            if head.aim > self.gap:
+                return False
+            claim.level = self._doubt(self.gap)
+            if claim.level == SEPARATED:
+                claim.level, claim.proved_for = level, head.leader
+                return False
+        if claim.level != level or strength >= self.needed:
+            claim.strength = self._weigh(claim.level)
+        return True
+
+    def _weigh(self, level: float) -> float:
+        duel = self.duel[0]
+        above = self._strength(duel.high, level, ABOVE)
+        return above + self._strength(duel.low, level + self.head[0].aim, BELOW)
+
+    def _weak_leaf(self, root: int, side: float) -> int:
+        """Down through the most hopeful child where one suffices, and else the weakest child."""
+        nodes, index = self.nodes, root
+        while nodes[index].kind != SAMPLED and nodes[index].floor < nodes[index].ceiling:
+            pools, child, best, highest = self._pools(index, side), index + 1, index + 1, -np.inf
+            while child < nodes[index].end:
+                belief = self.beliefs[child]
+                hope = belief.high if side == ABOVE else -belief.low
+                score = hope if pools else -self.work[child]
+                if score > highest or (score == highest and belief.luck > self.beliefs[best].luck):
+                    best, highest = child, score
+                child = nodes[child].end
+            index = best
+        return int(nodes[index].leaf)

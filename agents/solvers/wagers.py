@@ -1,0 +1,166 @@
+"""Bets that a leaf's mean is above or below a level, and the capital that is staked on them.
+
+The proof in docs/evidence.md needs two things here: a bet on something false is fair at best, and
+its stake is fixed before the first sample that it counts.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from plywise.core.jit import Compiled, Floats, Ints, Records, scalars
+from plywise.games.oracle.nodes import MAX, NONE
+from plywise.games.oracle.tree import OracleTree
+
+from .costs import ABOVE
+
+CASH = 0.05  # the capital that is never staked, and so the least that evidence can be
+_SIZES = np.array([0.85, 0.45, 0.22, 0.11, 0.055, 0.027, 0.012, 5e-3, 2e-3, 5e-4, 1e-4])
+_WAIT = 0.2  # a small bet opens at size² · Σu² = this, some 3% of the way to its win
+_EVEN = 0.06  # of a node's stake, what is divided evenly whatever the samples say
+_NEGLIGIBLE, _VAST = -8.0, 200.0  # exponents; both limits only understate the evidence
+
+_BET = np.dtype([(name, "f8") for name in ("fraction", "weight", "square", "cube", "opens")])
+# Sums of x/r, 1/r, u² and u³ over a leaf's samples x, where u is a guess's error in units of r.
+_SUMS = [(name, "f8") for name in ("gain", "slope", "squares", "cubes")]
+_ENTRY = np.dtype(_SUMS)
+_ACCOUNT = np.dtype([*_SUMS, ("opened", "i8")])
+# A node's share among its siblings, and the products of the shares above it, for each side.
+_STAKE = np.dtype([("share", "f8"), ("above", "f8"), ("below", "f8")])
+
+
+@functools.lru_cache(maxsize=64)
+def bets_for(bounded: bool, gap: float) -> Records:
+    """The bets, from large to small. On coins, a size of x suits two leaves that are x apart.
+
+    The weights favour clear differences, and those of `gap`, the least that matters: most samples
+    go there. The largest bet gets more, since it is the best for all quiet leaves.
+    """
+    sizes = _SIZES[min(gap / 8, 0.1) <= _SIZES]
+
+    def around(peak: float) -> Floats:
+        weights: Floats = np.minimum((sizes / peak) ** 1.6, (sizes / peak) ** -1.5)
+        return weights / float(weights.sum())
+
+    near = 0.6 * min(1.0, math.sqrt(gap / 0.02))
+    weights = (1 - near) * around(0.11) + near * around(min(max(gap, 1e-4), 1.0))
+    weights[0] += 0.05
+    bets = np.zeros(len(sizes), _BET)
+    bets["fraction"], bets["weight"] = sizes, (1 - CASH) * weights / weights.sum()
+    bets["square"] = -np.log1p(-(sizes**2)) / 2 if bounded else sizes**2 / 2
+    bets["cube"] = np.arctanh(sizes) - sizes if bounded else 0.0
+    bets["opens"] = np.where(sizes > 0.2, 0.0, _WAIT / sizes**2)
+    return bets
+
+
+def wager_buffers(tree: OracleTree, epsilon: float) -> dict[str, Any]:
+    nodes, noise = tree.layout.nodes, tree.layout.noise
+    bets = bets_for(noise.bounded, epsilon / noise.sigma)
+    return {
+        "bets": bets,
+        "accounts": np.zeros(tree.leaves, _ACCOUNT),
+        "entries": np.zeros((len(bets), tree.leaves), _ENTRY),
+        "stakes": np.zeros((len(bets), len(nodes)), _STAKE),
+        "busiest": np.zeros(len(nodes)),
+        "duel": scalars(high=1, low=1, pivot=NONE, side=ABOVE),
+        "bounded": noise.bounded,
+        "sigma": noise.sigma,
+    }
+
+
+class Wagers(Compiled):
+    nodes: Records
+    leaf_nodes: Ints
+    counts: Floats
+    totals: Floats
+    bets: Records
+    accounts: Records  # [leaves]
+    entries: Records  # [bets, leaves] the leaf's account when it opened the bet
+    stakes: Records  # [bets, nodes] zero until a leaf below the node's parent opens the bet
+    busiest: Floats  # [nodes] the most samples that a leaf below has had
+    duel: Records  # the nodes of the move that is backed as `high`, and of its rival `low`
+    bounded: bool
+    sigma: float
+
+    def _estimate(self, node: int) -> float:
+        raise NotImplementedError
+
+    def _record(self, leaf: int, sample: float) -> None:
+        account, bets = self.accounts[leaf], self.bets
+        while account.opened < len(bets) and account.squares >= bets[account.opened].opens:
+            self._open(account.opened, leaf)
+            account.opened += 1
+        reach, error = self.sigma, 1.0
+        if self.bounded:
+            guess = (self.totals[leaf] + 2) / (self.counts[leaf] + 4)
+            reach = guess if guess > 0.5 else 1 - guess
+            error = (sample - guess) / reach
+        account.gain += sample / reach
+        account.slope += 1 / reach
+        account.squares += error * error
+        account.cubes += error * error * error
+        self.counts[leaf] += 1
+        self.totals[leaf] += sample
+
+    def _open(self, bet: int, leaf: int) -> None:
+        """Start a bet on a leaf's later samples, and bring capital down to all of its nodes."""
+        nodes, stakes = self.nodes, self.stakes[bet]
+        account, entry = self.accounts[leaf], self.entries[bet, leaf]
+        if account.slope:  # to write zeros would only use up memory
+            entry.gain, entry.slope = account.gain, account.slope
+            entry.squares, entry.cubes = account.squares, account.cubes
+        stakes[0].above = stakes[0].below = 1.0
+        twin = self.leaf_nodes[leaf]
+        while twin != NONE:
+            index = 0
+            while index != twin and nodes[index].floor < nodes[index].ceiling:
+                if not stakes[index + 1].above + stakes[index + 1].below:
+                    self._divide(bet, index)
+                index += 1
+                while nodes[index].end <= twin:
+                    index = nodes[index].end
+            twin = nodes[twin].twin
+
+    def _divide(self, bet: int, parent: int) -> None:
+        """Share out a node's stake for good, mostly to the children that may be its best."""
+        nodes, stakes = self.nodes, self.stakes[bet]
+        best = self._estimate(parent if parent else self.duel[0].high)
+        total, sharers, child = 0.0, 0, parent + 1
+        while child < nodes[parent].end:
+            if nodes[child].floor < nodes[child].ceiling:
+                promise = 1.0
+                if self.bets[bet].opens:
+                    samples = self.busiest[child] + 1
+                    behind = abs(self._estimate(child) - best) * math.sqrt(samples) / self.sigma
+                    promise = samples * math.exp(-1.3 * behind) + 1e-9
+                stakes[child].share = promise
+                total, sharers = total + promise, sharers + 1
+            child = nodes[child].end
+        maximises, child = nodes[parent].kind == MAX, parent + 1
+        while child < nodes[parent].end:
+            stake = stakes[child]
+            if stake.share:
+                stake.share = _EVEN / sharers + (1 - _EVEN) * stake.share / total
+            # The shares of the moves depend on the rival, so `_wealth` applies them.
+            stake.above = stakes[parent].above * (stake.share if maximises and parent else 1.0)
+            stake.below = stakes[parent].below * (1.0 if maximises else stake.share)
+            child = nodes[child].end
+
+    def _wealth(self, index: int, level: float, side: float) -> float:
+        """What the bets that the leaf at `index` lies on `side` of `level` are worth."""
+        leaf, duel = self.nodes[index].leaf, self.duel[0]
+        account, wealth = self.accounts[leaf], 0.0
+        for number in range(account.opened):
+            bet, entry = self.bets[number], self.entries[number, leaf]
+            lead = account.gain - entry.gain - level * (account.slope - entry.slope)
+            growth = side * (bet.fraction * lead + bet.cube * (account.cubes - entry.cubes))
+            growth -= bet.square * (account.squares - entry.squares)
+            if growth > _NEGLIGIBLE:
+                stake = self.stakes[number, index].below
+                if side == ABOVE:
+                    ours, theirs = self.stakes[number, duel.high], self.stakes[number, duel.low]
+                    stake = self.stakes[number, index].above * ours.share / (1 - theirs.share)
+                wealth += bet.weight * stake * math.exp(growth if growth < _VAST else _VAST)
+        return wealth
