@@ -9,7 +9,7 @@ import cloudpickle
 import pyspiel
 
 from plywise.agents.budget import Budget, parse_duration
-from plywise.core.errors import quoted
+from plywise.core.errors import SpecError, quoted
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
 from plywise.games.loading import load_game
@@ -127,7 +127,16 @@ def arena_from(game: Any) -> Arena:
 def identity(spec: str) -> str:
     """What must stay the same of a stored spec: all but the folder of a user's file."""
     path, colon, rest = spec.partition(".py:")
-    return Path(path).name + colon + rest if colon else spec
+    if not colon:
+        return spec
+    try:
+        outer = parse_spec(spec)
+    except SpecError:
+        outer = None
+    if outer is None or outer.names_users_code:
+        return Path(path).name + colon + rest
+    options = outer.options.items()  # the file is an option's, as an evaluator is
+    return str(Spec(outer.name, {k: identity(v) if isinstance(v, str) else v for k, v in options}))
 
 
 def _plain(options: Mapping[str, Any]) -> dict[str, Any]:

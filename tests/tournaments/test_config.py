@@ -8,7 +8,7 @@ from plywise.core.specs import parse_spec
 from plywise.games import PlywiseError
 from plywise.tournaments import Tournament
 from plywise.tournaments.config import _KEYS, read_config
-from plywise.tournaments.entrants import split_label
+from plywise.tournaments.entrants import identity, split_label
 from plywise.tournaments.grid import grid_specs
 
 
@@ -96,3 +96,9 @@ def test_every_path_in_a_config_starts_from_its_folder(tmp_path):
         {"command": f"{tmp_path}/bin/fish --fast"},
         {"command": "fish"},
     ]
+
+
+def test_only_the_folder_of_a_users_file_may_change():
+    assert identity("/a (1)/my.py:A(k=1)") == identity("my.py:A(k=1)") == "my.py:A(k=1)"
+    moved = {identity(f"uct(c=1,evaluator={folder}net.py:Net)") for folder in ("", "/a/b/")}
+    assert moved == {"uct(c=1,evaluator=net.py:Net)"}
