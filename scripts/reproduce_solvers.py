@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from bench import IMAGES, main, mean_and_error, scaled, table, with_error
+from bench import IMAGES, main, match, mean_and_error, percent, scaled, table, with_error
 from matplotlib.figure import Figure
 
 from plywise.agents import Solution, lower_bound, solve
@@ -100,7 +100,7 @@ def errors(arguments: Namespace) -> None:
     table(["Solver", "δ", *FOOLING], rows)
 
 
-def positions(count: int, depth: int, seed: int) -> Iterator[OracleTree]:
+def positions(count: int, depth: int, seed: int, merge: bool = False) -> Iterator[OracleTree]:
     """Trees below 7×6 positions after 0 to 16 random moves, where exact leaves do not decide."""
     game, rng = load_game("connect_four"), random.Random(seed)
     while count:
@@ -109,7 +109,7 @@ def positions(count: int, depth: int, seed: int) -> Iterator[OracleTree]:
             if not state.is_terminal():
                 state.apply_action(rng.choice(state.legal_actions()))
         if not state.is_terminal():
-            tree = OracleTree.from_state(game, state, depth=depth)
+            tree = OracleTree.from_state(game, state, depth=depth, transpositions=merge)
             if solve(tree, "lucb", max_samples=1).samples:
                 count -= 1
                 yield tree
@@ -149,6 +149,57 @@ def evidence(arguments: Namespace) -> None:
     ]
     header = ["Trees", "ε", "Runs", "`evidence`", "`lucb`", "Times fewer", "Times faster"]
     table(header, (row(*case) for case in cases))
+
+
+def shared(arguments: Namespace) -> None:
+    """samples on Connect Four at depth four with transpositions, at epsilon 0.02"""
+    trees = list(positions(scaled(60, arguments), 4, arguments.seed, merge=True))
+
+    def samples(solver: str) -> list[float]:
+        runs = enumerate(trees, arguments.seed)
+        return [solve(tree, solver, epsilon=0.02, seed=seed).samples for seed, tree in runs]
+
+    ours = samples("evidence")
+    others = (KL_LUCB, "ugape(bounds=kl)", "lucb", "lucb_micro", "find_top_winner")
+    rows = (
+        (solver, ours if solver == "evidence" else samples(solver))
+        for solver in ("evidence", *others)
+    )
+    cells = (
+        [f"`{name}`", with_error(theirs, ",.0f"), paired(ours, theirs)] for name, theirs in rows
+    )
+    table(["Solver", "Samples", "Times as many"], cells)
+
+
+def growth(arguments: Namespace) -> None:
+    """nanoseconds a sample on 10-ary trees, at 100 samples a leaf; timed"""
+
+    def cost(solver: str, depth: int) -> str:
+        samples = seconds = 0.0
+        for seed in range(max(scaled(10 ** (5 - depth), arguments) // 4, 1)):
+            tree = OracleTree.random(depth=depth, seed=seed)
+            cap = 100 * tree.leaves
+            run = solve(tree, solver, epsilon=0, delta=1e-20, max_samples=cap, seed=seed)
+            samples, seconds = samples + run.samples, seconds + run.seconds
+        return f"{1e9 * seconds / samples:.0f}"
+
+    def row(solver: str) -> list[str]:
+        solve(OracleTree.random(depth=1), solver)  # to compile
+        return [f"`{solver}`", *(cost(solver, depth) for depth in (2, 3, 4, 5))]
+
+    table(["Leaves", "100", "1,000", "10,000", "100,000"], map(row, ("evidence", KL_LUCB)))
+
+
+def clocks(arguments: Namespace) -> None:
+    """percentage scores in Connect Four at 1 and 2 ms a move, 200 games a cell; timed"""
+
+    def row(ours: str, theirs: str) -> list[str]:
+        settings = {"games": scaled(200, arguments), "seed": arguments.seed, "opening_plies": 2}
+        scores = (match("connect_four", ours, theirs, time=t, **settings) for t in (1e-3, 2e-3))
+        return [f"`{ours}`", f"`{theirs}`", *map(percent, scores)]
+
+    pairings = [("evidence", "lucb"), *((solver, "flat") for solver in SOLVERS)]
+    table(["Agent", "Against", "1 ms", "2 ms"], (row(*pairing) for pairing in pairings))
 
 
 def draw_alone(oracle: Any, leaves: Ints) -> float:
@@ -221,4 +272,4 @@ def plot(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, papers, scr, errors, plot, evidence, speed)
+    main(__doc__, papers, scr, errors, plot, evidence, shared, speed, growth, clocks)

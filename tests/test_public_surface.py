@@ -63,7 +63,9 @@ def breaks(before, now):
         new_place, new_kind, new_default = current.pop(name)
         if kind != new_kind or (kind.startswith("POSITIONAL") and place != new_place):
             yield f"{name} has moved"
-        if default not in (None, new_default):
+        # None leaves it to the solver agents, which merge where that pays; false still forbids it.
+        automatic = (name, default, new_default) == ("transpositions", "False", "None")
+        if default not in (None, new_default) and not automatic:
             yield f"{name} has another default"
     for name, (_, kind, default) in current.items():
         if default is None and not kind.startswith("VAR"):

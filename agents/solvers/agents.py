@@ -17,7 +17,12 @@ from plywise.core.options import NonNegative, check_call, checked
 from plywise.games.oracle.cutting import Cut, cut, prepare
 from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
-from plywise.games.oracle.tree import Depth, OracleTree, require_position_key, tree_from_cut
+from plywise.games.oracle.transpositions import (
+    has_position_key,
+    hash_positions,
+    require_position_key,
+)
+from plywise.games.oracle.tree import Depth, OracleTree, tree_from_cut
 from plywise.games.protocol import Game, State
 from plywise.games.searchable import Searchable
 
@@ -29,6 +34,7 @@ from .solve import Delta
 
 _BYTES_PER_NODE = 1100  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
+_SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
 _warmed: set[tuple[type, type]] = set()
 
 
@@ -37,6 +43,7 @@ class SolverAgent(Agent):
 
     A confident move is within `epsilon` of the best in that tree of random roll-outs, which is no
     claim about perfect play. If time or `memory` cannot hold the `depth`, the tree is shallower.
+    Lines to the same position share a leaf where that pays, or as `transpositions` says.
     """
 
     solver: ClassVar[type[Solver]]
@@ -59,13 +66,13 @@ class SolverAgent(Agent):
         depth: Depth | None = None,
         epsilon: NonNegative = 0.02,
         delta: Delta = 0.05,
-        transpositions: bool = False,
+        transpositions: bool | None = None,
         memory: Megabytes = MEMORY,
         **options: Any,
     ) -> None:
         super().__init__(game, seed)
         check_call(
-            type(self).__name__, type(self), [*options, *["transpositions"] * transpositions]
+            type(self).__name__, type(self), [*options, *["transpositions"] * bool(transpositions)]
         )
         if depth and depth > self.solver.deepest:
             raise SpecError(f"This solver takes a depth of at most {self.solver.deepest}.")
@@ -92,8 +99,11 @@ class SolverAgent(Agent):
             self._board.load(self._searchable.game.new_initial_state(), 0, math.inf)
             no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
             toy.layout.oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
+            hash_positions(self._board, no_moves, no_moves[0], no_moves[0])
         solver.run(Limits(rollouts=200))
         prepare(self._board)
+        no_nodes = np.zeros(0, np.int64)
+        Cut(no_nodes, no_nodes, no_nodes, no_nodes, 1, complete=True).lines(no_nodes)
         _warmed.add(key)
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
@@ -106,9 +116,10 @@ class SolverAgent(Agent):
         levels = self._cut(root, limits, cut_by)
         if not levels.depth:
             return self._guess(actions)
-        tree = tree_from_cut(levels, self._board, root, self._merge, cut_by)
+        tree = tree_from_cut(levels, self._board, root, self._merges(root, levels.depth), cut_by)
         goal = Goal(self._epsilon, self._delta, self._next_seed())
         solver, started = self.solver(tree, goal, **self._options), perf_counter()
+        solver.sibling_samples = _SIBLING_SAMPLES
         solution = solver.run(limits)
         if solution.stop in ("budget", "confident") and seconds > 1e-3:
             self._rate = max(solution.samples, 1) / (perf_counter() - started)
@@ -125,6 +136,12 @@ class SolverAgent(Agent):
             delta=self._delta if claimed else None,
             depth=levels.depth,
         )
+
+    def _merges(self, root: Any, depth: int) -> bool:
+        """Unless told, merge from depth three, the first at which a player has moved twice."""
+        if self._merge is not None:
+            return self._merge
+        return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
 
     def _cut(self, root: Any, limits: Limits, deadline: float) -> Cut:
         expected = min(limits.rollouts, self._rate * limits.seconds_left, MAX_ROLLOUTS)
@@ -162,7 +179,7 @@ def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
 
 
 def _main_line(solver: Solver, move: int) -> list[int]:
-    nodes, values = solver.tree.layout.nodes, solver.estimates()
+    nodes, values = solver.tree.layout.nodes, solver.values
     line = [int(solver.tree.layout.moves[move])]
     while nodes["kind"][line[-1]] in (MAX, MIN):
         replies = children_of(nodes, line[-1])

@@ -1,5 +1,6 @@
 """What the solvers share: the goal, the sampling loop, the best guess and the result."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -10,12 +11,12 @@ from plywise.agents.budget import Limits, run_in_chunks
 from plywise.agents.decision import Stop
 from plywise.core.errors import TreeError
 from plywise.core.jit import Floats, join
+from plywise.core.rng import mix
 from plywise.games.oracle.nodes import MAX_DEPTH
 from plywise.games.oracle.oracles import Oracle
 from plywise.games.oracle.tree import OracleTree
 
 PAUSE = -1  # in place of a leaf
-_PRIOR_SAMPLES = 8
 
 
 class Goal(NamedTuple):
@@ -81,6 +82,8 @@ class Solver(ABC):
     guaranteed = True
     deepest = MAX_DEPTH
     allows_shared_leaves = True
+    sibling_samples = 8  # in a guess, a leaf's siblings count as this many samples of its own
+    values: Floats  # after a run, every node's estimate
 
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         if self.deepest < MAX_DEPTH and tree.depth > self.deepest:
@@ -94,9 +97,8 @@ class Solver(ABC):
         self.tree = tree
         self.goal = goal
         self.alive = np.ones(len(tree.layout.nodes), np.bool_)  # the nodes not pruned
-        self.closing_seconds = 2e-4 + 1e-7 * len(
-            tree.layout.nodes
-        )  # from the last sample to the answer
+        # From the last sample to the answer.
+        self.closing_seconds = 1e-4 + 1e-7 * len(tree.layout.nodes)
         self.limits = Limits()
 
     def _leaf_buffers(self) -> dict[str, Any]:
@@ -116,17 +118,27 @@ class Solver(ABC):
 
     def estimates(self) -> Floats:
         """The minimax of the sample means, for every node; NaN above no samples."""
-        with np.errstate(invalid="ignore"):
-            return self.tree.layout.minimax(self.rule.totals / self.rule.counts, self.alive)
+        counts = self.rule.counts
+        return self.tree.layout.minimax(
+            self.rule.totals / np.where(counts, counts, np.nan), self.alive
+        )
 
     def _best_guess(self, allowed: Any) -> int:
-        """The minimax move, with leaves of few samples drawn toward the mean of all."""
-        counts, totals, moves = self.rule.counts, self.rule.totals, self.tree.layout.moves
-        usual = totals.sum() / counts.sum() if counts.any() else 0.5
-        shrunk = (totals + _PRIOR_SAMPLES * usual) / (counts + _PRIOR_SAMPLES)
-        values = self.tree.layout.minimax(shrunk, self.alive)[moves]
-        luck = np.random.default_rng(self.goal.seed).random(len(moves))
-        return int(np.lexsort((luck, np.nan_to_num(values), self.alive[moves], allowed))[-1])
+        """The minimax move, with leaves of few samples drawn toward their siblings.
+
+        Otherwise the least of several noisy means would tell more of the noise than of the move.
+        """
+        counts, totals, layout = self.rule.counts, self.rule.totals, self.tree.layout
+        families, scale = layout.nodes["parent"][layout.leaf_nodes], counts + self.sibling_samples
+        trust, gains = counts / scale, totals / scale
+        usual = gains.sum() / trust.sum() if counts.any() else 0.5
+        theirs = (np.bincount(families, gains) + usual / 2) / (np.bincount(families, trust) + 1 / 2)
+        values = layout.minimax(gains + (1 - trust) * theirs[families], self.alive)[layout.moves]
+        rank = 2 * allowed + self.alive[layout.moves]
+        candidates = (rank == rank.max()).nonzero()[0]
+        values = np.fmax(values[candidates], -np.inf)  # NaN comes last
+        best = candidates[values == values.max()]
+        return int(best[mix(self.goal.seed) % len(best)])
 
     def compile(self) -> None:
         """Compile the sampling loop for this tree's oracle, ahead of any clock."""
@@ -158,19 +170,18 @@ class Solver(ABC):
     def run(self, limits: Limits) -> Solution:
         self.limits = limits
         move, stop, epsilon = self._choose(limits)
-        floors, ceilings = (
-            self.tree.layout.nodes[end][self.tree.layout.moves] for end in ("floor", "ceiling")
-        )
-        low, high = (np.clip(bound, floors, ceilings) for bound in self.intervals())
-        estimates = np.clip(self.estimates()[self.tree.layout.moves], floors, ceilings)
-        noise = self.tree.layout.noise
-        low, high, estimates = (noise.low + noise.span * x for x in (low, high, estimates))
+        layout, noise = self.tree.layout, self.tree.layout.noise
+        self.values = self.estimates()
+        figures = np.array([*self.intervals(), self.values[layout.moves]])
+        figures = np.maximum(figures, layout.nodes["floor"][layout.moves])
+        figures = np.minimum(figures, layout.nodes["ceiling"][layout.moves])
+        low, high, estimates = (noise.low + noise.span * figures).tolist()
         return Solution(
             move,
             int(self.rule.counts.sum()),
             stop,
-            [None if np.isnan(estimate) else estimate for estimate in estimates.tolist()],
-            list(zip(low.tolist(), high.tolist(), strict=True)),
+            [None if math.isnan(estimate) else estimate for estimate in estimates],
+            list(zip(low, high, strict=True)),
             self.rule.counts.astype(int).tolist(),
             self.guaranteed,
             None if epsilon is None else epsilon * noise.span,

@@ -4,18 +4,22 @@ import math
 
 import numpy as np
 
+from plywise.agents.budget import Limits
 from plywise.core.jit import Floats, bind
 from plywise.core.options import checked
 from plywise.core.rng import new_rng
 from plywise.games.oracle.nodes import NONE
 from plywise.games.oracle.tree import OracleTree
 
-from .base import Goal, Solver
+from .base import Goal, Solution, Solver
 from .betting import new_claims
 from .costs import ABOVE, BELOW, TIE
 from .intervals import interval_buffers
 from .steering import EvidenceRule, new_head
 from .wagers import wager_buffers
+
+_SHORT_CLOCK = 0.02  # seconds
+_HASTE = 5
 
 
 def threshold(delta: float) -> float:
@@ -32,9 +36,8 @@ class Evidence(Solver):
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
         nodes, moves, gap = tree.layout.nodes, tree.layout.moves, goal.epsilon + TIE
-        self.closing_seconds = 4e-4 + 2e-6 * len(nodes) + 5e-6 * len(moves)
         self.rule = EvidenceRule(
-            **interval_buffers(tree, goal.seed),
+            **interval_buffers(tree, None),
             **self._leaf_buffers(),
             **wager_buffers(tree, goal.epsilon),
             alive=self.alive,
@@ -47,17 +50,27 @@ class Evidence(Solver):
         )
         self._steps = bind(self.rule, "doubted", "limit")
 
+    def run(self, limits: Limits) -> Solution:
+        """On a short clock, plan less often, and give the guarantee only a little of the time."""
+        layout, seconds = self.tree.layout, limits.seconds_left
+        self.rule.head["haste"] = _HASTE if seconds < _SHORT_CLOCK else 0
+        thorough = 3e-4 + 3e-6 * len(layout.nodes) + 5e-6 * len(layout.moves)
+        self._hurried = thorough > seconds / 12
+        self.closing_seconds += min(thorough, seconds / 12)
+        return super().run(limits)
+
     def conclude(self) -> int:
         return int(self.rule.head["leader"][0])
 
     def certify(self, move: int) -> float | None:
         """Search outward from the aim and bisect, to 0.5% or as far as the clock allows."""
         fails, holds = (2 * self.tree.layout.noise.sigma * end for end in (1e-5, 1.0))
-        certified, epsilon = None, 1.3 * max(float(self.rule.head["aim"][0]), 100 * fails)
+        certified, epsilon = None, 1.6 * max(float(self.rule.head["aim"][0]), 100 * fails)
         holds *= 1 if self.tree.layout.noise.bounded else 100
         hardest = 0
         for _ in range(16):
-            if holds < 1.005 * fails or self.limits.seconds_left < self.closing_seconds / 4:
+            spare = self.limits.seconds_left - (self.closing_seconds * 2 / 3 if certified else 0)
+            if holds < 1.005 * fails or spare < 0:
                 break
             if (claim := self._steps.doubted(move, epsilon + TIE, hardest)) == NONE:
                 certified = holds = epsilon
@@ -70,12 +83,10 @@ class Evidence(Solver):
         moves = self.tree.layout.moves
         # Half of delta goes to each side. The bets on "above" already share one capital.
         low, high = threshold(self.goal.delta / 2), threshold(self.goal.delta / 2 / len(moves))
-        bounds = np.tile([-np.inf, np.inf], (len(moves), 1))
+        bounds = np.full((len(moves), 2), (-np.inf, np.inf))
         for move in np.argsort(-self.rule.beliefs["estimate"][moves]).tolist():
             if self.limits.seconds_left < 0:
                 break
-            bounds[move] = (
-                self._steps.limit(move, ABOVE, low, 7),
-                self._steps.limit(move, BELOW, high, 7),
-            )
+            for end, (side, needed) in enumerate(((ABOVE, low), (BELOW, high))):
+                bounds[move, end] = self._steps.limit(move, side, needed, 2 if self._hurried else 7)
         return bounds[:, 0], bounds[:, 1]

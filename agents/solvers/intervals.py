@@ -19,9 +19,11 @@ _BELIEF = np.dtype(
 )
 
 
-def interval_buffers(tree: OracleTree, seed: int) -> dict[str, Any]:
+def interval_buffers(tree: OracleTree, seed: int | None) -> dict[str, Any]:
+    """Without a seed, the rule draws the luck itself, which is quicker than to start NumPy's."""
     beliefs = np.zeros(len(tree.layout.nodes), _BELIEF)
-    beliefs["luck"] = np.random.default_rng(seed + 1).random(len(beliefs))
+    if seed is not None:
+        beliefs["luck"] = np.random.default_rng(seed + 1).random(len(beliefs))
     beliefs["low"], beliefs["high"] = -np.inf, np.inf
     return {
         "nodes": tree.layout.nodes,

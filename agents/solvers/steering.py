@@ -34,6 +34,7 @@ def new_head(aim: float) -> Records:
         shared=NONE,  # a leaf that this round found on both sides
         leaf=0,
         batch=0,  # samples still to come from that leaf
+        haste=0.0,  # more samples for each plan, when time is scarcer than they are
         time=0.0,
         paid=0.0,  # the time from which the round may end
         until=0.0,  # and at which it must
@@ -82,7 +83,8 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
         if head.batch <= 0:
             head.leaf = self._plan()
             if head.leaf != PAUSE:
-                head.batch = 1 + int(_BATCH * self.counts[head.leaf])
+                count = self.counts[head.leaf]
+                head.batch = 1 + int(_BATCH * count + min(count, head.haste))
         return int(head.leaf)
 
     def observe(self, leaf: int, sample: float) -> None:
@@ -116,6 +118,9 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
 
     def _plan(self) -> int:
         head, duel = self.head[0], self.duel[0]
+        if not head.horizon:
+            for index in range(len(self.beliefs)):
+                self.beliefs[index].luck = uniform(self.rng)
         if head.time >= head.horizon:
             # Little optimism at first, but growing faster than a logarithm: a child that began
             # unluckily must not stay hidden while its siblings fake a tie.
@@ -150,7 +155,7 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
             head.until = head.time
             return False
         weighed = self.nodes[duel.high].end - duel.high + self.nodes[duel.low].end - duel.low
-        head.paid = head.time + _SHORTEST_ROUND * weighed
+        head.paid = head.time + _SHORTEST_ROUND * (1 + head.haste) * weighed
         head.until = head.paid + _ROUND * self.claims[head.claim].samples
         return True
 

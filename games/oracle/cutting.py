@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plywise.core.jit import Compiled, Ints, Records, join, scalars
+from plywise.core.jit import Compiled, Ints, Records, join, kernel, scalars
 from plywise.games.boards.board import Board, OutOfTimeError
 from plywise.games.protocol import CHANCE, OVER
 
@@ -30,13 +30,22 @@ class Cut(NamedTuple):
 
     def lines(self, nodes: Ints) -> tuple[Ints, Ints]:
         """The moves that lead to each of `nodes` [nodes, depth], and how many they are."""
-        ancestors = [nodes]
-        for _ in range(self.depth - 1):
-            ancestors.append(np.maximum(self.parents[ancestors[-1]], 0))
-        upward = np.stack(ancestors, axis=1)
-        lengths = np.count_nonzero(upward, axis=1)
-        order = (lengths[:, None] - 1 - np.arange(upward.shape[1])) % upward.shape[1]
-        return self.actions[np.take_along_axis(upward, order, axis=1)], lengths
+        lines, lengths = np.zeros((len(nodes), max(self.depth, 1)), np.int64), nodes.copy()
+        _trace_lines(self.parents, self.actions, lines, lengths)
+        return lines, lengths
+
+
+@kernel
+def _trace_lines(parents: Ints, actions: Ints, lines: Ints, lengths: Ints) -> None:
+    """`lengths` holds the lines' last nodes at first."""
+    for line in range(len(lines)):
+        node = ancestor = lengths[line]
+        lengths[line] = 0
+        while ancestor:
+            ancestor = parents[ancestor]
+            lengths[line] += 1
+        for ply in range(lengths[line] - 1, -1, -1):
+            lines[line, ply], node = actions[node], parents[node]
 
 
 class _Fields(NamedTuple):

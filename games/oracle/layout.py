@@ -7,7 +7,7 @@ import numpy as np
 
 from plywise.core.jit import Floats, Ints, Records
 
-from .nodes import EXACT, SAMPLED, back_up, children_of
+from .nodes import NONE, SAMPLED, back_up, children_of
 from .oracles import Noise, Oracle
 
 OracleMaker = Callable[[int, float], Oracle]  # from a seed and a deadline
@@ -17,9 +17,12 @@ class Layout:
     def __init__(self, nodes: Records, noise: Noise, oracle: OracleMaker) -> None:
         self.nodes, self.noise, self.oracle = nodes, noise, oracle
         self.moves = children_of(nodes, 0)
-        sampled = np.flatnonzero(nodes["kind"] == SAMPLED)
-        self.leaf_nodes: Ints = sampled[np.unique(nodes["leaf"][sampled], return_index=True)[1]]
-        self.shares_leaves = len(self.leaf_nodes) < len(sampled)
+        sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
+        self.shares_leaves = bool(nodes["twin"].max() != NONE)
+        if self.shares_leaves:
+            sampled = sampled[np.unique(nodes["leaf"][sampled], return_index=True)[1]]
+        self.leaf_nodes: Ints = np.empty_like(sampled)  # the first node of each leaf
+        self.leaf_nodes[nodes["leaf"][sampled]] = sampled
         self.names: dict[int, str] = {}  # by node
 
     def depths(self) -> Ints:
@@ -29,6 +32,7 @@ class Layout:
     def minimax(self, leaf_values: Floats, alive: Any = None) -> Floats:
         """Every node's value. A leaf whose value is NaN is left out."""
         nodes = self.nodes
-        values = np.append(leaf_values, np.nan)[nodes["leaf"]]
-        values = np.where(nodes["kind"] == EXACT, nodes["floor"], values)
+        values = nodes["floor"].copy()  # which is right for the exact leaves
+        sampled = nodes["kind"] == SAMPLED
+        values[sampled] = leaf_values[nodes["leaf"][sampled]]
         return back_up(nodes, values, np.ones(len(nodes), np.bool_) if alive is None else alive)

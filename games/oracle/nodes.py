@@ -39,16 +39,16 @@ def arrange(parents: Ints, kinds: Ints, leaves: Ints, values: Floats, bounded: b
     nodes = np.zeros(len(parents), TREE_NODE)
     scratch = np.full((3, len(parents)), NONE, np.int64)
     _place(nodes, parents, scratch)
-    source = nodes["source"]
-    nodes["kind"], nodes["leaf"] = kinds[source], leaves[source]
-    exact = nodes["kind"] == EXACT
-    nodes["floor"] = np.where(exact, values[source], 0.0 if bounded else -np.inf)
-    nodes["ceiling"] = np.where(exact, values[source], 1.0 if bounded else np.inf)
+    _label(nodes, kinds, leaves, values, (0.0, 1.0) if bounded else (-np.inf, np.inf))
     _link_twins(nodes, scratch[2])
-    everyone = np.ones(len(nodes), np.bool_)
-    for field in ("floor", "ceiling"):
-        nodes[field] = back_up(nodes, nodes[field].copy(), everyone)
     return nodes
+
+
+def renumber(nodes: Records, sampled: Ints, leaves: Ints) -> None:
+    """Give the nodes at `sampled`, which are all the sampled ones, other oracles."""
+    nodes["leaf"] = NONE
+    nodes["leaf"][sampled] = leaves
+    _link_twins(nodes, np.full(len(nodes), NONE))
 
 
 @kernel
@@ -67,6 +67,25 @@ def _place(nodes: Records, parents: Ints, scratch: Ints) -> None:
 
 
 @kernel
+def _label(nodes: Records, kinds: Ints, leaves: Ints, values: Floats, span: Any) -> None:
+    """Give each node its kind, its oracle, and what the exact leaves below it prove."""
+    for index in range(len(nodes) - 1, -1, -1):
+        node = nodes[index]
+        node.kind, node.leaf = kinds[node.source], leaves[node.source]
+        node.floor, node.ceiling = span
+        if node.kind == EXACT:
+            node.floor = node.ceiling = values[node.source]
+        child = index + 1
+        while child < node.end:
+            other, first, rising = nodes[child], child == index + 1, node.kind == MAX
+            if first or (other.floor > node.floor) == rising:
+                node.floor = other.floor
+            if first or (other.ceiling > node.ceiling) == rising:
+                node.ceiling = other.ceiling
+            child = other.end
+
+
+@kernel
 def _link_twins(nodes: Records, latest: Ints) -> None:
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
@@ -77,7 +96,8 @@ def _link_twins(nodes: Records, latest: Ints) -> None:
 
 def children_of(nodes: Records, parent: int) -> Ints:
     """The indices of a node's children."""
-    return parent + np.flatnonzero(nodes["parent"][parent : nodes["end"][parent]] == parent)
+    offsets: Ints = (nodes["parent"][parent : nodes["end"][parent]] == parent).nonzero()[0]
+    return parent + offsets
 
 
 def back_up(nodes: Records, values: Floats, alive: Any) -> Floats:

@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from time import perf_counter
 from typing import Annotated, Any, Self, cast
 
 import numpy as np
@@ -13,7 +12,7 @@ from pydantic import Field
 
 from plywise.core.errors import GameOverError, TreeError, unknown
 from plywise.core.files import check_format, read_json
-from plywise.core.jit import Floats, Ints, Records
+from plywise.core.jit import Floats, Records
 from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
 from plywise.games.boards.board import Board
@@ -32,9 +31,11 @@ from .nodes import (
     SAMPLED,
     arrange,
     check_size,
+    renumber,
 )
 from .oracles import FunctionOracle, MeansOracle, Noise, Oracle, RolloutOracle, Sampler, noise_from
 from .outline import outline_of
+from .transpositions import transpositions_of
 
 FORMAT_VERSION = 1
 Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
@@ -203,13 +204,14 @@ def tree_from_cut(
     kind: Any = OracleTree,
 ) -> OracleTree:
     nodes = arrange(levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True)
-    sampled = nodes["source"][nodes["kind"] == SAMPLED]
-    lines, lengths = levels.lines(sampled)
-    leaves = np.full(len(nodes), NONE)
-    leaves[sampled] = _merged(root, lines, lengths, deadline) if merge else range(len(sampled))
-    firsts = np.unique(leaves[sampled], return_index=True)[1]
-    nodes = arrange(levels.parents, levels.kinds, leaves, levels.values, True)
-    oracle = RolloutOracle(board, lines[firsts], lengths[firsts], turn_of(root))
+    sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
+    lines, lengths = levels.lines(nodes["source"][sampled])
+    leaves = np.arange(len(sampled))
+    if merge:
+        firsts, leaves = transpositions_of(board, root, lines, lengths, deadline)
+        lines, lengths = lines[firsts], lengths[firsts]
+    renumber(nodes, sampled, leaves)
+    oracle = RolloutOracle(board, lines, lengths, turn_of(root))
     tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root))
     tree.actions = levels.actions[nodes["source"][tree.layout.moves]].tolist()
     return tree
@@ -233,27 +235,3 @@ def _means_oracle(means: Floats, noise: Noise, seed: int, deadline: float) -> Or
 def _loaded(oracle: RolloutOracle, root: Any, seed: int, deadline: float) -> Oracle:
     oracle.board.load(root, seed, deadline)
     return oracle
-
-
-def require_position_key(state: Any) -> None:
-    if not hasattr(state, "position_key"):
-        raise TreeError(
-            "Merging transpositions needs a game whose states have a position_key(). A drawing of "
-            "the board will not do, since it can omit such things as repetitions or ko."
-        )
-
-
-def _merged(root: Any, lines: Ints, lengths: Ints, deadline: float) -> list[int]:
-    """An oracle's number for each line. Those reached after the deadline stay apart."""
-    require_position_key(root)
-    numbers: dict[Any, int] = {}
-    leaves = []
-    for line, length in zip(lines, lengths, strict=True):
-        key = object()
-        if perf_counter() < deadline:
-            state = root.clone()
-            for action in line[:length].tolist():
-                state.apply_action(action)
-            key = turn_of(state), state.position_key()
-        leaves.append(numbers.setdefault(key, len(numbers)))
-    return leaves

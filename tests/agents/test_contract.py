@@ -6,6 +6,7 @@ import random
 import time
 import tracemalloc
 
+import pyspiel
 import pytest
 from numba.core import event
 from toy_games import Nim, TreeGame, action_of, after, for_seat
@@ -193,6 +194,24 @@ def test_the_search_goes_on_at_the_memory_cap(name):
         tracemalloc.stop()
     assert decision.rollouts == 40_000 or decision.stop == "confident"
     assert peak < 1.3 * 2**20
+
+
+def test_openspiels_own_tree_keeps_to_the_memory_cap(monkeypatch):
+    """Its nodes are in C++, where tracemalloc cannot see them, so count them."""
+    roots, search = [], pyspiel.MCTSBot.mcts_search
+
+    def watched(bot, state):
+        roots.append(search(bot, state))
+        return roots[-1]
+
+    def nodes(root):
+        return 1 + sum(map(nodes, root.children))
+
+    monkeypatch.setattr(pyspiel.MCTSBot, "mcts_search", watched)
+    game = load_game("connect_four")
+    agent = make_agent("openspiel_mcts(memory=1)", game, seed=1)
+    assert agent.choose(game.new_initial_state(), Budget(rollouts=20_000)).rollouts == 20_000
+    assert 64 * nodes(roots[-1]) < 2**20  # a node takes more than 64 bytes
 
 
 @pytest.mark.parametrize(

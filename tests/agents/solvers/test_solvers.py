@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 from scipy.special import rel_entr
-from scipy.stats import chi2
+from scipy.stats import chi2, kstest, norm
 from toy_games import after
 
-from plywise.agents import Budget, RewardMap, make_agent, solve
-from plywise.agents.solvers.base import PAUSE, Goal
+from plywise.agents import Budget, RewardMap, lower_bound, make_agent, solve
+from plywise.agents.solvers.base import PAUSE, Goal, Solver
 from plywise.agents.solvers.bounds import Confidence
 from plywise.agents.solvers.epochs import Scr
 from plywise.agents.solvers.runs import BENCHMARK, repeat, tree_source
@@ -81,6 +81,29 @@ def test_lucb_and_ugape_each_choose_by_their_own_rule():
             assert rule.next_leaf() == (PAUSE if expected is None else expected)
         differences += len(choices) > 1
     assert differences
+
+
+@pytest.mark.parametrize("sigma", [0.2, 3])
+def test_gaussian_leaves_have_the_stated_deviation(sigma):
+    tree = OracleTree.from_means([1, 2], sigma=sigma)
+    oracle = bind(tree.layout.oracle(1, math.inf))
+    assert kstest([oracle.draw(1) for _ in range(20_000)], norm(2, sigma).cdf).pvalue > 1e-3
+    assert lower_bound(tree).t_star == pytest.approx(8 * sigma**2, rel=1e-3)
+    # A rate of z²/2 stands for z standard errors.
+    interval = Confidence(0, 0, sigma, False).interval(25, 50, norm.isf(0.025) ** 2 / 2)
+    assert interval == pytest.approx(norm(2, sigma / 5).interval(0.95))
+
+
+@every_solver
+def test_the_units_of_gaussian_leaves_do_not_matter(solver):
+    def samples(unit):
+        means = 0.5 + unit * (np.array([[0.3, 0.6], [0.6, 0.7], [0.45, 0.9]]) - 0.5)
+        tree = OracleTree.from_means(means.tolist(), sigma=0.5 * unit)
+        return repeat(
+            lambda _: tree, solver, range(60), 0, epsilon=unit / 32, delta=0.1
+        ).mean_samples
+
+    assert [samples(1 / 8), samples(8)] == pytest.approx([samples(1)] * 2, rel=0.3)
 
 
 def test_scr_samples_by_equation_5_3():
@@ -243,6 +266,24 @@ def test_the_depth_follows_the_budget_and_the_branching(name, rollouts, depth):
         game.new_initial_state(), Budget(rollouts=rollouts)
     )
     assert decision.depth == depth
+
+
+@pytest.mark.parametrize(
+    ("spec", "leaves"),
+    [
+        ("evidence(depth=3)", 238),
+        ("evidence(depth=4)", 1120),
+        ("lucb(depth=3)", 238),
+        ("evidence(depth=3,transpositions=false)", 343),
+        ("scr(depth=3)", 343),
+    ],
+)
+def test_an_agent_merges_transpositions_unless_told_not_to(spec, leaves, monkeypatch):
+    # 238 and 1,120 are the numbers of Connect Four positions after three and four moves.
+    game, seen, run = load_game("connect_four"), [], Solver.run
+    monkeypatch.setattr(Solver, "run", lambda s, limits: seen.append(s.tree) or run(s, limits))
+    make_agent(spec, game, 1).choose(game.new_initial_state(), Budget(rollouts=10))
+    assert seen[-1].leaves == leaves
 
 
 def test_an_agent_merges_transpositions_only_where_that_is_sound():
