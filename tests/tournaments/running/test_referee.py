@@ -121,15 +121,25 @@ def test_what_is_no_integer_is_an_illegal_move(play, answer):
     assert play(lambda state: Decision(answer))[0]["termination"] == "illegal_move"
 
 
-def test_a_fault_of_the_game_in_a_search_stops_the_run(play, tmp_path):
-    def script(state):
+class BrokenNim(Nim):
+    def new_initial_state(self):
+        return BrokenState(self.stones, 0, 0)
+
+
+class BrokenState(NimState):
+    def apply_action(self, action):
         try:
             {}["in the rules"]
         except KeyError as error:
             raise GameError("apply_action failed.") from error
 
-    with pytest.raises(TournamentError, match="is faulty, as probe found: apply_action") as caught:
-        play(script, out=tmp_path / "run")
+    def clone(self):
+        return BrokenState(self.stones, self.player, 0)
+
+
+def test_a_fault_of_the_game_in_a_search_stops_the_run(play, tmp_path):
+    with pytest.raises(TournamentError, match=r"faulty, as probe found: .*apply_action") as caught:
+        play(lambda state: state.apply_action(1), BrokenNim(), out=tmp_path / "run")
     assert not (tmp_path / "run" / "games.jsonl").exists()
     assert "KeyError: 'in the rules'" in Path(str(caught.value).split()[-1]).read_text()
     assert len(noted("made")) == len(noted("closed"))
