@@ -1,15 +1,18 @@
 """What plywise asks of a game. The names are OpenSpiel's, so its games qualify as they stand."""
 
 import inspect
+import operator
 import random
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, Self
 
-from plywise.core.errors import GameError
+from plywise.core.errors import GameError, quoted
 
 # Whose turn it is, besides players 0 and 1. The numbers are OpenSpiel's.
 CHANCE = -1
 OVER = -4
+
+NO_MOVES = "legal_actions() is empty although is_terminal() is false."
 
 
 class State(Protocol):
@@ -60,19 +63,33 @@ def turn_of(state: Any) -> int:
 def actions_of(state: Any) -> list[int]:
     """The moves of whoever is to move, chance included."""
     if turn_of(state) == CHANCE:
-        return [action for action, _ in state.chance_outcomes()]
-    return list(state.legal_actions())
+        return as_actions([action for action, _ in state.chance_outcomes()])
+    return as_actions(state.legal_actions())
+
+
+def as_actions(actions: Sequence[Any]) -> list[int]:
+    """A game's actions as Python's own integers, which they need not be: NumPy's will do."""
+    try:
+        return list(map(operator.index, actions))
+    except TypeError:
+        if inspect.isgenerator(actions):
+            raise
+        raise GameError(
+            f"Actions must be integers, not {quoted(actions)}. Number the moves: for a pair, "
+            "use row * columns + column, and divmod to get it back."
+        ) from None
 
 
 def random_action(state: Any, turn: int, rng: random.Random) -> int:
     """A uniform legal move, or an outcome drawn with its probability when `turn` is CHANCE."""
     if turn == CHANCE:
         outcomes, odds = zip(*state.chance_outcomes(), strict=True)
-        return int(rng.choices(outcomes, odds)[0])
+        return as_actions(rng.choices(outcomes, odds))[0]
     actions = state.legal_actions()
     if not len(actions):
-        raise GameError("legal_actions() is empty although is_terminal() is false.")
-    return int(actions[int(rng.random() * len(actions))])
+        raise GameError(NO_MOVES)
+    action = actions[int(rng.random() * len(actions))]
+    return action if type(action) is int else as_actions([action])[0]
 
 
 def random_game(game: Game, rng: random.Random, max_moves: int) -> Iterator[State]:
@@ -130,7 +147,10 @@ def history_of(state: Any) -> list[int] | None:
 def picture_of(state: Any) -> str:
     """The state's own drawing, or nothing if it has none."""
     draw: object = type(state).__str__
-    return "" if draw is object.__str__ else str(state)
+    try:
+        return "" if draw is object.__str__ else str(state)
+    except UnicodeDecodeError as error:  # OpenSpiel runs out of letters on wide boards
+        return "".join(chr(byte) if byte < 127 else "?" for byte in error.object)
 
 
 def move_name(state: Any, action: int) -> str:
@@ -142,4 +162,7 @@ def move_name(state: Any, action: int) -> str:
         inspect.unwrap(describe).__code__.co_argcount == 3
     ):
         return str(describe(state.current_player(), action))  # OpenSpiel's longer form
-    return str(describe(action))
+    try:
+        return str(describe(action))
+    except UnicodeDecodeError:
+        return str(action)

@@ -17,7 +17,6 @@ from bench import VARIANTS, main, scaled, table, with_error
 
 from plywise.agents import AgentBot, Budget, make_agent
 from plywise.games import ConnectFour, load_game
-from plywise.games.spiel.catalogue import openspiel_twin
 
 SIMULATIONS = 20_000
 
@@ -31,7 +30,7 @@ def our_rate(spec: str, game: Any, budget: Budget, seed: int) -> float:
 
 def their_rate(game: Any, seed: int) -> float:
     """MCTSBot's constant of 2 on payoffs of ±1 equals our default of 1 on values in [0, 1]."""
-    rules = openspiel_twin(game) if isinstance(game, ConnectFour) else game
+    rules = pyspiel.load_game(game.openspiel_spec()) if isinstance(game, ConnectFour) else game
     evaluator = pyspiel.RandomRolloutEvaluator(1, seed)
     bot = pyspiel.MCTSBot(rules, evaluator, 2.0, SIMULATIONS, 1000, True, seed, False)
     started = time.perf_counter()

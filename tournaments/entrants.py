@@ -1,11 +1,11 @@
 """Who plays and on what: entrants and games, from specs or from Python objects."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import pyspiel
 
 from plywise.agents.budget import Budget, parse_duration
@@ -13,8 +13,10 @@ from plywise.core.errors import SpecError, quoted
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
 from plywise.games.loading import load_game
+from plywise.games.pickling import dumps
 from plywise.games.registry import BUNDLED
-from plywise.games.spiel.catalogue import OwnRules
+from plywise.games.spiel.catalogue import OwnRules, is_in_python
+from plywise.games.spiel.efg import efg_text, is_efg
 
 from .errors import TournamentError
 
@@ -118,7 +120,11 @@ def arena_from(game: Any) -> Arena:
     load_game(game)
     if type(game) in BUNDLED.values() or isinstance(game, OwnRules):
         return Arena(str(parse_spec(repr(game))))
-    if isinstance(game, pyspiel.Game) and type(game).__module__.startswith("pyspiel"):
+    if isinstance(game, pyspiel.Game) and not is_in_python(game):
+        if is_efg(game) and not game.get_parameters().get("filename"):
+            # All games from text have one name, so tell them apart by their content.
+            digest = hashlib.sha256(efg_text(game).encode()).hexdigest()[:8]
+            return Arena(f"<efg_game {digest}>", _pickled(game))
         return Arena(str(game).removesuffix("()"), _pickled(game))
     name = Spec(type(game).__name__, _plain(getattr(game, "__dict__", {})))
     return Arena(f"<{name}>", _pickled(game))
@@ -145,7 +151,7 @@ def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _pickled(thing: Any) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(thing))
+        return dumps(thing)
     except Exception as error:
         raise TournamentError(
             f"Cannot send {quoted(thing)} to a worker process: {describe(error)}"

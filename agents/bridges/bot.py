@@ -4,7 +4,6 @@ import pickle
 from collections.abc import Callable
 from typing import Any, Self
 
-import cloudpickle
 import pyspiel
 
 from plywise.agents.budget import Budget
@@ -13,6 +12,7 @@ from plywise.agents.registry import make_agent
 from plywise.core.errors import BudgetError, quoted
 from plywise.core.rng import derive_seed, seed_or_fresh
 from plywise.games.loading import load_game
+from plywise.games.pickling import dumps
 from plywise.games.spiel.catalogue import OwnRules
 from plywise.games.spiel.twins import twin_of
 
@@ -88,7 +88,7 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
     def clone(self) -> Self:
         """An independent copy with random numbers of its own, as OpenSpiel requires."""
         self._clones += 1
-        twin: Self = pickle.loads(cloudpickle.dumps(self))
+        twin: Self = pickle.loads(dumps(self))
         twin.__dict__.update(_seed=(seed := derive_seed(self._seed, self._clones)), _clones=0)
         twin.agent.reseed(seed)
         return twin

@@ -1,6 +1,7 @@
 """Users' agents and OpenSpiel's bots, under the agent contract."""
 
 import contextlib
+import functools
 import inspect
 import operator
 import random
@@ -14,13 +15,17 @@ import pyspiel
 from plywise.agents.base import Agent
 from plywise.agents.budget import Budget
 from plywise.agents.decision import Decision
-from plywise.core.errors import IllegalMoveError, SpecError, quoted
+from plywise.agents.reseeding import reseed_generators
+from plywise.core.errors import IllegalMoveError, PlywiseError, SpecError, quoted
 from plywise.core.options import check_call
 from plywise.core.rng import seed_or_fresh
 from plywise.core.users_code import construct
-from plywise.games.protocol import Game, State, history_of, turn_of
-from plywise.games.spiel.catalogue import muted_errors
+from plywise.games.protocol import Game, State, actions_of, history_of, turn_of
+from plywise.games.sameness import look_alike, moves_between
+from plywise.games.spiel.catalogue import is_in_python, muted_errors
 from plywise.games.spiel.export import Export
+
+_SEEDS = 2**31  # few enough for any library
 
 
 def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: Any) -> Agent:
@@ -30,7 +35,7 @@ def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: An
     """
     name = getattr(factory, "__name__", "the agent")
     check_call(name, factory, options)
-    seed = seed_or_fresh(seed) % 2**31  # small enough for any library
+    seed = seed_or_fresh(seed) % _SEEDS
     parameters = _parameters(factory)
     seats = {"player", "player_id"} & parameters.keys() - options.keys()
     if seats or _makes_bots(factory):
@@ -44,7 +49,7 @@ def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: An
                 return BotAgent(game, seed, factory, options)
         raise
     if hasattr(made, "choose"):
-        return made if isinstance(made, Agent) else UsersAgent(game, made)
+        return made if isinstance(made, Agent) else UsersAgent(game, made, factory, options)
     if not hasattr(made, "step"):
         raise SpecError(f"{name} has neither choose(state, budget) nor a bot's step(state).")
     return BotAgent(game, seed, factory, options)
@@ -63,10 +68,19 @@ def _makes_bots(factory: Callable[..., Any]) -> bool:
     return False
 
 
+def _takes_seed(factory: Callable[..., Any]) -> bool:
+    return any(p.name == "seed" or p.kind is p.VAR_KEYWORD for p in _parameters(factory).values())
+
+
+def _call_if_offered(owner: Any, name: str, *arguments: Any) -> None:
+    if callable(method := getattr(owner, name, None)):
+        method(*arguments)
+
+
 def _call(factory: Callable[..., Any], game: Any, offered: dict[str, Any], options: Any) -> Any:
     parameters = _parameters(factory)
-    open_ended = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-    wanted = {k: v for k, v in offered.items() if k in parameters or (open_ended and k == "seed")}
+    names = {*parameters, *["seed"] * _takes_seed(factory)}
+    wanted = {name: value for name, value in offered.items() if name in names}
     wanted |= options
     name, first = getattr(factory, "__name__", "the agent"), next(iter(parameters), None)
     if first is None or first in wanted:
@@ -100,9 +114,24 @@ class _ForeignAgent(Agent):
 class UsersAgent(_ForeignAgent):
     """Any object with `choose(state, budget)`. Its other attributes show through."""
 
-    def __init__(self, game: Game, agent: Any) -> None:
+    def __init__(self, game: Game, agent: Any, factory: Callable[..., Any], options: Any) -> None:
         super().__init__(game, 0)
-        self._agent = agent
+        self._agent, self._factory, self._options = agent, factory, options
+
+    def prepare(self, state: State) -> None:
+        _call_if_offered(self._agent, "prepare", state.clone())
+
+    def close(self) -> None:
+        _call_if_offered(self._agent, "close")
+
+    def reseed(self, seed: int) -> None:
+        """By the agent's own `reseed`, or through its generators, or else by making it anew."""
+        seed %= _SEEDS
+        if hasattr(self._agent, "reseed"):
+            self._agent.reseed(seed)
+        elif not reseed_generators(self._agent, seed) and _takes_seed(self._factory):
+            self.close()
+            self._agent = _call(self._factory, self.game, {"seed": seed}, self._options)
 
     def _ask(self, state: State, budget: Budget) -> Any:
         return self._agent.choose(state, budget)
@@ -121,12 +150,29 @@ class BotAgent(_ForeignAgent):
 
     def __init__(self, game: Game, seed: int, factory: Callable[..., Any], options: Any) -> None:
         super().__init__(game, seed)
-        self._recipe = game, seed, factory, options
-        self._export = Export(game)
-        self._bots = [
-            _call(factory, self._export.game, _offer(seat, seed), options) for seat in (0, 1)
-        ]
+        self._factory, self._options = factory, options
+        with self._studying_game():
+            self._export = Export(game)
+        self._make_bots(seed)
+
+    def _make_bots(self, seed: int) -> None:
+        game, self._seed = self._export.game, seed
+        self._bots = [_call(self._factory, game, _offer(s, seed), self._options) for s in (0, 1)]
         self._seen: list[Any] = [None, None]  # the last state that each bot knows of
+
+    def prepare(self, state: State) -> None:
+        for bot in self._bots:
+            if hasattr(bot, "prepare"):
+                bot.prepare(state.clone() if hasattr(bot, "choose") else self._export.state(state))
+
+    def close(self) -> None:
+        with contextlib.ExitStack() as closing:  # the second, even if the first fails
+            for bot in self._bots:
+                closing.callback(_call_if_offered, bot, "close")
+
+    def reseed(self, seed: int) -> None:
+        self.close()
+        self._make_bots(seed % _SEEDS)
 
     def _ask(self, state: State, budget: Budget) -> Any:
         seat = turn_of(state)
@@ -134,29 +180,47 @@ class BotAgent(_ForeignAgent):
         bot = self._bots[seat]
         if hasattr(bot, "choose"):
             return bot.choose(state, budget)
-        action = bot.step(self._export.state(state))
-        if action in state.legal_actions():
-            state.apply_action(action)
+        # MCTSBot's own `step` lets go of Python's lock, and crashes in a game written in Python.
+        step = bot.step if is_in_python(bot) else functools.partial(pyspiel.Bot.step, bot)
+        action = self._export.own_action(step(self._export.state(state)))
+        if isinstance(action, int | np.integer) and action in actions_of(state):
+            state.apply_action(int(action))
             self._seen[seat] = state
         return action
 
     def _catch_up(self, seat: int, state: State) -> None:
-        bot, seen, history = self._bots[seat], self._seen[seat], history_of(state)
+        """Tell a bot the moves that lead to `state` for certain, or else the state itself."""
+        bot, seen = self._bots[seat], self._seen[seat]
         self._seen[seat] = None
-        known = history_of(seen)
-        if history is None or not hasattr(bot, "inform_action"):
+        if not hasattr(bot, "inform_action"):
+            _restarts_at(bot, self._export.state(state))
             return
-        if known is None or history[: len(known)] != known:
-            bot.restart()
-            seen, known = self.game.new_initial_state(), []
-        for action in history[len(known) :]:
+        if (moves := moves_between(seen, state)) is None:
+            seen = self.game.new_initial_state()
+            if (moves := moves_between(seen, state)) is None:
+                if _restarts_at(bot, self._export.state(state)) or history_of(state) is None:
+                    return
+                moves = _likely_moves(bot, seen, state)
+            _call_if_offered(bot, "restart")
+        for action in moves:
             if turn_of(seen) == seat and _restarts_at(bot, self._export.state(state)):
                 return  # an opening made this seat's move
-            bot.inform_action(self._export.state(seen), turn_of(seen), action)
+            bot.inform_action(self._export.state(seen), turn_of(seen), self._export.action(action))
             seen.apply_action(action)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BotAgent, self._recipe
+        return BotAgent, (self.game, self._seed, self._factory, self._options)
+
+
+def _likely_moves(bot: Any, start: State, state: State) -> list[int]:
+    """What to tell a bot that cannot be given a position. One that ignores moves needs none."""
+    moves = moves_between(start, state, look_alike)
+    if moves is None and inspect.isfunction(type(bot).inform_action):
+        raise PlywiseError(
+            f"{type(bot).__name__} follows the game by its moves, so it needs restart_at(state) "
+            "to play from a set-up position."
+        )
+    return moves or []
 
 
 def _offer(seat: int, seed: int) -> dict[str, Any]:
@@ -165,6 +229,8 @@ def _offer(seat: int, seed: int) -> dict[str, Any]:
 
 
 def _restarts_at(bot: Any, state: Any) -> bool:
+    if not hasattr(bot, "restart_at"):
+        return False
     try:
         with muted_errors():
             bot.restart_at(state)

@@ -15,6 +15,7 @@ from plywise.games.protocol import Game, State, utility_range, value_of
 from plywise.games.spiel.export import Export
 
 _MOST_SIMULATIONS = 2**31 - 1
+_WIDE = 1000  # moves
 
 
 class OpenSpielMCTSAgent(Agent):
@@ -34,7 +35,8 @@ class OpenSpielMCTSAgent(Agent):
         memory: Megabytes = MEMORY,
     ) -> None:
         super().__init__(game, seed)
-        self._export = Export(self.game)
+        with self._studying_game():
+            self._export = Export(self.game, interruptible=True)
         self._c, self._solve, self._megabytes = c, solve, math.ceil(memory)
         self._rate = 0.0  # simulations per second in the last search
 
@@ -56,8 +58,11 @@ class OpenSpielMCTSAgent(Agent):
             decision = self._guess(actions)
             decision.rollouts = root.explore_count
             return decision
-        moves = [self._stats(child) for child in children]
-        action = root.best_child().action
+        action = self._export.own_action(root.best_child().action)
+        # In a very wide root, most children are never visited, and all of those rank alike.
+        moves = [self._stats(c) for c in children if c.explore_count or len(children) <= _WIDE]
+        searched = {move.action for move in moves}
+        moves += [MoveStats(other) for other in actions if other not in searched]
         best = next(move for move in moves if move.action == action)
         # The bot ranks any unproved move above a proved payoff between a draw and the worst loss.
         sure = max(moves, key=lambda move: move.low)
@@ -90,11 +95,12 @@ class OpenSpielMCTSAgent(Agent):
         return root
 
     def _stats(self, child: Any) -> MoveStats:
+        action = self._export.own_action(child.action)
         low, high = utilities = utility_range(self.game)
         if child.outcome:
             value = value_of(child.outcome[:: -1 if child.player else 1], utilities)
-            return MoveStats(child.action, child.explore_count, value, value, value, proved=True)
+            return MoveStats(action, child.explore_count, value, value, value, proved=True)
         if not child.explore_count:
-            return MoveStats(child.action)
+            return MoveStats(action)
         mean = child.total_reward / child.explore_count
-        return MoveStats(child.action, child.explore_count, (mean - low) / (high - low))
+        return MoveStats(action, child.explore_count, (mean - low) / (high - low))

@@ -1,8 +1,9 @@
 """What the agents that grow a tree share: reuse between moves, threads and the final choice."""
 
+import itertools
 import math
+import operator
 import threading
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,22 +14,23 @@ from plywise.agents.budget import Limits
 from plywise.agents.decision import Decision, MoveStats, best_move
 from plywise.core.jit import Records, is_compiled
 from plywise.games.boards.board import Board
+from plywise.games.pickling import fingerprint
 from plywise.games.protocol import (
     Game,
     State,
     actions_of,
-    history_of,
-    picture_of,
     turn_of,
     utility_range,
     value_of,
 )
+from plywise.games.sameness import moves_between
 from plywise.games.searchable import Searchable
 
 from .proofs import for_mover
 from .search import Search
 
 MEMORY = 256.0
+_WIDE = 1000  # moves
 Megabytes = Annotated[float, Field(ge=0.1, le=65_536)]
 Threads = Annotated[int, Field(ge=1, le=256)]
 
@@ -43,10 +45,11 @@ class SearchAgent(Agent):
         self._searchable = Searchable(self.game)
         self._reuse = reuse
         self._last_root: Any = None
-        boards = [self._new_board()]
-        if is_compiled(boards[0]):  # other games hold Python's lock, so threads would not help
-            boards += [self._new_board() for _ in range(threads - 1)]
-        self._searches = [self._new_search(board, memory / len(boards)) for board in boards]
+        with self._studying_game():
+            boards = [self._new_board()]
+            if is_compiled(boards[0]):  # other games hold Python's lock, so threads would not help
+                boards += [self._new_board() for _ in range(threads - 1)]
+            self._searches = [self._new_search(board, memory / len(boards)) for board in boards]
 
     def _new_board(self) -> Board:
         return self._searchable.new_board()
@@ -68,28 +71,33 @@ class SearchAgent(Agent):
             decision = self._guess(actions)
             decision.rollouts = rollouts
             return decision
-        moves = self._move_stats(searches, turn_of(state))
+        children = _worth_ranking(_merged([search.children() for search in searches]))
+        moves = self._move_stats(children, turn_of(state))
         proof = next((search for search in searches if search.proved), None)
         if proof:
             _note_quick_ends(state, moves, utility_range(self.game), limits)
         action = best_move(moves, self._rank).action
         searched = {move.action for move in moves}
-        moves += [MoveStats(other) for other in actions if other not in searched]
+        moves += map(MoveStats, itertools.filterfalse(searched.__contains__, actions))
         return Decision(
             action,
             rollouts,
-            moves=sorted(moves, key=lambda move: move.action),
+            moves=sorted(moves, key=operator.attrgetter("action")),
             stop="proved" if proof else "forced" if searches[0].forced else "budget",
             line=(proof or searches[0]).main_line(action),
         )
 
     def _start(self, state: State, limits: Limits) -> None:
-        moves_since = _moves_between(self._last_root, state) if self._reuse else None
-        self._last_root = None  # stays so if the trees are interrupted half moved
         root = self._searchable.state(state)
+        moves_since = moves_between(self._last_root, root)
+        self._last_root = None  # stays so if the trees are interrupted half moved
         for search in self._searches:
             search.start(root, moves_since, self._next_seed(), limits)
-        self._last_root = state.clone() if self._reuse else None
+        self._last_root = root.clone() if self._reuse else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy starts a new tree if the position of this one cannot be saved."""
+        return vars(self) | ({} if fingerprint(self._last_root) else {"_last_root": None})
 
     def _run(self, limits: Limits) -> None:
         first, *others = self._searches[: limits.rollouts]
@@ -117,8 +125,7 @@ class SearchAgent(Agent):
             for helper in helpers:
                 helper.join()
 
-    def _move_stats(self, searches: Sequence[Search], player: int) -> list[MoveStats]:
-        children = _merged([search.children() for search in searches])
+    def _move_stats(self, children: Records, player: int) -> list[MoveStats]:
         fields = children[["action", "visits", "total", "lower", "upper", "plies"]].tolist()
         moves = []
         for action, visits, total, low, high, plies in fields:
@@ -156,6 +163,14 @@ def _note_quick_ends(
             move.plies = 2
 
 
+def _worth_ranking(children: Records) -> Records:
+    """Of a very wide root, the children that the search has learned about, and a few others."""
+    if len(children) <= _WIDE:
+        return children
+    known = (children["visits"] > 0) | (children["lower"] > 0) | (children["upper"] < 1)
+    return children[known | (np.cumsum(~known) <= 10)]
+
+
 def _merged(families: list[Records]) -> Records:
     """The root's children with every thread's counts and proofs, in the first thread's order."""
     if len(families) == 1:
@@ -169,24 +184,3 @@ def _merged(families: list[Records]) -> Records:
         for field, better in (("lower", np.maximum), ("upper", np.minimum), ("plies", np.maximum)):
             merged[field] = better(merged[field], family[field])
     return merged
-
-
-def _moves_between(earlier: Any, state: State) -> list[int] | None:
-    """The moves that lead from `earlier` to `state`, or None if their histories cannot tell."""
-    before, now = history_of(earlier), history_of(state)
-    if before is None or now is None or now[: len(before)] != before:
-        return None
-    moves, replayed = now[len(before) :], earlier.clone()
-    for action in moves:
-        if replayed.is_terminal() or action not in actions_of(replayed):
-            return None
-        replayed.apply_action(action)
-    # Equal histories can start from different set-up positions.
-    return moves if _fingerprint(replayed) == _fingerprint(state) else None
-
-
-def _fingerprint(state: Any) -> tuple[Any, ...]:
-    if state.is_terminal():
-        return ()
-    position = state.position_key() if hasattr(state, "position_key") else picture_of(state)
-    return turn_of(state), actions_of(state), position

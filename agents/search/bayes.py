@@ -1,21 +1,20 @@
 """The Bayesian search as an agent."""
 
 import math
-import pickle
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
-import cloudpickle
 import numpy as np
 from pydantic import Field
 
 from plywise.agents.budget import Limits
 from plywise.agents.decision import MoveStats
 from plywise.core.errors import GameError, SpecError
-from plywise.core.jit import Floats, Ints
+from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Probability, checked
 from plywise.games.boards.board import Board
+from plywise.games.pickling import fingerprint
 from plywise.games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
+from plywise.games.sameness import same_position
 
 from .agent import MEMORY, Megabytes, SearchAgent
 from .bayes_tree import BAYES_NODE, LOG_HOPE, BayesTree, symmetric_child
@@ -72,17 +71,17 @@ class BayesAgent(SearchAgent):
             tree.nodes["gain"][ROOT] = 0.0
 
     def _root_belief(self, state: State, history: list[int] | None) -> list[float]:
-        """The prior, carried from the game's first position down the moves played."""
+        """The prior, carried from the game's first position down the moves that led here."""
         if history is not None and not self._order:
             if self._anchor is None or history[: len(self._anchor.moves)] != self._anchor.moves:
                 self._anchor = _Anchor(self.game.new_initial_state(), self._a)
-            if self._anchor.follow(history):
+            if self._anchor.follow(history) and same_position(self._anchor.state, state):
                 return self._anchor.fails
         return _Anchor(state, self._a).fails
 
-    def _move_stats(self, searches: Sequence[Search], player: int) -> list[MoveStats]:
-        moves, search = super()._move_stats(searches, player), searches[0]
-        fails, win, safety = search.children()["fails"], player, 1 - player
+    def _move_stats(self, children: Records, player: int) -> list[MoveStats]:
+        moves, search = super()._move_stats(children, player), self._searches[0]
+        fails, win, safety = children["fails"], player, 1 - player
         chances = np.exp(fails[:, :, 1 - player])
         root = search.root["fails"][:, 1 - player]
         question = win if root[win] >= LOG_HOPE + root[safety] else safety
@@ -101,7 +100,7 @@ class _Anchor:
     """A position and the symmetric prior there, which moves on without starting over."""
 
     def __init__(self, state: State, first_mover_wins: float) -> None:
-        self._state = state
+        self.state = state
         self.moves: list[int] = []
         self.fails = [math.log1p(-first_mover_wins), math.log(first_mover_wins)]
         if turn_of(state) == 1:
@@ -110,21 +109,20 @@ class _Anchor:
     def follow(self, history: list[int]) -> bool:
         """Play the rest of `history`, unless it does not start from the game's first position."""
         for action in history[len(self.moves) :]:
-            turn = turn_of(self._state)
-            if turn == OVER or action not in (actions := actions_of(self._state)):
+            turn = turn_of(self.state)
+            if turn == OVER or action not in (actions := actions_of(self.state)):
                 return False
             beliefs = symmetric_child(self.fails[turn], self.fails[1 - turn], len(actions))
             self.fails[turn], self.fails[1 - turn] = beliefs
-            self._state.apply_action(action)
+            self.state.apply_action(action)
             self.moves.append(action)
         return True
 
 
 def _fitted_prior(game: Any, board: Board, order: int) -> tuple[Floats, Ints]:
     """Fitted once for equal games, as far as a pickle can tell that they are."""
-    try:
-        key = cloudpickle.dumps(game), order
-    except (pickle.PicklingError, TypeError):
+    key = fingerprint(game), order
+    if key[0] is None:
         return fit(board, game.new_initial_state(), order)
     if key not in _fitted:
         if len(_fitted) >= 16:

@@ -35,6 +35,7 @@ from .solve import Delta
 _BYTES_PER_NODE = 1100  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
 _SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
+_WIDE, _SECONDS_PER_MOVE = 1000, 1.5e-6
 _warmed: set[tuple[type, type]] = set()
 
 
@@ -113,8 +114,11 @@ class SolverAgent(Agent):
     def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
         root, seconds = self._searchable.state(state), limits.seconds_left
         cut_by = limits.deadline - 0.8 * seconds if seconds < math.inf else math.inf
-        levels = self._cut(root, limits, cut_by)
-        if not levels.depth:
+        # Building on the first level cannot be interrupted, and only a wide one takes long.
+        building = _SECONDS_PER_MOVE * len(actions) if len(actions) > _WIDE else 0.0
+        self._board.load(root, 0, limits.deadline - building)
+        levels = self._cut(limits, cut_by)
+        if not levels.depth or (building and limits.seconds_left < building):
             return self._guess(actions)
         tree = tree_from_cut(levels, self._board, root, self._merges(root, levels.depth), cut_by)
         goal = Goal(self._epsilon, self._delta, self._next_seed())
@@ -143,7 +147,7 @@ class SolverAgent(Agent):
             return self._merge
         return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
 
-    def _cut(self, root: Any, limits: Limits, deadline: float) -> Cut:
+    def _cut(self, limits: Limits, deadline: float) -> Cut:
         expected = min(limits.rollouts, self._rate * limits.seconds_left, MAX_ROLLOUTS)
         # Building and setting up cost about a microsecond a leaf, and cannot be interrupted.
         buildable = 2e5 * limits.seconds_left
@@ -158,8 +162,7 @@ class SolverAgent(Agent):
                 max(expected / 4, 256) if depth == 2 else min(expected / _SAMPLES_PER_LEAF, 20_000)
             )
 
-        # The first level may take all the time there is, but no deeper one.
-        self._board.load(root, 0, limits.deadline)
+        # The first level may take all the time that the board has, but no deeper one.
         deepest = self._depth or min(self.solver.deepest, 20)
         return cut(self._board, deepest, self._most_nodes, most_leaves, deadline)
 
@@ -171,11 +174,9 @@ def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
     )
     nodes = tree.layout.nodes[tree.layout.moves]
     proved = (nodes["floor"] == nodes["ceiling"]).tolist()
-    columns = tree.actions, samples, solution.estimates, solution.intervals, proved
-    return [
-        MoveStats(action, rollouts, estimate, *interval, exact)
-        for action, rollouts, estimate, interval, exact in zip(*columns, strict=True)
-    ]
+    lows, highs = zip(*solution.intervals, strict=True)
+    columns = tree.actions, samples, solution.estimates, lows, highs, proved
+    return list(map(MoveStats, *columns))
 
 
 def _main_line(solver: Solver, move: int) -> list[int]:

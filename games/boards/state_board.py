@@ -1,6 +1,7 @@
 """The boards of games that are not compiled: any game through its states, and OpenSpiel's."""
 
 import math
+import operator
 import random
 import statistics
 from time import perf_counter
@@ -11,7 +12,17 @@ import pyspiel
 
 from plywise.core.errors import GameError
 from plywise.core.jit import Floats, Ints
-from plywise.games.protocol import CHANCE, OVER, random_action, turn_of, utility_range, value_of
+from plywise.games.pickling import fingerprint
+from plywise.games.protocol import (
+    CHANCE,
+    NO_MOVES,
+    OVER,
+    as_actions,
+    random_action,
+    turn_of,
+    utility_range,
+    value_of,
+)
 
 from .board import MAX_LINE, OutOfTimeError
 
@@ -56,11 +67,14 @@ class StateBoard:
 
     def _offer(self, actions: Any) -> int:
         try:
-            self.moves = np.fromiter(actions, np.int64, len(actions))
-        except (TypeError, ValueError, OverflowError):
-            raise GameError(f"Actions must be 64-bit integers, not {actions!r:.80}.") from None
+            self.moves = np.fromiter(map(operator.index, actions), np.int64, len(actions))
+        except (TypeError, OverflowError):
+            numbers = as_actions(actions)
+            raise GameError(
+                f"Actions must be a list of 64-bit integers: {numbers!r:.80}."
+            ) from None
         if not len(actions):
-            raise GameError("legal_actions() is empty although is_terminal() is false.")
+            raise GameError(NO_MOVES)
         return len(actions)
 
     def value(self) -> float:
@@ -74,6 +88,11 @@ class StateBoard:
             if self.play(random_action(self.state, self._turn, self._rng)) == OVER:
                 return self.value()
         return 0.5
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but what `load` and `follow` set anew."""
+        passing = "_root", "state", "_search", "_bots"
+        return {key: value for key, value in vars(self).items() if key not in passing}
 
 
 class NativeBoard(StateBoard):
@@ -119,9 +138,6 @@ class NativeBoard(StateBoard):
         lead: float = (self._search(self.state).total_reward - self._half_sum) / self._span
         return 0.5 - lead if self._turn else 0.5 + lead
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_search", "_bots")}
-
 
 def _rollout_bot(game: Any, seed: int) -> Any:
     """OpenSpiel hides its roll-outs from Python, but a search of one simulation is just that."""
@@ -129,17 +145,18 @@ def _rollout_bot(game: Any, seed: int) -> Any:
     return pyspiel.MCTSBot(game, evaluator, 0.0, 1, 1, False, 0, False)
 
 
-_measured: dict[str, float] = {}
+_measured: dict[Any, float] = {}
 
 
 def _rollout_seconds(game: Any) -> float:
     """How long a random game takes, as the median of a few."""
-    if str(game) not in _measured:
+    key = fingerprint(game)
+    if key is None or key not in _measured:
         bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
         seconds: list[float] = []
         while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
             state, started = game.new_initial_state(), perf_counter()
             pyspiel.evaluate_bots(state, bots, len(seconds))
             seconds.append(perf_counter() - started)
-        _measured[str(game)] = statistics.median(seconds)
-    return _measured[str(game)]
+        _measured[key] = statistics.median(seconds)
+    return _measured[key]

@@ -17,6 +17,7 @@ from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
 from plywise.games.boards.board import Board
 from plywise.games.loading import load_game
+from plywise.games.pickling import Sealed
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
 from plywise.games.searchable import Searchable
 
@@ -42,7 +43,7 @@ Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
 Count = Annotated[int, Field(ge=1)]
 
 
-class OracleTree:
+class OracleTree(Sealed):
     """A tree whose root maximises. Make one with a `from_...` method or with `random`.
 
     Moves are the root's children, numbered from 0. Leaves are the distinct sampled leaves, numbered

@@ -1,23 +1,20 @@
 """OpenSpiel's games: which are supported, how they are named, and which have a compiled twin."""
 
 import contextlib
-import importlib
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pyspiel
 
-from plywise.core.errors import GameError, SpecError, unknown
-from plywise.core.specs import Spec, parse_spec
-from plywise.games.rules.connect_four.game import ConnectFour
+from plywise.core.errors import GameError, SpecError
+from plywise.core.specs import Spec
 
-MAX_DIMENSION = 100
-_DIMENSION = re.compile("size|rows|cols|columns|width|height|houses|dims|^[mnk]$")
+from .hazards import hazard
+from .parameters import load, parameters_from, parameters_of, wrapped_in
+
 _Type = pyspiel.GameType
-_SIZES = ("columns", "rows", "x_in_row")
 
 
 class OwnRules:
@@ -40,24 +37,42 @@ def rules_of(game: Any) -> Any:
     return game.rules if isinstance(game, OwnRules) else game
 
 
+def is_in_python(thing: Any) -> bool:
+    """Whether the class of a game, state or bot is written in Python, and not OpenSpiel's own."""
+    return type(thing).__module__.partition(".")[0] != "pyspiel"
+
+
+def python_games_in(game: Any) -> list[Any]:
+    """The games written in Python that one of OpenSpiel's wrappers holds."""
+    inner = []
+    for parameters in wrapped_in(game.get_parameters()):
+        with muted_errors(), contextlib.suppress(pyspiel.SpielError):  # not all can be loaded
+            inner.append(load(parameters))
+    return list(filter(is_in_python, inner))
+
+
 def is_native(game: Any) -> bool:
     """Whether OpenSpiel's C++ bot can play `game` without calling back into Python."""
     return (
         isinstance(game, pyspiel.Game)
-        and type(game).__module__.startswith("pyspiel")
-        and "python_" not in str(game)
+        and not is_in_python(game)
+        and not python_games_in(game)
         and game.get_type().reward_model == _Type.RewardModel.TERMINAL
     )
 
 
 def load_openspiel(spec: Spec, other_names: list[str]) -> Any:
     """The OpenSpiel game that `spec` names; `other_names` are also offered for a typo."""
-    text = _openspiel_text(spec, other_names)
+    parameters = parameters_from(spec, other_names)
     try:
         with muted_errors():
-            game = pyspiel.load_game(text)
+            if danger := hazard(parameters):
+                raise SpecError(danger)
+            game = load(parameters)
             if not refusal(game):
                 game.new_initial_state()
+    except SpecError:
+        raise
     except Exception as error:
         reason = " ".join(str(error).split())[:300]
         raise SpecError(f"OpenSpiel cannot load {spec}: {reason}") from None
@@ -83,6 +98,8 @@ def refusal(game: Any) -> str | None:
 def check_supported(game: Any) -> None:
     if reason := refusal(game):
         raise GameError(f"{game.get_type().short_name} is not supported: {reason}.")
+    if not is_in_python(rules_of(game)) and (reason := hazard(parameters_of(game))):
+        raise GameError(reason)
 
 
 def supported_games() -> dict[str, dict[str, Any]]:
@@ -94,43 +111,6 @@ def supported_games() -> dict[str, dict[str, Any]]:
                 if not refusal(pyspiel.load_game(kind.short_name)):
                     games[kind.short_name] = dict(kind.parameter_specification)
     return dict(sorted(games.items()))
-
-
-def openspiel_twin(game: ConnectFour) -> Any:
-    """OpenSpiel's version of a bundled Connect Four."""
-    spec = Spec("connect_four", {key: getattr(game, key) for key in _SIZES})
-    return pyspiel.load_game(f"misere(game={spec})" if game.misere else str(spec))
-
-
-def _openspiel_text(spec: Spec, other_names: list[str]) -> str:
-    """`spec` as OpenSpiel wants it: no spaces or quotes, and values of the exact type."""
-    if spec.name not in pyspiel.registered_names():
-        with contextlib.suppress(ImportError):
-            importlib.import_module("open_spiel.python.games")  # registers those in Python
-    kinds = {kind.short_name: kind for kind in pyspiel.registered_games()}
-    if spec.name not in kinds:
-        raise SpecError(unknown("game", spec.name, {*kinds, *other_names}))
-    defaults = kinds[spec.name].parameter_specification
-    pairs = []
-    for key, value in spec.options.items():
-        if key not in defaults:
-            raise SpecError(f"{spec.name}: {unknown('option', key, defaults)}")
-        if isinstance(defaults[key], dict):
-            value = _openspiel_text(parse_spec(str(value)), other_names)
-            value += "" if value.endswith(")") else "()"
-        elif isinstance(defaults[key], float) and type(value) is int:
-            value = float(value)
-        elif _DIMENSION.search(key) and type(value) is int and value != defaults[key]:
-            _check_dimension(spec, key, value)
-        pairs.append(f"{key}={value}")
-    return f"{spec.name}({','.join(pairs)})"
-
-
-def _check_dimension(spec: Spec, key: str, value: int) -> None:
-    """OpenSpiel crashes on boards without cells, and hangs on vast ones."""
-    most = 4 if key == "dims" else MAX_DIMENSION
-    if not 1 <= value <= most:
-        raise SpecError(f"{spec.name}: {key} must be from 1 to {most}, not {value}.")
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyspiel
 
+from plywise.games.pickling import fingerprint
 from plywise.games.protocol import CHANCE, OVER, actions_of, random_action, turn_of
 from plywise.games.spiel.catalogue import is_native
 
@@ -36,17 +37,18 @@ class _Step(NamedTuple):
     observation: list[float]
 
 
-_of_openspiel: dict[str, Habits] = {}
+_of_openspiel: dict[Any, Habits] = {}
 
 
 def habits_of(game: Any) -> Habits:
     if not isinstance(game, pyspiel.Game):
         return _observe(game, observed=False)
-    if str(game) not in _of_openspiel:
+    key = fingerprint(game)
+    if key is None or key not in _of_openspiel:
         observed = is_native(game) and game.get_type().provides_observation_tensor
         short = observed and game.observation_tensor_size() <= _MOST_FEATURES
-        _of_openspiel[str(game)] = _observe(game, short)
-    return _of_openspiel[str(game)]
+        _of_openspiel[key] = _observe(game, short)
+    return _of_openspiel[key]
 
 
 def _observe(game: Any, observed: bool) -> Habits:
