@@ -93,12 +93,13 @@ class Limits(NamedTuple):
         return self.deadline - perf_counter()
 
 
-def run_in_chunks(step: Callable[[int], bool], limits: Limits) -> bool:
+def run_in_chunks(step: Callable[[int], bool], limits: Limits, stride: int = 1) -> bool:
     """Call `step(count)` until it returns True, which this returns too, or the limits are reached.
 
     Chunks grow from one and then shrink toward the deadline, so compiled code needs no clock.
+    They are multiples of `stride`, but for the last.
     """
-    count, left, slowest, now = 1, limits.rollouts, 0.0, perf_counter()
+    count, left, slowest, now = min(stride, limits.rollouts), limits.rollouts, 0.0, perf_counter()
     while left > 0:
         try:
             if step(count):
@@ -114,5 +115,5 @@ def run_in_chunks(step: Callable[[int], bool], limits: Limits) -> bool:
         affordable = int(
             min(limits.deadline - now, 1e-4 + (limits.deadline - now) / 8, _LONGEST_CHUNK) / slowest
         )
-        count = min(max(affordable, 1), 4 * count, left)
+        count = min(max(affordable // stride, 1) * stride, 4 * count, left)
     return False

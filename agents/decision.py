@@ -32,7 +32,7 @@ class Decision:
     proved, or only one move was legal or not proved lost; or the agent gives up, and `action`
     is any legal move. `line` is the play that the agent expects.
     If `epsilon` is set, the move is within it of the best with probability 1 - `delta`,
-    in the tree of random roll-outs cut off `depth` moves ahead.
+    in the tree that is cut off `depth` moves ahead, with the means of `evaluator` at its leaves.
     """
 
     action: int
@@ -44,11 +44,21 @@ class Decision:
     epsilon: float | None = None
     delta: float | None = None
     depth: int | None = None
+    evaluator: str | None = None
 
     @property
     def value(self) -> float | None:
         """The estimate for the chosen move, if there is one."""
         return next((move.value for move in self.moves if move.action == self.action), None)
+
+    @property
+    def policy(self) -> list[tuple[int, float]]:
+        """Each move's share of the visits, to train on. A proved or forced move gets all."""
+        total = sum(move.rollouts for move in self.moves)
+        if not total or self.stop in ("proved", "forced"):
+            actions = [move.action for move in self.moves] or [self.action]
+            return [(action, float(action == self.action)) for action in actions]
+        return [(move.action, move.rollouts / total) for move in self.moves]
 
 
 def best_move(moves: Sequence[MoveStats], rank: Callable[[MoveStats], Any]) -> MoveStats:

@@ -4,6 +4,13 @@ import math
 
 from plywise.agents import Decision, MoveStats
 
+_LEAVES: dict[str | None, str] = {
+    "random": "random play",
+    "informed": "informed play",
+    "game": "the game's own evaluation",
+    "learned": "a learned evaluation",
+}
+
 
 def proof(move: MoveStats) -> str:
     """What is proved of a move whose bounds have met."""
@@ -22,12 +29,13 @@ def why_it_stopped(decision: Decision) -> str:
     if decision.stop == "proved":
         return f"proved a {proof(chosen)}" if chosen and chosen.proved else "proved the best"
     reason = "confident" if decision.stop == "confident" else "budget used"
+    leaves = _LEAVES.get(decision.evaluator, decision.evaluator)
     if decision.epsilon is None or decision.delta is None:
-        return reason
+        return f"{reason}, under {leaves}" if decision.evaluator else reason
     epsilon = math.ceil(1000 * decision.epsilon - 1e-6) / 1000
     return (
         f"{reason}; within {epsilon:g} of the best move, {100 * (1 - decision.delta):g}% sure, "
-        f"under random play after {decision.depth} {'ply' if decision.depth == 1 else 'plies'}"
+        f"under {leaves} after {decision.depth} {'ply' if decision.depth == 1 else 'plies'}"
     )
 
 

@@ -42,6 +42,8 @@ def checked(function: Function) -> Function:
 
 def validate(name: str, value: Any, annotation: Any) -> Any:
     """`value` as the annotated type."""
+    if annotation is Any:
+        return value
     try:
         valid = _adapter(annotation).validate_python(
             value.lower() if isinstance(value, str) else value

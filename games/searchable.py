@@ -22,13 +22,15 @@ class Searchable:
     def __init__(self, game: Game, *, compiled: bool = True) -> None:
         self.source: Any = rules_of(game)
         rules = self._follower = None
-        if isinstance(game, Rules):
+        if not compiled:
+            pass
+        elif isinstance(game, Rules):
             rules = game if type(game.new_initial_state()) is RulesState else None
         elif hasattr(type(game), "compiled_rules"):
             rules = self.source.compiled_rules()
-        elif compiled and (rules := twin_of(game)):
+        elif rules := twin_of(game):
             self._follower = Follower(game, rules)
-        self.compiled = compiled and rules is not None
+        self.compiled = rules is not None
         self.game: Any = rules if self.compiled else self.source
 
     def state(self, state: Any) -> Any:

@@ -25,8 +25,9 @@ Policy = list[tuple[int, float]]
 class AgentBot(pyspiel.Bot):  # type: ignore[misc]
     """A `pyspiel.Bot` that plays either seat, or both, with an agent's spec or class.
 
-    Connect Four of any size is searched on the compiled twin, unless `compiled` is false. The agent
-    finds its place from each state's history, so the bot needs no news of the game in between.
+    A game is searched on its compiled twin, if it has one, unless `compiled` is false. With
+    `visits` the policy is the search's distribution of visits. The agent finds its place from each
+    state's history, so the bot needs no news of the game in between.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         seed: int | None = None,
         *,
         compiled: bool = True,
+        visits: bool = False,
     ) -> None:
         pyspiel.Bot.__init__(self)
         if not isinstance(budget, Budget):
@@ -48,7 +50,7 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
             self.agent = make_agent(agent, game, self._seed)
         else:
             self.agent = adopt(agent, game, self._seed, {})
-        self.budget = budget
+        self.budget, self._visits = budget, visits
         self.decision: Decision | None = None
         """The agent's last decision, with its statistics."""
 
@@ -60,12 +62,12 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         return True
 
     def get_policy(self, state: Any) -> Policy:
-        """All weight on the chosen move, as with OpenSpiel's own MCTS bot."""
-        return [(self.step(state), 1.0)]
+        """All weight on the chosen move, as with OpenSpiel's own MCTS bot, or else the visits."""
+        return self.step_with_policy(state)[0]
 
     def step_with_policy(self, state: Any) -> tuple[Policy, int]:
-        policy = self.get_policy(state)
-        return policy, policy[0][0]
+        action = self.step(state)
+        return self.decision.policy if self._visits and self.decision else [(action, 1.0)], action
 
     def restart(self) -> None:
         self.decision = None

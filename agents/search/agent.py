@@ -4,15 +4,16 @@ import itertools
 import math
 import operator
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from plywise.agents.base import Agent
 from plywise.agents.budget import Limits
 from plywise.agents.decision import Decision, MoveStats, best_move
-from plywise.core.jit import Records, is_compiled
+from plywise.agents.evaluating import EvaluatingAgent, LeafOptions
+from plywise.core.jit import Records
 from plywise.games.boards.board import Board
 from plywise.games.pickling import fingerprint
 from plywise.games.protocol import (
@@ -24,10 +25,12 @@ from plywise.games.protocol import (
     value_of,
 )
 from plywise.games.sameness import moves_between
-from plywise.games.searchable import Searchable
 
-from .proofs import for_mover
+from .batches import simulate_in_batches
+from .proofs import MAX_PLIES, for_mover
+from .puct import PUCT_NODE, PuctTree
 from .search import Search
+from .tree import Tree, tree_buffers
 
 MEMORY = 256.0
 _WIDE = 1000  # moves
@@ -35,35 +38,47 @@ Megabytes = Annotated[float, Field(ge=0.1, le=65_536)]
 Threads = Annotated[int, Field(ge=1, le=256)]
 
 
-class SearchAgent(Agent):
+class SearchAgent(EvaluatingAgent):
     """With several threads each grows its own tree, and their counts at the root are added."""
 
     def __init__(
-        self, game: str | Game, seed: int | None, *, memory: float, reuse: bool, threads: int = 1
+        self,
+        game: str | Game,
+        seed: int | None,
+        leaves: LeafOptions,
+        *,
+        memory: float,
+        reuse: bool,
+        threads: int = 1,
     ) -> None:
-        super().__init__(game, seed)
-        self._searchable = Searchable(self.game)
-        self._reuse = reuse
+        self._memory, self._reuse, self._threads = memory, reuse, threads
+        super().__init__(game, seed, leaves)
+
+    def _set_up(self) -> None:
+        # Games that are not compiled hold Python's lock, so threads would not help.
+        threads = self._threads if self._leaves.searchable.compiled else 1
         self._last_root: Any = None
-        with self._studying_game():
-            boards = [self._new_board()]
-            if is_compiled(boards[0]):  # other games hold Python's lock, so threads would not help
-                boards += [self._new_board() for _ in range(threads - 1)]
-            self._searches = [self._new_search(board, memory / len(boards)) for board in boards]
+        self._searches = [self._new_search(self._memory / threads) for _ in range(threads)]
 
-    def _new_board(self) -> Board:
-        return self._searchable.new_board()
-
-    def _new_search(self, board: Board, megabytes: float) -> Search:
+    def _new_search(self, megabytes: float) -> Search:
         """A search with this agent's kind of tree."""
         raise NotImplementedError
+
+    def _search_of(self, tree: Tree, board: Board) -> Search:
+        if (batch := self._leaves.batch) > 1:
+            return Search(tree, board, simulate_in_batches, batch, stride=batch)
+        return Search(tree, board)
+
+    def _search_by_prior(self, megabytes: float, c: float, proves: bool) -> Search:
+        tree = PuctTree(**tree_buffers(PUCT_NODE, megabytes), c=c, proves=proves)
+        return self._search_of(tree, self._leaves.new_board(priors=True))
 
     def _rank(self, move: MoveStats) -> Any:
         """How to order the moves that no proof decides between."""
         return move.rollouts, move.value or 0.0
 
-    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
-        self._start(state, limits)
+    def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
+        self._start(state, root, limits)
         self._run(limits)
         searches = [search for search in self._searches if search.root["count"]]
         rollouts = sum(search.simulations for search in self._searches)
@@ -75,7 +90,7 @@ class SearchAgent(Agent):
         moves = self._move_stats(children, turn_of(state))
         proof = next((search for search in searches if search.proved), None)
         if proof:
-            _note_quick_ends(state, moves, utility_range(self.game), limits)
+            _note_quick_ends(root, moves, utility_range(self._leaves.searchable.game), limits)
         action = best_move(moves, self._rank).action
         searched = {move.action for move in moves}
         moves += map(MoveStats, itertools.filterfalse(searched.__contains__, actions))
@@ -87,8 +102,7 @@ class SearchAgent(Agent):
             line=(proof or searches[0]).main_line(action),
         )
 
-    def _start(self, state: State, limits: Limits) -> None:
-        root = self._searchable.state(state)
+    def _start(self, state: State, root: Any, limits: Limits) -> None:
         moves_since = moves_between(self._last_root, root)
         self._last_root = None  # stays so if the trees are interrupted half moved
         for search in self._searches:
@@ -113,17 +127,14 @@ class SearchAgent(Agent):
             if search.proved and limits.deadline < math.inf:
                 done.set()
 
-        helpers = [threading.Thread(target=run, args=(search, share)) for search in others]
-        try:
-            for helper in helpers:
-                helper.start()
-            run(first, share + extra)
-        except BaseException:
-            done.set()
-            raise
-        finally:
-            for helper in helpers:
-                helper.join()
+        with ThreadPoolExecutor(len(others)) as pool:
+            try:
+                helpers = [pool.submit(run, search, share) for search in others]
+                run(first, share + extra)
+                for helper in helpers:
+                    helper.result()
+            finally:
+                done.set()
 
     def _move_stats(self, children: Records, player: int) -> list[MoveStats]:
         fields = children[["action", "visits", "total", "lower", "upper", "plies"]].tolist()
@@ -132,7 +143,8 @@ class SearchAgent(Agent):
             if player:
                 total, low, high = visits - total, 1 - high, 1 - low
             if low == high:
-                moves.append(MoveStats(action, int(visits), low, low, high, True, plies + 1))
+                length = plies + 1 if plies < MAX_PLIES else None
+                moves.append(MoveStats(action, int(visits), low, low, high, True, length))
             else:
                 value = min(max(total / visits, low), high) if visits else None
                 moves.append(MoveStats(action, int(visits), value, low, high))

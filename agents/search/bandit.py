@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plywise.core.jit import Ints, Record, Records, inline
+from plywise.core.jit import Floats, Ints, Record, Records, prefetch
 from plywise.core.rng import Rng, below
 from plywise.games.protocol import CHANCE
 
@@ -26,14 +26,18 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 
 _UNVISITED = 1e30
 _NEVER = -1e30
-_ROOT_LOGS = np.sqrt(np.log(np.arange(2**14).clip(1))).astype(np.float32)
+_LOOKED_UP, _COARSE = 2**14, 256  # beyond the first, N is rounded to a multiple of the second
+_ROOT_LOGS = np.sqrt(np.log(np.arange(_LOOKED_UP).clip(1))).astype(np.float32)
+_COARSE_ROOT_LOGS = np.sqrt(np.log((np.arange(_LOOKED_UP) + 0.5) * _COARSE)).astype(np.float32)
 
 
-@inline
 def _root_log(visits: float) -> Any:
-    """sqrt(ln N), which is looked up because selection has to wait for it."""
-    if visits < len(_ROOT_LOGS):
-        return _ROOT_LOGS[np.uint64(np.int64(visits))]
+    """sqrt(ln N) to within 0.05%, which is looked up because selection has to wait for it."""
+    whole = np.uint64(np.int64(visits))
+    if visits < _LOOKED_UP:
+        return _ROOT_LOGS[whole]
+    if visits < _LOOKED_UP * _COARSE:
+        return _COARSE_ROOT_LOGS[whole // np.uint64(_COARSE)]
     return np.sqrt(np.log(np.float32(visits)))
 
 
@@ -47,12 +51,30 @@ class Bandit(Tree):
         """Set `score` and `spread` in a node whose parent's mover is `turn`."""
         raise NotImplementedError
 
+    def _weight(self, node: Record) -> Any:
+        return np.float32(self.c) * _root_log(node.visits)
+
+    def _select(self, node: Record) -> int:
+        return self._highest(node)
+
+    def grows(self, turn: int) -> bool:
+        """At the second visit."""
+        depth = self.head[0].depth
+        return bool(depth == 0 or self.nodes[self.path[depth]].visits > 0)
+
+    def back_up(self, value: float, plies: int) -> bool:
+        self._count(value)
+        if plies != ROLLED_OUT and self.proves:
+            self.prove(self.head[0].depth, value, value, plies)
+        return self.must_pause()
+
     def _highest(self, node: Record) -> int:
-        weight = np.float32(self.c) * _root_log(node.visits)
+        weight = self._weight(node)
         best, highest = 0, np.float32(-np.inf)
         for index in children(node):
             child = self.nodes[index]
             score = child.score + weight * child.spread
+            prefetch(self.nodes, child.first)  # in a large tree, waiting for memory is the cost
             best = index if score > highest else best
             highest = score if score > highest else highest
         return int(best)
@@ -68,9 +90,26 @@ class Bandit(Tree):
             node = self.nodes[self.path[depth]]
             node.visits += 1
             node.total += value
-            if turn != CHANCE and node.lower < node.upper:
+            if turn != CHANCE and node.lower < node.upper and not node.refuted:
                 self._rescore(node, turn)
             turn = node.turn
+
+    def hold(self, path: Ints, losses: float) -> None:
+        """Add virtual losses along a path, or with a negative number take them back."""
+        turn = CHANCE
+        for index in path:
+            node = self.nodes[index]
+            node.visits += losses
+            node.total += losses * (turn == 1)
+            if turn != CHANCE and node.lower < node.upper and not node.refuted:
+                self._rescore(node, turn)
+            turn = node.turn
+
+    def resume(self, path: Ints) -> None:
+        """Make `path` that of the current simulation again."""
+        self.head[0].depth = len(path) - 1
+        for depth in range(1, len(path)):
+            self.path[depth], self.line[depth - 1] = path[depth], self.nodes[path[depth]].action
 
     def prove(self, depth: int, lower: float, upper: float, plies: int) -> None:
         """Take in proved bounds for the node at `depth` on the path, and carry them up."""
@@ -121,12 +160,13 @@ class BanditTree(_Fields, Bandit):
                     best = index if ties == 1 or below(self.rng, ties) == 0 else best
         return best
 
-    def _prepare_children(self, node: Record) -> None:
+    def _prepare_children(self, node: Record, odds: Floats) -> None:
+        self._shuffle_children(node, False)
         score = self.a / self.b if self.rule == MOGO else _UNVISITED
         for index in children(node):
             self.nodes[index].score, self.nodes[index].spread = score, 0.0
 
-    def grows(self) -> bool:
+    def grows(self, turn: int) -> bool:
         head = self.head[0]
         if self.growth == ON_SECOND_VISIT:
             return bool(head.depth == 0 or self.nodes[self.path[head.depth]].visits > 0)
@@ -134,15 +174,11 @@ class BanditTree(_Fields, Bandit):
             return bool(head.depth == head.selected)
         return bool(head.depth == 0 or self.growth == WHOLE_GAME)
 
-    def back_up(self, value: float, plies: int) -> bool:
-        self._count(value)
-        if plies != ROLLED_OUT and self.proves:
-            self.prove(self.head[0].depth, value, value, plies)
-        return self.must_pause()
-
     def _rescore(self, node: Record, turn: int) -> None:
         wins = node.visits - node.total if turn else node.total
-        if self.rule == UCT:
+        if self.rule == UCT and not node.visits:
+            node.score, node.spread = _UNVISITED, 0.0
+        elif self.rule == UCT:
             spread = 1 / np.sqrt(np.float32(node.visits))
             node.score, node.spread = wins / node.visits, spread
         elif self.rule == MOGO:

@@ -3,8 +3,9 @@
 from typing import Any, Literal
 
 from plywise.agents.decision import MoveStats
+from plywise.core.errors import SpecError
 from plywise.core.options import NonNegative, Positive, checked
-from plywise.games.boards.board import Board
+from plywise.games.evaluators.leaves import Batch, RolloutMoves
 from plywise.games.protocol import Game
 
 from . import bandit
@@ -17,10 +18,12 @@ from .tree import tree_buffers
 class _BanditAgent(SearchAgent):
     _settings: dict[str, Any]
 
-    def _new_search(self, board: Board, megabytes: float) -> Search:
-        whole_games = self._settings["growth"] == bandit.WHOLE_GAME
-        buffers = tree_buffers(BANDIT_NODE, megabytes, whole_games)
-        return Search(BanditTree(**buffers, **self._settings), board)
+    def _new_search(self, megabytes: float) -> Search:
+        settings = self._settings
+        if self._leaves.has_prior and settings["rule"] == bandit.UCT:
+            return self._search_by_prior(megabytes, settings["c"], settings["proves"])
+        buffers = tree_buffers(BANDIT_NODE, megabytes, settings["growth"] == bandit.WHOLE_GAME)
+        return self._search_of(BanditTree(**buffers, **settings), self._leaves.new_board())
 
 
 class FlatAgent(_BanditAgent):
@@ -28,10 +31,18 @@ class FlatAgent(_BanditAgent):
 
     @checked
     def __init__(
-        self, game: str | Game, seed: int | None = None, *, memory: Megabytes = MEMORY
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        memory: Megabytes = MEMORY,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
     ) -> None:
         self._settings = {"rule": bandit.FLAT, "growth": bandit.AT_ROOT}
-        super().__init__(game, seed, memory=memory, reuse=False)
+        leaves = evaluator, rollout_moves, batch
+        super().__init__(game, seed, leaves, memory=memory, reuse=False)
 
     def _rank(self, move: MoveStats) -> Any:
         return 0.5 if move.value is None else move.value
@@ -41,6 +52,7 @@ class UCTAgent(_BanditAgent):
     """Kocsis and Szepesvári's UCT, which can prove wins, draws and losses.
 
     Selects by mean + `c` sqrt(ln N / n) with values in [0, 1], and plays the most visited move.
+    If the `evaluator` has a prior, it selects by PUCT.
     """
 
     @checked
@@ -54,10 +66,14 @@ class UCTAgent(_BanditAgent):
         reuse: bool = True,
         memory: Megabytes = MEMORY,
         threads: Threads = 1,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
     ) -> None:
         growth = bandit.ON_SECOND_VISIT
         self._settings = {"rule": bandit.UCT, "growth": growth, "proves": solve, "c": c}
-        super().__init__(game, seed, memory=memory, reuse=reuse, threads=threads)
+        leaves = evaluator, rollout_moves, batch
+        super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
 
 
 class MoGoAgent(_BanditAgent):
@@ -79,10 +95,16 @@ class MoGoAgent(_BanditAgent):
         reuse: bool = True,
         memory: Megabytes = MEMORY,
         threads: Threads = 1,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
     ) -> None:
+        if keep == "all" and evaluator != "random":
+            raise SpecError("mogo(keep=all) keeps whole games, so it has no leaves to evaluate.")
         growth = bandit.WHOLE_GAME if keep == "all" else bandit.ONE_NODE
         self._settings = {"rule": bandit.MOGO, "growth": growth, "a": a, "b": b}
-        super().__init__(game, seed, memory=memory, reuse=reuse, threads=threads)
+        leaves = evaluator, rollout_moves, batch
+        super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
 
     def _rank(self, move: MoveStats) -> Any:
         wins = move.rollouts * (move.value or 0.0)

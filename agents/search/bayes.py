@@ -11,10 +11,11 @@ from plywise.agents.decision import MoveStats
 from plywise.core.errors import GameError, SpecError
 from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Probability, checked
-from plywise.games.boards.board import Board
+from plywise.games.evaluators.leaves import RolloutMoves
 from plywise.games.pickling import fingerprint
 from plywise.games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
 from plywise.games.sameness import same_position
+from plywise.games.searchable import Searchable
 
 from .agent import MEMORY, Megabytes, SearchAgent
 from .bayes_tree import BAYES_NODE, LOG_HOPE, BayesTree, symmetric_child
@@ -44,6 +45,8 @@ class BayesAgent(SearchAgent):
         b: Annotated[float, Field(ge=-100, le=100)] | None = None,
         reuse: bool = True,
         memory: Megabytes = MEMORY,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
     ) -> None:
         if prior in _ORDERS and (a != 0.5 or b is not None):
             raise SpecError(f"a and b belong to the priors sym and symp; {prior} is fitted.")
@@ -51,19 +54,21 @@ class BayesAgent(SearchAgent):
         self._b = (2.0 if prior == "symp" else 0.0) if b is None else b
         self._anchor: _Anchor | None = None
         self._ranks: dict[int, float] = {}
-        super().__init__(game, seed, memory=memory, reuse=reuse)
+        super().__init__(game, seed, (evaluator, rollout_moves, 1), memory=memory, reuse=reuse)
 
-    def _new_search(self, board: Board, megabytes: float) -> Search:
+    def _new_search(self, megabytes: float) -> Search:
         if has_chance(self.game):
             raise GameError("bayes needs a game without chance: it asks who can force a win.")
         table, columns = np.zeros((0, 1, 2, 3)), np.zeros(1, np.int64)
         if self._order:
-            table, columns = _fitted_prior(self._searchable.game, board, self._order)
+            table, columns = _fitted_prior(self._leaves.searchable, self._order)
         buffers = tree_buffers(BAYES_NODE, megabytes, whole_games=True, question=0, plies=0)
-        return Search(BayesTree(**buffers, b=self._b, table=table, columns=columns), board)
+        evaluates = self._leaves.name != "random"
+        tree = BayesTree(**buffers, b=self._b, table=table, columns=columns, evaluates=evaluates)
+        return Search(tree, self._leaves.new_board())
 
-    def _start(self, state: State, limits: Limits) -> None:
-        super()._start(state, limits)
+    def _start(self, state: State, root: Any, limits: Limits) -> None:
+        super()._start(state, root, limits)
         tree, history = self._searches[0].tree, history_of(state)
         tree.head["plies"] = len(history or ())
         if not tree.nodes["count"][ROOT]:
@@ -119,8 +124,9 @@ class _Anchor:
         return True
 
 
-def _fitted_prior(game: Any, board: Board, order: int) -> tuple[Floats, Ints]:
+def _fitted_prior(searchable: Searchable, order: int) -> tuple[Floats, Ints]:
     """Fitted once for equal games, as far as a pickle can tell that they are."""
+    game, board = searchable.game, searchable.new_board()
     key = fingerprint(game), order
     if key[0] is None:
         return fit(board, game.new_initial_state(), order)

@@ -53,11 +53,12 @@ class _Fields(NamedTuple):
     # A fitted prior [depth, column, question, (fails of 0, fails of 1, gain)], empty if symmetric.
     table: Floats
     columns: Ints  # by the parent's degree
+    evaluates: bool = False  # whether a simulation adds one level, and not its whole game
 
 
 class BayesTree(_Fields, Tree):
-    def grows(self) -> bool:
-        return True
+    def grows(self, turn: int) -> bool:
+        return bool(not self.evaluates or self.head[0].depth == self.head[0].selected)
 
     def _select(self, node: Record) -> int:
         question, turn = self.head[0].question, node.turn
@@ -79,7 +80,8 @@ class BayesTree(_Fields, Tree):
             raise GameError("bayes needs a game without chance, and this one has a chance move.")
         return ROOT  # never reached, but the compiler needs a type
 
-    def _prepare_children(self, node: Record) -> None:
+    def _prepare_children(self, node: Record, odds: Floats) -> None:
+        self._shuffle_children(node, False)
         first = self.nodes[node.first]
         if len(self.table):
             depth = min(self.head[0].plies + self.head[0].depth + 1, len(self.table) - 1)
@@ -118,6 +120,8 @@ class BayesTree(_Fields, Tree):
                 self._combine(node)
             elif finished:
                 node.lower, node.upper = value, value
+            elif self.evaluates and not head.full:
+                _weigh_in(node, value)
             else:  # no room for this game, so look elsewhere next
                 node.gain[0] -= 1
                 node.gain[1] -= 1
@@ -194,3 +198,14 @@ def _obey_proofs(node: Record) -> None:
             _believe(node, question, 0, -np.inf, 0.0, -np.inf)
         elif node.upper < 0.5 or (not question and node.upper == 0.5):
             _believe(node, question, 1, -np.inf, 0.0, -np.inf)
+
+
+def _weigh_in(node: Record, value: float) -> None:
+    """An evaluator's value multiplies the odds by up to four, and so never settles a belief."""
+    for question in range(2):
+        against_first = node.fails[question, 0] + math.log(0.8 - 0.6 * value)
+        against_second = node.fails[question, 1] + math.log(0.2 + 0.6 * value)
+        both = np.logaddexp(against_first, against_second)
+        _believe(
+            node, question, 0, against_first - both, against_second - both, node.gain[question]
+        )

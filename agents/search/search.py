@@ -17,11 +17,16 @@ _BYTES_PER_SECOND = 5e8
 
 class Search:
     def __init__(
-        self, tree: Tree, board: Board, loop: Callable[..., bool] = simulate, *aids: Any
+        self,
+        tree: Tree,
+        board: Board,
+        loop: Callable[..., bool] = simulate,
+        *aids: Any,
+        stride: int = 1,
     ) -> None:
         self.tree = tree
         self.board = board
-        self._loop, self._aids = loop, aids
+        self._loop, self._aids, self._stride = loop, aids, stride
         self._compile()
         self.steps.clear()
 
@@ -84,7 +89,7 @@ class Search:
 
         while not (self.proved or self.forced or interrupted()):
             left = limits._replace(rollouts=limits.rollouts - self.simulations)
-            if not run_in_chunks(step, left) or limits.seconds_left <= 0:
+            if not run_in_chunks(step, left, self._stride) or limits.seconds_left <= 0:
                 return
             if self.tree.head["full"][0] and not self.proved:
                 self._thin(limits)
@@ -108,7 +113,7 @@ class Search:
         tree: Any = self.tree
         used = tree.nodes[: tree.head["used"][0]]
         saved = {"tree": tree._replace(nodes=used), "size": len(tree.nodes)}
-        return {**saved, "board": self.board, "_loop": self._loop, "_aids": self._aids}
+        return vars(self) | saved | {"steps": None, "_simulate": None}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         used = saved["tree"].nodes

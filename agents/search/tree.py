@@ -86,15 +86,18 @@ class Tree(Compiled):
         """The child to visit, where a player moves."""
         raise NotImplementedError
 
-    def _prepare_children(self, node: Record) -> None:
-        """Set the search's own fields in the new children of a node."""
+    def _prepare_children(self, node: Record, odds: Floats) -> None:
+        """Order the new children of a player's node, and set the search's own fields in them."""
         raise NotImplementedError
 
     def _prepare_root(self, node: Record) -> None:
         """Bring the search's own fields up to date in a node that has become the root."""
 
-    def grows(self) -> bool:
-        """Whether to expand the end of the path."""
+    def _blank_more(self, node: Record) -> None:
+        """Set those of the search's own fields that any new node needs."""
+
+    def grows(self, turn: int) -> bool:
+        """Whether to expand the end of the path, where `turn` is to move."""
         raise NotImplementedError
 
     def back_up(self, value: float, plies: int) -> bool:
@@ -116,6 +119,7 @@ class Tree(Compiled):
         node.action, node.visits, node.total = action, 0.0, 0.0
         node.first, node.count, node.turn = 0, 0, OVER
         node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, 0, False
+        self._blank_more(node)
 
     def descend(self) -> int:
         """Select a path to a leaf and return its length; a solved node is backed up at once."""
@@ -132,8 +136,12 @@ class Tree(Compiled):
             return BACKED_UP
         return depth
 
+    def _fraction(self, node: Record) -> float:
+        """Where among a chance node's odds its next outcome lies."""
+        return uniform(self.rng)
+
     def _draw(self, node: Record) -> int:
-        left = uniform(self.rng)
+        left = self._fraction(node)
         child = 0
         for child in children(node):
             left -= self.nodes[child].score
@@ -160,23 +168,21 @@ class Tree(Compiled):
                 self.nodes[first + move].score = odds[move]
             child = self._draw(node)
         else:
-            self._order_children(node)
-            self._prepare_children(node)
+            self._prepare_children(node, odds)
             child = self._first_choice(node)
         head.depth += 1
         self.path[head.depth] = child
         self.line[head.depth - 1] = self.nodes[child].action
         return int(self.nodes[child].action)
 
-    def _order_children(self, node: Record) -> None:
-        self._shuffle_children(node)
-
-    def _shuffle_children(self, node: Record) -> None:
+    def _shuffle_children(self, node: Record, with_scores: bool) -> None:
         """So that the first of equal children is a random one."""
         for rank in range(1, np.int64(node.count)):
             one = self.nodes[node.first + rank]
             other = self.nodes[node.first + below(self.rng, rank + 1)]
             one.action, other.action = other.action, one.action
+            if with_scores:
+                one.score, other.score = other.score, one.score
 
     def _first_choice(self, node: Record) -> int:
         return int(np.int64(node.first))
@@ -235,24 +241,28 @@ class Tree(Compiled):
         return length
 
 
-@inline
+def reach_leaf(tree: Tree, board: Board, depth: int) -> int:
+    """Bring the board to the end of the path, grow the tree there, and return the turn."""
+    turn = board.follow(tree.line, depth)
+    while turn != OVER and tree.grows(turn):
+        branching = board.legal()
+        action = tree.expand(board.moves, board.odds, branching, turn)
+        if action == NO_ROOM:
+            break
+        turn = board.play(action)
+    return turn
+
+
 def simulate(tree: Tree, board: Board, count: int) -> bool:
     """Select, expand, roll out and back up, `count` times or until the tree asks for a pause."""
     for _ in range(count):
         depth = tree.descend()
         if depth == BACKED_UP:
             continue
-        turn = board.follow(tree.line, depth)
-        while turn != OVER and tree.grows():
-            branching = board.legal()
-            action = tree.expand(board.moves, board.odds, branching, turn)
-            if action == NO_ROOM:
-                break
-            turn = board.play(action)
-        if turn == OVER:
-            pause = tree.back_up(board.value(), board.unplayed())
+        if reach_leaf(tree, board, depth) == OVER:
+            value, plies = board.value(), board.unplayed()
         else:
-            pause = tree.back_up(board.rollout(), ROLLED_OUT)
-        if pause:
+            value, plies = board.rollout(), ROLLED_OUT
+        if tree.back_up(value, plies):
             return True
     return False

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from plywise.agents.base import Agent
-from plywise.agents.budget import MAX_ROLLOUTS, Limits
+from plywise.agents.budget import MAX_ROLLOUTS, Limits, run_in_chunks
 from plywise.agents.decision import Decision, MoveStats
+from plywise.agents.evaluating import EvaluatingAgent
 from plywise.agents.search.agent import MEMORY, Megabytes
 from plywise.core.errors import SpecError
 from plywise.core.jit import is_compiled
 from plywise.core.options import NonNegative, check_call, checked
+from plywise.games.evaluators.leaves import Batch, RolloutMoves, Training
 from plywise.games.oracle.cutting import Cut, cut, prepare
 from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
@@ -24,7 +25,6 @@ from plywise.games.oracle.transpositions import (
 )
 from plywise.games.oracle.tree import Depth, OracleTree, tree_from_cut
 from plywise.games.protocol import Game, State
-from plywise.games.searchable import Searchable
 
 from .base import Goal, Solution, Solver
 from .epochs import FindTopWinner, Scr
@@ -35,15 +35,17 @@ from .solve import Delta
 _BYTES_PER_NODE = 1100  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
 _SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
+_LESSON_SHARE = 6  # a policy is learned from one part in so many of the budget
 _WIDE, _SECONDS_PER_MOVE = 1000, 1.5e-6
-_warmed: set[tuple[type, type]] = set()
+_warmed: set[tuple[type, type, bool]] = set()
 
 
-class SolverAgent(Agent):
+class SolverAgent(EvaluatingAgent):
     """Without a `depth`, the tree is as deep as the budget can sample.
 
-    A confident move is within `epsilon` of the best in that tree of random roll-outs, which is no
-    claim about perfect play. If time or `memory` cannot hold the `depth`, the tree is shallower.
+    A confident move is within `epsilon` of the best in that tree, under the `evaluator` at its
+    leaves, which is no claim about perfect play.
+    If time or `memory` cannot hold the `depth`, the tree is shallower.
     Lines to the same position share a leaf where that pays, or as `transpositions` says.
     """
 
@@ -69,9 +71,11 @@ class SolverAgent(Agent):
         delta: Delta = 0.05,
         transpositions: bool | None = None,
         memory: Megabytes = MEMORY,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
         **options: Any,
     ) -> None:
-        super().__init__(game, seed)
         check_call(
             type(self).__name__, type(self), [*options, *["transpositions"] * bool(transpositions)]
         )
@@ -80,16 +84,20 @@ class SolverAgent(Agent):
         self._depth, self._epsilon, self._delta = depth, epsilon, delta
         self._merge, self._options = transpositions, options
         self._most_nodes = min(int(memory * 2**20) // _BYTES_PER_NODE, MAX_NODES)
-        self._searchable = Searchable(self.game)
-        if transpositions:
-            require_position_key(self._searchable.game.new_initial_state())
-        self._board = self._searchable.new_board()
+        super().__init__(game, seed, (evaluator, rollout_moves, batch))
+
+    def _set_up(self) -> None:
+        if self._merge:
+            require_position_key(self._leaves.searchable.game.new_initial_state())
+        self._board = self._leaves.new_board()
         self._rate = 1e6 if is_compiled(self._board) else 2e4  # roll-outs a second, as last seen
         self._warm_up()
 
     def _warm_up(self) -> None:
         """Compile on a toy tree, so that no roll-out of a slow or endless game is needed."""
-        key = type(self), type(self._board)
+        if self._leaves.learns:
+            Training(self._board)
+        key = type(self), type(self._board), self._leaves.learns
         if key in _warmed and not self._options:
             return
         toy = OracleTree.from_sampler([[0.0, 0.5], [0.9, 1.0]], lambda mean, _: mean, bounds=(0, 1))
@@ -97,7 +105,7 @@ class SolverAgent(Agent):
         if key in _warmed:
             return
         if is_compiled(self._board):
-            self._board.load(self._searchable.game.new_initial_state(), 0, math.inf)
+            self._board.load(self._leaves.searchable.game.new_initial_state(), 0, perf_counter())
             no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
             toy.layout.oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
             hash_positions(self._board, no_moves, no_moves[0], no_moves[0])
@@ -111,8 +119,9 @@ class SolverAgent(Agent):
         vars(self).update(saved)
         self._warm_up()
 
-    def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
-        root, seconds = self._searchable.state(state), limits.seconds_left
+    def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
+        taught = self._teach(root, limits) if self._leaves.learns else 0
+        limits, seconds = limits._replace(rollouts=limits.rollouts - taught), limits.seconds_left
         cut_by = limits.deadline - 0.8 * seconds if seconds < math.inf else math.inf
         # Building on the first level cannot be interrupted, and only a wide one takes long.
         building = _SECONDS_PER_MOVE * len(actions) if len(actions) > _WIDE else 0.0
@@ -120,7 +129,8 @@ class SolverAgent(Agent):
         levels = self._cut(limits, cut_by)
         if not levels.depth or (building and limits.seconds_left < building):
             return self._guess(actions)
-        tree = tree_from_cut(levels, self._board, root, self._merges(root, levels.depth), cut_by)
+        merge = self._merges(root, levels.depth)
+        tree = tree_from_cut(levels, self._board, root, merge, cut_by, batch=self._leaves.batch)
         goal = Goal(self._epsilon, self._delta, self._next_seed())
         solver, started = self.solver(tree, goal, **self._options), perf_counter()
         solver.sibling_samples = _SIBLING_SAMPLES
@@ -130,7 +140,7 @@ class SolverAgent(Agent):
         claimed = solution.guaranteed and solution.epsilon is not None
         return Decision(
             tree.actions[solution.move],
-            solution.samples,
+            solution.samples + taught,
             moves=_move_stats(tree, solution),
             stop=solution.stop,
             line=levels.actions[
@@ -146,6 +156,13 @@ class SolverAgent(Agent):
         if self._merge is not None:
             return self._merge
         return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
+    def _teach(self, root: Any, limits: Limits) -> int:
+        """Learn the policy, which is then frozen. Returns the roll-outs that it took."""
+        deadline = perf_counter() + limits.seconds_left / _LESSON_SHARE
+        self._board.load(root, self._next_seed(), deadline)
+        training = Training(self._board)
+        run_in_chunks(training, Limits(deadline, min(limits.rollouts // _LESSON_SHARE, 20_000)))
+        return training.rollouts
 
     def _cut(self, limits: Limits, deadline: float) -> Cut:
         expected = min(limits.rollouts, self._rate * limits.seconds_left, MAX_ROLLOUTS)

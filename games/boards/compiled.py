@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plywise.core.errors import GameError
-from plywise.core.jit import Compiled, Floats, Ints, Records, call_at
+from plywise.core.jit import Compiled, Floats, Ints, Records, call_at, clock
 from plywise.core.rng import mix, new_rng
-from plywise.games.protocol import OVER
+from plywise.games.protocol import CHANCE, OVER
 from plywise.games.rules.machine import machine_of
-from plywise.games.rules.steps import UNKNOWN_LENGTH
+from plywise.games.rules.steps import BETWEEN_LOOKS, UNKNOWN_LENGTH
+
+from .board import OutOfTimeError
 
 SLOTS = 64  # positions that a board can keep; slot 0 holds the root
 
@@ -20,9 +22,23 @@ class Routines(NamedTuple):
     advance: int
     settle: int
     rollout: int
+    propose: int
+    rate: int
     shortlist: int
     bound: int
     identify: int
+
+
+class _NoFields(NamedTuple):
+    unused: int = 0
+
+
+class OwnRollouts(_NoFields, Compiled):
+    """Leaves a whole roll-out to the game's routine."""
+
+    def play_out(self, board: Any) -> float:
+        call_at(board.routines.rollout, board.now, board.desk, board.rollout_moves)
+        return float(board.value())
 
 
 class _Fields(NamedTuple):
@@ -33,11 +49,13 @@ class _Fields(NamedTuple):
     odds: Floats
     routines: Routines
     rollout_moves: int
+    policy: Any  # has `play_out(board)`
 
 
 class CompiledBoard(_Fields, Compiled):
     """With hints, `legal` lists only the moves worth trying, best first, and `play` ends a game
-    whose result is already certain. Neither changes a position's value.
+    whose result is already certain. Neither changes a position's value. If the game rates its
+    moves, their merits are then in `odds`.
     """
 
     recipe: tuple[Any, ...]
@@ -81,6 +99,8 @@ class CompiledBoard(_Fields, Compiled):
     def legal(self) -> int:
         if self.routines.shortlist:
             call_at(self.routines.shortlist, self.now, self.desk, 0)
+        if self.routines.rate and self.now[0] != CHANCE:
+            call_at(self.routines.rate, self.now, self.desk, 0)
         return int(self.desk[0].count)
 
     def shortlist(self) -> int:
@@ -105,8 +125,26 @@ class CompiledBoard(_Fields, Compiled):
         return int(self.desk[0].left)
 
     def rollout(self) -> float:
-        call_at(self.routines.rollout, self.now, self.desk, self.rollout_moves)
-        return self.value()
+        return float(self.policy.play_out(self))
+
+    def propose(self, draws: int, ply: int) -> int:
+        """For a policy: put moves to choose among in `candidates`, or return 0 at the end."""
+        desk = self.desk[0]
+        if (
+            self.now[0] == OVER
+            or call_at(self.routines.propose, self.now, self.desk, draws) == OVER
+        ):
+            call_at(self.routines.settle, self.now, self.desk, 0)
+            return 0
+        if ply % BETWEEN_LOOKS == BETWEEN_LOOKS - 1 and clock() > desk.deadline:
+            raise OutOfTimeError
+        return int(desk.count)
+
+    def candidates(self) -> Ints:
+        return self.desk[0].candidates  # type: ignore[no-any-return]
+
+    def turn(self) -> int:
+        return int(self.now[0])
 
     def key(self) -> int:
         """A 64-bit hash of the position, with its turn."""
@@ -124,27 +162,41 @@ class CompiledBoard(_Fields, Compiled):
 
 
 def new_board(
-    rules: Any, hints: bool = False, rollout: str = "random", rollout_moves: int = 0
+    rules: Any,
+    hints: bool = False,
+    rollout: str = "random",
+    rollout_moves: int = 0,
+    policy: Any = None,
 ) -> CompiledBoard:
-    """`rollout` is random, informed, or the name of a routine."""
+    """`rollout` is random, informed, or the name of a routine. A `policy` takes its place."""
     machine = machine_of(rules)
     desk, offers = machine.new_desk(), machine.offers.keys()
 
     def address(routine: str, wanted: object = True) -> int:
         return machine.address(routine) if wanted else 0
 
-    plays_out = rollout in ("random", "informed")
     routines = Routines(
         address("advance"),
         address("settle"),
-        machine.rollout_address(rollout == "informed") if plays_out else address(rollout),
+        0 if policy else machine.rollout_address(rollout),
+        address("propose", policy),
+        address("rate", hints and "move_merit" in offers),
         address("shortlist", hints and "promising_moves" in offers),
         address("bound", hints and offers & {"value_bounds", "moves_left"}),
         address("identify", "position_hash" in offers),
     )
     now, stack = machine.start.copy(), np.zeros((SLOTS, len(machine.start)), np.int64)
-    board = CompiledBoard(now, stack, desk.head, desk.moves, desk.odds, routines, rollout_moves)
-    board.recipe = rules, hints, rollout, rollout_moves
+    board = CompiledBoard(
+        now,
+        stack,
+        desk.head,
+        desk.moves,
+        desk.odds,
+        routines,
+        rollout_moves,
+        policy or OwnRollouts(),
+    )
+    board.recipe = rules, hints, rollout, rollout_moves, policy
     return board
 
 

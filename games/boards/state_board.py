@@ -114,9 +114,7 @@ class NativeBoard(StateBoard):
     def follow(self, line: Ints, depth: int) -> int:
         # A move in C++ is too quick to be worth a look at the clock.
         state = self.state = self._root.clone()
-        apply = state.apply_action
-        for action in line[:depth].tolist():
-            apply(action)
+        state.apply_actions(line[:depth].tolist())
         turn = self._turn = OVER if state.is_terminal() else state.current_player()
         return turn
 

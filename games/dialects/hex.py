@@ -4,7 +4,7 @@ from string import ascii_lowercase
 from typing import Any, Self
 
 from plywise.core.errors import IllegalMoveError
-from plywise.games.spiel.catalogue import MAX_DIMENSION
+from plywise.games.spiel.parameters import MAX_DIMENSION
 
 from .stones import BLACK, WHITE, Stones, StonesDialect
 

@@ -16,10 +16,11 @@ from plywise.core.jit import Floats, Records
 from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
 from plywise.games.boards.board import Board
+from plywise.games.evaluators.batches import BatchOracle
+from plywise.games.evaluators.leaves import Batch, Leaves, RolloutMoves, Training
 from plywise.games.loading import load_game
 from plywise.games.pickling import Sealed
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
-from plywise.games.searchable import Searchable
 
 from .cutting import Cut, cut
 from .layout import Layout, OracleMaker
@@ -39,6 +40,7 @@ from .outline import outline_of
 from .transpositions import transpositions_of
 
 FORMAT_VERSION = 1
+_LESSONS = 2000  # roll-outs that a policy is learned from
 Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -137,20 +139,29 @@ class OracleTree(Sealed):
         depth: Depth | None = None,
         max_leaves: Count | None = None,
         transpositions: bool = False,
+        evaluator: Any = "random",
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
+        seed: Seed = 0,
     ) -> Self:
         """The game below `state`, cut at `depth` or at the last level within `max_leaves`.
 
         Values are the mover's, from 0 to 1. Finished games are exact leaves, and other leaves,
-        chance nodes among them, are sampled by random roll-outs. With `transpositions`, leaves
+        chance nodes among them, are sampled by the `evaluator`, whose `seed` this is. With
+        `transpositions`, leaves
         with the same `position_key()` are shared. The default depth is 2.
         """
         if turn_of(state) == OVER:
             raise GameOverError("The game is over, so there is no tree below this state.")
         if turn_of(state) == CHANCE:
             raise TreeError("Chance is to move. Apply one of chance_outcomes() first.")
-        searchable = Searchable(load_game(game))
-        board, root = searchable.new_board(), searchable.state(state).clone()
-        board.load(root, 0, math.inf)
+        leaves = Leaves(load_game(game), evaluator, seed, rollout_moves, batch)
+        if (root := leaves.searchable.state(state)) is None:
+            leaves, root = leaves.without_twin(), state
+        board, root = leaves.new_board(), root.clone()
+        board.load(root, seed, math.inf)
+        if leaves.learns:
+            Training(board)(_LESSONS)
         wanted = depth or (MAX_DEPTH if max_leaves else 2)
         levels = cut(board, wanted, MAX_NODES, lambda _: min(max_leaves or MAX_NODES, MAX_NODES))
         if not levels.complete and not max_leaves:
@@ -159,7 +170,7 @@ class OracleTree(Sealed):
             )
         if not levels.depth:
             raise TreeError(f"max_leaves={max_leaves} is less than the number of legal moves.")
-        tree: Any = tree_from_cut(levels, board, root, transpositions, kind=cls)
+        tree: Any = tree_from_cut(levels, board, root, transpositions, kind=cls, batch=batch)
         names = (move_name(state, action) for action in tree.actions)
         tree.layout.names = dict(zip(tree.layout.moves.tolist(), names, strict=True))
         return cast(Self, tree)
@@ -203,6 +214,7 @@ def tree_from_cut(
     merge: bool,
     deadline: float = math.inf,
     kind: Any = OracleTree,
+    batch: int = 1,
 ) -> OracleTree:
     nodes = arrange(levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True)
     sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
@@ -213,7 +225,7 @@ def tree_from_cut(
         lines, lengths = lines[firsts], lengths[firsts]
     renumber(nodes, sampled, leaves)
     oracle = RolloutOracle(board, lines, lengths, turn_of(root))
-    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root))
+    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root, batch))
     tree.actions = levels.actions[nodes["source"][tree.layout.moves]].tolist()
     return tree
 
@@ -233,6 +245,7 @@ def _means_oracle(means: Floats, noise: Noise, seed: int, deadline: float) -> Or
     return MeansOracle(means, noise.sigma if noise.gaussian else 0.0, new_rng(seed))
 
 
-def _loaded(oracle: RolloutOracle, root: Any, seed: int, deadline: float) -> Oracle:
-    oracle.board.load(root, seed, deadline)
-    return oracle
+def _loaded(oracle: RolloutOracle, root: Any, batch: int, seed: int, deadline: float) -> Oracle:
+    board: Any = oracle.board
+    board.load(root, seed, deadline)
+    return BatchOracle(board, *oracle[1:], batch) if batch > 1 else oracle

@@ -62,15 +62,15 @@ class Machine(threading.local):
         except GameError as error:
             raise explained(error, self.offers) from error.__cause__
 
-    def rollout_address(self, informed: bool = False) -> int:
-        """The game's own roll-out if it has one, and else the general one."""
-        if informed and "informed_rollout" in self.offers:
-            return self.address("informed_rollout")
-        if informed and self.offers.keys() & {"informed_move", "promising_moves"}:
-            return self.address("play_informed")
-        return self.address(
-            "random_rollout" if "random_rollout" in self.offers else "play_randomly"
-        )
+    def rollout_address(self, kind: str) -> int:
+        """Of a routine, or for `random` and `informed` the best that the game allows."""
+        if kind == "informed" and "informed_rollout" in self.offers:
+            kind = "informed_rollout"
+        elif kind == "informed" and self.offers.keys() & {"informed_move", "promising_moves"}:
+            kind = "play_informed"
+        elif kind in ("random", "informed"):
+            kind = "random_rollout" if "random_rollout" in self.offers else "play_randomly"
+        return self.address(kind)
 
     def new_desk(self) -> Desk:
         return Desk(self._desk_layout)

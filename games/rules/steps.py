@@ -17,6 +17,7 @@ from plywise.core.rng import below, uniform
 from plywise.games.boards.board import MAX_LINE, OutOfTimeError
 from plywise.games.protocol import CHANCE, OVER
 
+MOST_DRAWS = 16
 # The start of every desk. The moves and their odds follow, at the game's own length.
 DESK_FIELDS = [
     ("rng", "u8", (1,)),
@@ -27,10 +28,12 @@ DESK_FIELDS = [
     ("most", "f8"),
     ("left", "i8"),  # the most moves that the game can still take, or UNKNOWN_LENGTH
     ("action", "i8"),  # the last that was drawn
+    ("candidates", "i8", (MOST_DRAWS,)),
 ]
 DESK = np.dtype(DESK_FIELDS)
 UNKNOWN_LENGTH = 30_000
-_BETWEEN_LOOKS = 256  # moves of a roll-out between looks at the clock
+_DRAWN = -1  # in place of a count: the move was drawn without a list
+BETWEEN_LOOKS = 256  # moves of a roll-out between looks at the clock
 
 # The parameters of each method, after self.
 PARAMETERS = {
@@ -227,9 +230,27 @@ class Steps:
     def _advised_choice(self, now: Record, desk: Record) -> None:
         action = self.rules.informed_move(now, desk.rng) if now.turn != CHANCE else None
         if action is not None:
-            desk.action = action
+            desk.action, desk.count = action, 1
         else:
             self._unadvised(now, desk)
+
+    def propose(self, now: Record, desk: Record, draws: int) -> int:
+        """List candidates for a roll-out's move: the game's advice, or some independent draws."""
+        desk.count = _DRAWN
+        self._informed_choice(now, desk)
+        if now.turn == OVER:
+            return OVER
+        if now.turn == CHANCE or 0 <= desk.count <= 1 or draws == 1:
+            draws = 1
+        elif desk.count == _DRAWN:
+            for index in range(1, draws):
+                desk.candidates[index] = desk.action
+                self._uniform_choice(now, desk)
+        else:
+            for index in range(1, draws):
+                desk.candidates[index] = desk.moves[below(desk.rng, desk.count)]
+        desk.candidates[0], desk.count = desk.action, draws
+        return int(now.turn)
 
     def _play_out(self, now: Record, desk: Record, moves: int, choose: Any) -> int:
         for played in range(1, moves + 1):
@@ -237,7 +258,7 @@ class Steps:
             if now.turn == OVER or self.advance(now, desk, desk.action) == OVER:
                 desk.value = now.value
                 return OVER
-            if played % _BETWEEN_LOOKS == 0 and clock() > desk.deadline:
+            if played % BETWEEN_LOOKS == 0 and clock() > desk.deadline:
                 raise OutOfTimeError
         desk.value = 0.5
         return int(now.turn)

@@ -24,7 +24,7 @@ _RANGES = {
 
 def _hex_sides(given: Parameters) -> tuple[int, int]:
     size = given.get("board_size", 11)
-    return given.get("num_rows", size), given.get("num_cols", size)
+    return int(given.get("num_rows") or size), int(given.get("num_cols") or size)
 
 
 def _illegal_history(given: Parameters) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plywise.agents.search.memory import touch
-from plywise.core.jit import Compiled, Floats, Ints, Record, Records, leading_zeros
+from plywise.core.jit import Compiled, Floats, Ints, Record, Records, leading_zeros, scalars
 from plywise.games.boards.compiled import SLOTS, CompiledBoard
 from plywise.games.protocol import CHANCE, OVER
 
@@ -27,6 +27,7 @@ class _Fields(NamedTuple):
     frames: Records  # [SLOTS]
     choices: Ints  # [SLOTS, branching]
     merits: Floats  # [2, _ACTIONS] how much work each action has saved
+    head: Records
 
 
 class Prover(_Fields, Compiled):
@@ -76,6 +77,22 @@ class Prover(_Fields, Compiled):
         frame.tried += 1
         return int(choices[frame.tried - 1])
 
+    def examine(self, tree: Any, board: CompiledBoard, depth: int) -> None:
+        """A portion of search at a node of the tree's path. After failures, ever more are skipped."""
+        head = self.head[0]
+        head.skipped += 1
+        if depth == 0 or head.skipped <= head.failures or board.follow(tree.line, depth) == OVER:
+            return
+        head.skipped = 0
+        remaining, target = board.remaining(), tree.target(depth)
+        bound = self.bound(board, target, int(tree.temper.nodes))
+        if bound == UNKNOWN:
+            head.failures = min(head.failures + 0.25, tree.temper.patience)
+        else:
+            head.failures /= 2
+            lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
+            tree.prove(depth, lower, upper, remaining)
+
     def bound(self, board: CompiledBoard, target: float, most_nodes: int) -> float:
         """A bound on player 0's value: from below if it is at least `target`, else from above.
 
@@ -114,6 +131,15 @@ class Prover(_Fields, Compiled):
         return UNKNOWN
 
 
+class _NoFields(NamedTuple):
+    unused: int = 0
+
+
+class NoProver(_NoFields, Compiled):
+    def examine(self, tree: Any, board: Any, depth: int) -> None:
+        pass
+
+
 def _verdict(least: float, most: float, target: float) -> float:
     least, most = float(np.float32(least)), float(np.float32(most))
     return least if least >= target else most if most < target else UNKNOWN
@@ -123,4 +149,10 @@ def new_prover(board: Any, megabytes: float) -> Prover:
     table = np.zeros(2 ** int(np.clip(np.log2(megabytes * 2**16), 10, 19)), _ENTRY)
     touch(table, 8)
     choices = np.empty((SLOTS, len(board.moves)), np.int64)
-    return Prover(table, np.zeros(SLOTS, _FRAME), choices, np.zeros((2, _ACTIONS)))
+    return Prover(
+        table,
+        np.zeros(SLOTS, _FRAME),
+        choices,
+        np.zeros((2, _ACTIONS)),
+        scalars(skipped=0, failures=0.0),
+    )

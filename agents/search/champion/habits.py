@@ -1,25 +1,23 @@
 """What a few seeded random games show about a game."""
 
+import functools
 import random
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-import pyspiel
-
 from plywise.games.pickling import fingerprint
 from plywise.games.protocol import CHANCE, OVER, actions_of, random_action, turn_of
-from plywise.games.spiel.catalogue import is_native
 
-_GAMES, _PLIES = 8, 150
-_MOST_FEATURES = 32  # a longer observation takes more roll-outs to learn from than a move has
+_GAMES, _PLIES = 6, 150
+_MOST_OUTCOMES = 200  # listing more, again and again, would take too long
 
 
 class Habits(NamedTuple):
     alternates: bool
     replayed: float  # the share of early legal moves that the same player makes sooner or later
-    lasting: float  # the share of legal moves that are still legal two plies later
-    spread: float  # how much the numbers in a short observation vary, or 0 if there is none
+    lasting: float  # the share of legal moves that are still legal at the player's next turn
+    length: float  # of a game, as far as it was followed
+    outcomes: int  # the most that chance had to choose from
 
     @property
     def moves_keep_their_worth(self) -> bool:
@@ -34,41 +32,39 @@ class _Step(NamedTuple):
     turn: int
     actions: list[int]
     chosen: int
-    observation: list[float]
-
-
-_of_openspiel: dict[Any, Habits] = {}
 
 
 def habits_of(game: Any) -> Habits:
-    if not isinstance(game, pyspiel.Game):
-        return _observe(game, observed=False)
     key = fingerprint(game)
-    if key is None or key not in _of_openspiel:
-        observed = is_native(game) and game.get_type().provides_observation_tensor
-        short = observed and game.observation_tensor_size() <= _MOST_FEATURES
-        _of_openspiel[key] = _observe(game, short)
-    return _of_openspiel[key]
+    known = _memo(key) if key else []
+    if not known:
+        rng = random.Random(0)
+        games = [_random_game(game, rng) for _ in range(_GAMES)]
+        chances = [len(step.actions) for steps in games for step in steps if step.turn == CHANCE]
+        known.append(
+            Habits(
+                alternates=all(map(_alternates, games)),
+                replayed=_share([found for steps in games for found in _replayed(steps)]),
+                lasting=_share([found for steps in games for found in _lasting(steps)]),
+                length=sum(map(len, games)) / _GAMES,
+                outcomes=max(chances, default=0),
+            )
+        )
+    return known[0]
 
 
-def _observe(game: Any, observed: bool) -> Habits:
-    rng = random.Random(0)
-    games = [_random_game(game, rng, observed) for _ in range(_GAMES)]
-    seen = [step.observation for steps in games for step in steps if step.observation]
-    return Habits(
-        alternates=all(map(_alternates, games)),
-        replayed=_share([found for steps in games for found in _replayed(steps)]),
-        lasting=_share([found for steps in games for found in _lasting(steps)]),
-        spread=float(np.sqrt(np.var(seen, axis=0).mean())) if seen else 0.0,
-    )
+@functools.lru_cache(maxsize=64)
+def _memo(key: Any) -> list[Habits]:
+    return []
 
 
-def _random_game(game: Any, rng: random.Random, observed: bool) -> list[_Step]:
+def _random_game(game: Any, rng: random.Random) -> list[_Step]:
     state = game.new_initial_state()
     steps: list[_Step] = []
-    while (turn := turn_of(state)) != OVER and len(steps) < _PLIES:
-        observation = state.observation_tensor(0) if observed and turn != CHANCE else []
-        steps.append(_Step(turn, actions_of(state), random_action(state, turn, rng), observation))
+    wide = 0
+    while (turn := turn_of(state)) != OVER and len(steps) < _PLIES and wide < 3:
+        steps.append(_Step(turn, actions_of(state), random_action(state, turn, rng)))
+        wide += turn == CHANCE and len(steps[-1].actions) > _MOST_OUTCOMES
         state.apply_action(steps[-1].chosen)
     return steps
 

@@ -1,34 +1,45 @@
-"""The champion's tree: UCT with proofs, all-moves-as-first statistics and exact search."""
+"""The champion's tree: UCT with proofs, whose new moves start from all that is known of them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from plywise.agents.search.bandit import Bandit
 from plywise.agents.search.proofs import for_mover
-from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type, simulate
-from plywise.core.jit import Ints, Record, Records
+from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type
+from plywise.core.jit import Floats, Ints, Record, Records
 from plywise.core.rng import Rng
-from plywise.games.protocol import CHANCE, OVER
+from plywise.games.evaluators.policy import Policy
+from plywise.games.protocol import CHANCE
 
-from .exact import UNKNOWN, Prover
-from .recording import Trail
-
-CHAMPION_NODE = node_type(("spread", "f4"), ("amaf_visits", "f4"), ("amaf_wins", "f4"))
+CHAMPION_NODE = node_type(
+    *((name, "f4") for name in ("spread", "merit", "amaf_visits", "amaf_wins", "minimax", "due"))
+)
 BUCKETS = 2**14  # actions that differ by a multiple of this share their record
 # By player and action: the last simulation that had it, and its recent results anywhere.
 ACTION_RECORD = np.dtype([("simulation", "i8"), ("visits", "f4"), ("wins", "f4")])
 
-_FIRST_GUESS = 0.75  # the value of an untried move, worth one visit
 _CHILDREN_PER_VISIT = 50  # each so many siblings delay a node's expansion by a visit
-_AMAF_WORTH = 500  # the most visits that all-moves-as-first results can be worth
-_INHERITED = 80  # the most results that a new node takes over from its action's record
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
-_PROOF_PERIOD = 256  # visits between a node's portions of exact search
-_PROOF_NODES = 500  # in a portion
-_ENDGAME = 24  # moves left; with more, exact search pays only in a long search
-_LONG_SEARCH = 10_000  # visits of the root
 _BEFORE_FORCED = 256  # simulations, so that a forced move still comes with a value
+_LEAST_VISITS = 16  # before a node gets a closer look
+_GOLDEN = 0.6180339887498949
+
+
+class Temper(NamedTuple):
+    """How much each kind of knowledge counts."""
+
+    first_guess: float = 0.75  # the value of an untried move, worth one visit
+    amaf: float = 0.0  # the most visits that all-moves-as-first results can be worth
+    inherited: float = 80.0  # the most results that a new node takes from its action's record
+    merit: float = 0.0  # the weight of the game's opinion of a move
+    minimax: float = 0.0  # the share of a move's score that comes from best play among the guesses
+    outcomes: float = 0.0  # the visits that a chance node waits for its children
+    delay: float = 0.0
+    period: float = 256.0
+    nodes: float = 500.0
+    patience: float = 32.0
+    scans: float = 1.0
 
 
 class _Fields(NamedTuple):
@@ -37,26 +48,30 @@ class _Fields(NamedTuple):
     line: Ints
     rng: Rng
     head: Records
-    trail: Trail
+    policy: Policy  # for its trail
     records: Records  # [2, BUCKETS]
     c: float
     proves: bool
     ordered: bool  # whether the board lists the best moves first
-    amaf: bool
+    temper: Temper
 
 
 class ChampionTree(_Fields, Bandit):
-    def grows(self) -> bool:
+    def grows(self, turn: int) -> bool:
         """At the second visit, or later where children are many and so cost much."""
         depth = self.head[0].depth
         if depth == 0:
             return True
         node, parent = self.nodes[self.path[depth]], self.nodes[self.path[depth - 1]]
-        return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
+        if turn == CHANCE:
+            return bool(node.visits >= self.temper.outcomes)
+        return bool(node.visits > parent.count // _CHILDREN_PER_VISIT + self.temper.delay)
 
-    def _order_children(self, node: Record) -> None:
-        if not self.ordered:
-            self._shuffle_children(node)
+    def _fraction(self, node: Record) -> float:
+        """Spread the outcomes evenly, and give rival moves the same luck in the same order."""
+        head = self.head[0]
+        head.draws += 1
+        return float((head.luck * head.draws**3 + _GOLDEN * node.visits) % 1)
 
     def _select(self, node: Record) -> int:
         """Now and then pass over a solved child, which teaches nothing, for an open one."""
@@ -73,40 +88,83 @@ class ChampionTree(_Fields, Bandit):
     def _first_choice(self, node: Record) -> int:
         return self._select(node)
 
-    def _prepare_children(self, node: Record) -> None:
+    def _prepare_children(self, node: Record, odds: Floats) -> None:
         """As in GRAVE, a new node borrows statistics from further up the tree."""
+        temper = self.temper
+        for index in children(node):
+            merit = odds[index - node.first] - 0.5 if temper.merit else 0.0
+            self.nodes[index].score = temper.merit * merit
+        if not self.ordered:
+            self._shuffle_children(node, True)
         for index in children(node):
             child = self.nodes[index]
-            child.amaf_visits = child.amaf_wins = 0.0
-            if self.amaf:
+            child.merit, child.amaf_visits, child.amaf_wins = child.score, 0.0, 0.0
+            child.minimax = node.minimax
+            if temper.amaf:
                 record = self._record(node.turn, child.action)
-                share = min(1.0, _INHERITED / (record.visits + 1e-9))
+                share = min(1.0, temper.inherited / (record.visits + 1e-9))
                 child.amaf_visits, child.amaf_wins = share * record.visits, share * record.wins
             self._rescore(child, node.turn)
+
+    def _prepare_root(self, node: Record) -> None:
+        node.due = 0.0
+        if self.proves and node.count:
+            self._apply_proofs(node, True)
+
+    def _blank_more(self, node: Record) -> None:
+        node.due, node.minimax = 0.0, 0.5
 
     def _record(self, player: int, action: int) -> Record:
         return self.records[player, action & (BUCKETS - 1)]
 
     def _rescore(self, node: Record, turn: int) -> None:
         """The mean, drawn toward a guess that counts as some visits. This is RAVE's schedule."""
-        guess, worth = _FIRST_GUESS, 1.0
-        if self.amaf:
+        temper = self.temper
+        guess, worth = temper.first_guess, 1.0
+        if temper.minimax:
+            guess = for_mover(node.minimax, turn) + (guess - 0.5) * (node.visits == 0)
+        if temper.amaf:
             results = node.amaf_visits + 1.0
-            guess, worth = (node.amaf_wins + 0.5) / results, results / (1 + results / _AMAF_WORTH)
+            guess, worth = (node.amaf_wins + guess) / results, results / (1 + results / temper.amaf)
         wins = node.visits - node.total if turn else node.total
-        node.score = (wins + worth * guess) / (node.visits + worth)
+        score = (wins + worth * guess) / (node.visits + worth)
+        if temper.minimax and node.visits:
+            score += temper.minimax * (for_mover(node.minimax, turn) - score)
         node.spread = 1 / np.sqrt(np.float32(node.visits + 1))
+        node.score = score + node.merit * node.spread
 
     def back_up(self, value: float, plies: int) -> bool:
         head = self.head[0]
+        head.draws = 0
+        if self.temper.minimax:
+            self._back_up_guess(value)
         self._count(value)
-        if self.amaf:
+        if self.temper.amaf:
             self._share(value)
         if plies != ROLLED_OUT and self.proves:
             self.prove(head.depth, value, value, plies)
         if head.simulations % _BEFORE_FORCED == 0:
             head.forced = self._moves_not_lost() == 1
         return self.must_pause()
+
+    def _back_up_guess(self, value: float) -> None:
+        """Lanctot et al.'s implicit minimax, over the children that have been tried."""
+        depth = self.head[0].depth
+        leaf = self.nodes[self.path[depth]]
+        leaf.minimax += (value - leaf.minimax) / (1 if leaf.count else leaf.visits + 1)
+        for above in range(depth - 1, -1, -1):
+            node, tried = self.nodes[self.path[above]], self.path[above + 1]
+            best, total, weight = -1.0, 0.0, 1e-30
+            for index in children(node):
+                child = self.nodes[index]
+                if child.visits or index == tried:
+                    guess = min(max(child.minimax, child.lower), child.upper)
+                    best = max(best, for_mover(guess, node.turn))
+                    total, weight = total + child.score * guess, weight + child.score
+            before = node.minimax
+            node.minimax = total / weight if node.turn == CHANCE else for_mover(best, node.turn)
+            if node.minimax == before:
+                break
 
     def _moves_not_lost(self) -> int:
         root, count = self.nodes[ROOT], 0
@@ -117,11 +175,11 @@ class ChampionTree(_Fields, Bandit):
 
     def _share(self, value: float) -> None:
         """Credit each move of the simulation to all its player's earlier chances to play it."""
-        head, trail = self.head[0], self.trail
+        head, trail = self.head[0], self.policy
         head.stamp += 1
-        for ply in range(trail.length[0]):
+        for ply in range(trail.head[0].length):
             self._credit(trail.movers[ply], trail.actions[ply], value)
-        trail.length[0] = 0
+        trail.head[0].length = 0
         for depth in range(head.depth - 1, -1, -1):
             node = self.nodes[self.path[depth]]
             if node.turn == CHANCE:
@@ -143,38 +201,27 @@ class ChampionTree(_Fields, Bandit):
                 record.visits = _MEMORY * record.visits + 1
                 record.wins = _MEMORY * record.wins + for_mover(value, player)
 
-    def due_for_proof(self) -> int:
-        """The depth of a node on the last path that has earned a portion of exact search, or 0."""
-        for depth in range(self.head[0].depth, 0, -1):
+    def take_due(self) -> int:
+        """The depth of a node on the last path that has earned a closer look, or -1."""
+        for depth in range(self.head[0].depth, -1, -1):
             node = self.nodes[self.path[depth]]
-            if int(node.visits) % _PROOF_PERIOD == 0 and node.lower < node.upper:
+            first_look = 0 if depth == 0 else max(node.count, _LEAST_VISITS)
+            if node.count and node.lower < node.upper and node.visits > max(node.due, first_look):
+                self.head[0].first_look = node.due == 0 and node.turn != CHANCE
+                node.due = node.visits + self.temper.period
                 return depth
-        return 0
+        return -1
+
+    def open_child(self, depth: int, rank: int) -> bool:
+        """Extend the path from `depth` to a child, unless that has been visited."""
+        index = self.nodes[self.path[depth]].first + rank
+        self.path[depth + 1], self.line[depth] = index, self.nodes[index].action
+        return bool(self.nodes[index].visits == 0)
 
     def target(self, depth: int) -> float:
         """The value whose proof or refutation is the likelier to settle the node."""
         node = self.nodes[self.path[depth]]
-        winning = node.lower >= 0.5 or (node.upper > 0.5 and node.total > node.visits / 2)
+        winning = node.lower >= 0.5 or node.total > node.visits / 2
         if winning and node.upper > 0.5:
             return max(float(node.lower), 0.5) + 1e-6
         return min(float(node.upper), 0.5)
-
-
-def simulate_and_prove(tree: ChampionTree, board: Any, prover: Prover, count: int) -> bool:
-    """The shared loop, with exact search at the nodes that it visits most."""
-    for _ in range(count):
-        if simulate(tree, board, 1):
-            return True
-        depth = tree.due_for_proof()
-        if not depth or board.follow(tree.line, depth) == OVER:
-            continue
-        remaining = board.remaining()
-        if remaining <= _ENDGAME or tree.nodes[ROOT].visits > _LONG_SEARCH:
-            target = tree.target(depth)
-            bound = prover.bound(board, target, _PROOF_NODES)
-            if bound != UNKNOWN:
-                lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
-                tree.prove(depth, lower, upper, remaining)
-                if tree.must_pause():
-                    return True
-    return False

@@ -1,16 +1,13 @@
-import pickle
 import random
 
 import numpy as np
 import pytest
-from scipy.special import expit
 from toy_games import Nim, NimState, after
 
 from plywise.agents import Budget, ChampionAgent
 from plywise.agents.search.champion.exact import new_prover
 from plywise.agents.search.champion.habits import habits_of
-from plywise.agents.search.champion.learning import new_value_model
-from plywise.core.jit import bind, join
+from plywise.core.jit import join
 from plywise.games import ConnectFour, Pearl, load_game
 from plywise.games.searchable import Searchable
 from plywise.tournaments import Tournament
@@ -115,31 +112,6 @@ def test_a_users_hints_are_followed(monkeypatch):
 )
 def test_moves_share_statistics_only_where_they_keep_their_worth(game, shared):
     assert habits_of(load_game(game)).moves_keep_their_worth == shared
-
-
-def test_the_value_model_learns_a_logistic_law_from_wins_and_losses():
-    rng, model = np.random.default_rng(0), new_value_model(features=3, spread=2.0)
-    predict_and_learn, errors = bind(model).predict_and_learn, []
-    for _ in range(3000):
-        model.observation[:], turn = rng.normal(10, 2, 3), int(rng.integers(2))
-        chance = expit(model.observation @ [0.5, -0.3, 0] - 2 + turn)
-        errors.append(abs(predict_and_learn(turn, float(rng.random() < chance)) - chance))
-    assert np.mean(errors[-500:]) < 0.04
-
-
-def test_learned_values_beat_plain_rollouts_where_the_observation_is_a_few_counts():
-    agents = ["champion", "champion(learn=false)"]
-    best = Tournament("oware", agents, games=20, rollouts=50, workers=1).run().standings[0]
-    assert (best.agent, best.score > 0.65) == ("champion", True)
-
-
-def test_what_was_learned_survives_pickling():
-    game = load_game("mancala")
-    agent, state = ChampionAgent(game, 1, reuse=False), game.new_initial_state()
-    agent.choose(state, Budget(rollouts=200))
-    copy = pickle.loads(pickle.dumps(agent))
-    ours, theirs = (one.choose(state, Budget(rollouts=200)) for one in (agent, copy))
-    assert ours.moves == theirs.moves
 
 
 @pytest.mark.parametrize("game", ["connect_four", "hex(board_size=5)"])

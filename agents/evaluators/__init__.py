@@ -1,1 +1,0 @@
-"""What a leaf of a search is worth."""

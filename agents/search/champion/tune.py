@@ -1,0 +1,1 @@
+TUNE: dict = {}

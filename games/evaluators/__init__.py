@@ -1,0 +1,1 @@
+"""What a leaf is worth, to searches and oracle trees alike."""

@@ -1,0 +1,118 @@
+"""From the options `evaluator`, `rollout_moves` and `batch` to the board that a search gets."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from plywise.core.errors import SpecError, unknown
+from plywise.core.jit import Ints, join
+from plywise.core.specs import parse_spec
+from plywise.games.boards.board import MAX_LINE, Board
+from plywise.games.boards.compiled import new_board
+from plywise.games.protocol import Game
+from plywise.games.searchable import Searchable
+
+from .policy import PolicyBoard, new_policy
+from .users import EvaluatorBoard, UsersEvaluator
+
+Batch = Annotated[int, Field(ge=1, le=65_536)]
+RolloutMoves = Annotated[int, Field(ge=0, le=MAX_LINE)]
+BUILT_IN = ("random", "informed", "game")
+_ADVICE = {"informed_rollout", "informed_move", "promising_moves", "promising_actions"}
+
+
+class Leaves:
+    """An evaluator in one game. `searchable` is that game as a search with it must see it."""
+
+    def __init__(
+        self,
+        game: Game,
+        evaluator: Any,
+        seed: int,
+        rollout_moves: int = 0,
+        batch: int = 1,
+        *,
+        compiled: bool = True,
+    ) -> None:
+        self.rollout_moves, self.batch = rollout_moves, batch
+        self.users: UsersEvaluator | None = None
+        if isinstance(evaluator, str) and not parse_spec(evaluator).names_users_code:
+            self.name = str(parse_spec(evaluator))
+            self.searchable = Searchable(game, compiled=compiled)
+            self._check_built_in()
+        else:
+            self.searchable = Searchable(game, compiled=False)
+            self.users = UsersEvaluator(evaluator, self.searchable.game, seed)
+            self.name = self.users.name
+        self.learns = self.name == "informed" and not self.users and not self._offers(_ADVICE)
+
+    def _check_built_in(self) -> None:
+        if self.name not in BUILT_IN:
+            advice = " Your own is named as my_file.py:MyClass."
+            raise SpecError(unknown("evaluator", self.name, BUILT_IN) + advice)
+        if self.name == "game" and not (self.searchable.compiled and self._offers({"evaluate"})):
+            raise SpecError("evaluator=game needs compiled rules with a method evaluate(now).")
+        if self.batch > 1:
+            raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
+        if self.rollout_moves and self.name != "game":
+            raise SpecError(f"rollout_moves is not for {self.name}, which plays to the end.")
+
+    def _offers(self, methods: set[str]) -> bool:
+        state = self.searchable.game.new_initial_state()
+        if self.searchable.compiled:
+            return bool(state.machine.offers.keys() & methods)
+        return "promising_actions" in methods and hasattr(state, "promising_actions")
+
+    @property
+    def has_prior(self) -> bool:
+        return self.users is not None and self.users.has_prior
+
+    def without_twin(self) -> "Leaves":
+        """The same by the game's own rules, for a position that its compiled ones do not cover."""
+        name = "informed" if self.name == "game" else self.name
+        return Leaves(self.searchable.source, name, 0, compiled=False)
+
+    def new_board(self, *, priors: bool = False) -> Board:
+        """With `priors`, its `odds` at a player's turn are the evaluator's prior, if it has one."""
+        game = self.searchable.game
+        if self.users:
+            return EvaluatorBoard(game, self.users, self.rollout_moves, priors)
+        if self.name == "random":
+            return self.searchable.new_board()
+        if not self.searchable.compiled:
+            return PolicyBoard(game, new_policy() if self.learns else new_policy(1), hints=True)
+        if self.learns:
+            return new_board(game, policy=new_policy())
+        rollout = "evaluate" if self.name == "game" else "informed"
+        return new_board(game, rollout=rollout, rollout_moves=self.rollout_moves)
+
+
+class Training:
+    """Roll-outs from a board's root that teach its policy, which is frozen at all other times.
+
+    A solver's guarantee needs every sample of a leaf to come from the same distribution.
+    """
+
+    def __init__(self, board: Any) -> None:
+        self._head, self._roll_out = (
+            board.policy.head,
+            join(_roll_out, board, np.zeros(1, np.int64)),
+        )
+        self._head["learning"] = False
+        self.rollouts = 0
+
+    def __call__(self, count: int) -> bool:
+        self._head["learning"] = True
+        try:
+            self._roll_out(count)
+        finally:
+            self._head["learning"] = False
+        self.rollouts += count
+        return False
+
+
+def _roll_out(board: Board, line: Ints, count: int) -> None:
+    for _ in range(count):
+        board.follow(line, 0)
+        board.rollout()
