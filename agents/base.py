@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import inspect
 import math
 import random
@@ -24,7 +25,7 @@ from .budget import MAX_ROLLOUTS, Budget, Limits
 from .decision import Decision, MoveStats
 from .reseeding import reseed_generators
 
-_SECONDS_PER_MOVE = 1.2e-6
+_WIDE, _SECONDS_PER_MOVE = 1000, 1.2e-6
 
 
 def _blaming(choose: Callable[..., Any]) -> Callable[..., Any]:
@@ -35,11 +36,27 @@ def _blaming(choose: Callable[..., Any]) -> Callable[..., Any]:
         root = state
         try:
             root = state.clone()  # as it was, whatever `choose` does to it
+            if self._game_fault:
+                raise GameError(self._game_fault)
+            if not root.is_terminal():
+                actions_of(root)  # refuses what are no integers
             return choose(self, state, *arguments, **options)
         except Exception as error:
             _raise_blamed(error, root)
 
     return guarded
+
+
+@contextlib.contextmanager
+def _no_collections() -> Iterator[None]:
+    """Thousands of new objects set off a full garbage collection, which outlasts a short budget."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _raise_blamed(error: Exception, root: State) -> NoReturn:
@@ -99,7 +116,9 @@ class Agent(Sealed):
             most = max(seconds / 4, min(_SECONDS_PER_MOVE * len(actions), 0.9 * seconds))
             reporting = min(30e-6 + 2e-6 * len(actions), most)
             limits = Limits(started + seconds - reporting, budget.rollouts or MAX_ROLLOUTS)
-            decision = self._decide(state, actions, limits)
+            hurried = len(actions) > _WIDE and seconds <= 1
+            with _no_collections() if hurried else contextlib.nullcontext():
+                decision = self._decide(state, actions, limits)
         decision.seconds = perf_counter() - started
         return decision
 

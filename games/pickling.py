@@ -18,7 +18,7 @@ from plywise.core.errors import GameError
 from .sameness import look_alike
 from .spiel.catalogue import is_in_python, muted_errors, python_games_in
 from .spiel.efg import efg_text, is_efg
-from .spiel.parameters import Parameters, load, parameters_of
+from .spiel.parameters import Parameters, as_given, load, parameters_of
 
 _PROTOCOL = 4  # the last whose arrays always come back writable
 _TYPE_FIELDS = [
@@ -94,13 +94,13 @@ def _blank_game(cls: Any, kind: dict[str, Any], facts: dict[str, Any], parameter
 def _native_game(game: Any) -> tuple[Any, ...]:
     if is_efg(game):
         return _load_efg, (efg_text(game),)
-    parameters = parameters_of(game)
-    try:
-        with muted_errors():
-            load(parameters)
-    except (pyspiel.SpielError, IndexError):
-        raise GameError(f"OpenSpiel cannot load {game} again from its parameters.") from None
-    return _load_with, (parameters, python_games_in(game))
+    # Without the defaults if that will do, so that the copy prints as the original does.
+    for parameters in (as_given(parameters_of(game), str(game)), parameters_of(game)):
+        with muted_errors(), contextlib.suppress(pyspiel.SpielError, IndexError):
+            copy = load(parameters)
+            if str(copy) == str(game) or parameters_of(copy) == parameters_of(game):
+                return _load_with, (parameters, python_games_in(game))
+    raise GameError(f"OpenSpiel cannot load {game} again from its parameters.")
 
 
 def _load_efg(text: str) -> Any:
@@ -141,11 +141,11 @@ def _recipes(state: Any) -> Iterator[tuple[Any, ...]]:
     if text.split() != list(map(str, history)):  # it says more than the moves
         yield _deserialized, game, text
     yield _replayed, game, None, history
-    start = state.clone()
-    with contextlib.suppress(pyspiel.SpielError):
-        for move in reversed(state.full_history()):
-            start.undo_action(move.player, move.action)
-        yield _replayed, game, getattr(start, "dbn_string", start.to_string)(), history
+    if hasattr(state, "dbn_string"):  # a digit for each action, which is 1 once it is taken
+        digits = ("0" if a in history else digit for a, digit in enumerate(state.dbn_string()))
+        yield _replayed, game, "".join(digits), history
+    elif not history:
+        yield _replayed, game, str(state), history
 
 
 def _deserialized(game: Any, text: str) -> Any:

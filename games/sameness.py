@@ -11,6 +11,8 @@ import pyspiel
 
 from .protocol import OVER, actions_of, history_of, picture_of, turn_of
 from .spiel.catalogue import is_in_python
+from .spiel.efg import is_efg
+from .spiel.parameters import parameters_of
 
 _ATOMS = (int, float, complex, str, bytes, bytearray, range, np.number, np.bool_, np.dtype)
 _MOST_PARTS = 20_000  # a state with more is not worth the time that comparing takes
@@ -25,9 +27,8 @@ def same_position(one: Any, other: Any) -> bool:
     if isinstance(one, pyspiel.State) and not is_in_python(one):
         # C++ hides the content. It follows from the game, the set-up and the moves, and a set-up
         # shows in the serialised form or else in the drawing.
-        games = one.get_game(), other.get_game()
         return (
-            (games[0] is games[1] or str(games[0]) == str(games[1]) != "efg_game()")
+            _same_native_game(one.get_game(), other.get_game())
             and one.serialize() == other.serialize()
             and look_alike(one, other)
         )
@@ -60,6 +61,13 @@ def moves_between(
         moves.append(int(action))
         replayed.apply_action(moves[-1])
     return moves if same(replayed, state) else None
+
+
+def _same_native_game(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
+    # The parameters of a game from EFG text say nothing of it.
+    return not is_efg(one) and parameters_of(one) == parameters_of(other)
 
 
 def _equal_content(one: Any, other: Any) -> bool:

@@ -17,6 +17,7 @@ _RANGES = {
     "clobber": {"rows": (2, 2**31), "columns": (2, 2**31)},
     "crazyhouse": {"insanity": (0, 1000)},
     "gomoku": {"connect": (1, 10**6)},
+    "havannah": {"board_size": (1, 91)},
     "pig": {"diceoutcomes": (1, _MOST_OUTCOMES), "winscore": (0, 10**6)},
     "yacht": {"dice_sides": (1, 1000), "num_dice": (1, 19), "rolls_per_turn": (0, 1000)},
 }

@@ -47,6 +47,15 @@ def parameters_of(game: Any) -> Parameters:
     return {**game.get_parameters(), "name": game.get_type().short_name}
 
 
+def as_given(parameters: Parameters, printed: str) -> Parameters:
+    """The parameters that show in a game's `printed` name, which omits those left to default."""
+    return {
+        key: as_given(value, printed) if isinstance(value, dict) else value
+        for key, value in parameters.items()
+        if key == "name" or f"({key}=" in printed or f",{key}=" in printed
+    }
+
+
 def load(parameters: Parameters) -> Any:
     """The game itself. Text would not do, as OpenSpiel guesses the types of what is written."""
     options = {key: value for key, value in parameters.items() if key != "name"}

@@ -168,4 +168,5 @@ def test_a_very_wide_root_reports_every_move(agent):
     game = load_game("pearl(degree=3000,depth=2)")
     decision = first_move(agent, game)
     assert [move.action for move in decision.moves] == list(range(3000))
-    assert sum(move.rollouts for move in decision.moves) == decision.rollouts
+    # OpenSpiel's bot spends its first roll-out on the root itself.
+    assert decision.rollouts - sum(move.rollouts for move in decision.moves) in (0, 1)

@@ -43,7 +43,7 @@ def test_openspiel_offers_the_expected_games():
         ("pig(players=3)", GameError, "3 players"),
         ("conect_four", SpecError, "Did you mean 'connect_four'"),
         ("hex(boardsize=7)", SpecError, "Did you mean 'board_size'"),
-        ("hex(board_size=big)", SpecError, "OpenSpiel cannot load"),
+        ("hex(board_size=big)", SpecError, "must be a whole number"),
         ("hex(board_size=0)", SpecError, "from 1 to 100"),
         ("openspiel:connect_four(columns=10000)", SpecError, "from 1 to 100"),
         ("connect_four(colums=7)", SpecError, "Did you mean 'columns'"),

@@ -37,7 +37,8 @@ def whole_tree(state):
 def test_games_and_states_come_back_the_same(game):
     game = rules_of(load_game(f"openspiel:{game}" if isinstance(game, str) else game))
     ours, theirs = (list(random_game(g, random.Random(1), 6))[-1] for g in (game, copied(game)))
-    assert copied(game).get_parameters() == game.get_parameters()
+    assert str(copied(game)) == str(game)
+    assert theirs.get_game().get_parameters() == game.get_parameters()
     assert appearance(ours) == appearance(theirs) == appearance(copied(ours))
 
 
