@@ -32,7 +32,7 @@ from .evidence import Evidence
 from .lucb import Lucb, LucbMicro, MLucb, Ugape
 from .solve import Delta
 
-_BYTES_PER_NODE = 1100  # at the peak, over the cut, the tree and the solver
+_BYTES_PER_NODE = 1200  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
 _SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
 _LESSON_SHARE = 6  # a policy is learned from one part in so many of the budget

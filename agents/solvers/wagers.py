@@ -17,14 +17,14 @@ from plywise.games.oracle.tree import OracleTree
 from .costs import ABOVE
 
 CASH = 0.05  # the capital that is never staked, and so the least that evidence can be
-_SIZES = np.array([0.85, 0.45, 0.22, 0.11, 0.055, 0.027, 0.012, 5e-3, 2e-3, 5e-4, 1e-4])
+_SIZES = np.array([0.9, 0.45, 0.22, 0.11, 0.055, 0.027, 0.012, 5e-3, 2e-3, 5e-4, 1e-4])
 _WAIT = 0.2  # a small bet opens at size² · Σu² = this, some 3% of the way to its win
 _EVEN = 0.06  # of a node's stake, what is divided evenly whatever the samples say
 _NEGLIGIBLE, _VAST = -8.0, 200.0  # exponents; both limits only understate the evidence
 
-_BET = np.dtype([(name, "f8") for name in ("fraction", "weight", "square", "cube", "opens")])
-# Sums of x/r, 1/r, u² and u³ over a leaf's samples x, where u is a guess's error in units of r.
-_SUMS = [(name, "f8") for name in ("gain", "slope", "squares", "cubes")]
+_BET = np.dtype([(name, "f8") for name in ("fraction", "weight", "square", "cube", "fourth", "opens")])
+# Sums of x/r, 1/r, u², u³ and u⁴ over a leaf's samples x; u is a guess's error in units of r.
+_SUMS = [(name, "f8") for name in ("gain", "slope", "squares", "cubes", "fourths")]
 _ENTRY = np.dtype(_SUMS)
 _ACCOUNT = np.dtype([*_SUMS, ("opened", "i8")])
 # A node's share among its siblings, and the products of the shares above it, for each side.
@@ -46,11 +46,13 @@ def bets_for(bounded: bool, gap: float) -> Records:
 
     near = 0.6 * min(1.0, math.sqrt(gap / 0.02))
     weights = (1 - near) * around(0.11) + near * around(min(max(gap, 1e-4), 1.0))
-    weights[0] += 0.05
+    weights[0] += 0.06
     bets = np.zeros(len(sizes), _BET)
     bets["fraction"], bets["weight"] = sizes, (1 - CASH) * weights / weights.sum()
-    bets["square"] = -np.log1p(-(sizes**2)) / 2 if bounded else sizes**2 / 2
-    bets["cube"] = np.arctanh(sizes) - sizes if bounded else 0.0
+    bets["square"] = sizes**2 / 2
+    if bounded:  # the series of ln(1 + size · u), with all of its tail in the fourth power
+        bets["cube"] = sizes**3 / 3
+        bets["fourth"] = -np.log1p(-sizes) - sizes - bets["square"] - bets["cube"]
     bets["opens"] = np.where(sizes > 0.2, 0.0, _WAIT / sizes**2)
     return bets
 
@@ -101,6 +103,7 @@ class Wagers(Compiled):
         account.slope += 1 / reach
         account.squares += error * error
         account.cubes += error * error * error
+        account.fourths += (error * error) * (error * error)
         self.counts[leaf] += 1
         self.totals[leaf] += sample
 
@@ -109,8 +112,8 @@ class Wagers(Compiled):
         nodes, stakes = self.nodes, self.stakes[bet]
         account, entry = self.accounts[leaf], self.entries[bet, leaf]
         if account.slope:  # to write zeros would only use up memory
-            entry.gain, entry.slope = account.gain, account.slope
-            entry.squares, entry.cubes = account.squares, account.cubes
+            entry.gain, entry.slope, entry.squares = account.gain, account.slope, account.squares
+            entry.cubes, entry.fourths = account.cubes, account.fourths
         stakes[0].above = stakes[0].below = 1.0
         twin = self.leaf_nodes[leaf]
         while twin != NONE:
@@ -157,6 +160,7 @@ class Wagers(Compiled):
             lead = account.gain - entry.gain - level * (account.slope - entry.slope)
             growth = side * (bet.fraction * lead + bet.cube * (account.cubes - entry.cubes))
             growth -= bet.square * (account.squares - entry.squares)
+            growth -= bet.fourth * (account.fourths - entry.fourths)
             if growth > _NEGLIGIBLE:
                 stake = self.stakes[number, index].below
                 if side == ABOVE:

@@ -122,11 +122,12 @@ def reference(rule, move, rival, levels, side):
         account, wealth = rule.accounts[leaf], 0.0
         for k in range(account.opened):
             size, shares = rule.bets["fraction"][k], rule.stakes.share[k]
-            gain, slope, squares, cubes = (
+            gain, slope, squares, cubes, fourths = (
                 account[name] - rule.entries[k, leaf][name] for name in rule.entries.dtype.names
             )
-            growth = side * (size * (gain - levels * slope) + (math.atanh(size) - size) * cubes)
-            growth += math.log(1 - size**2) / 2 * squares
+            tail = sum(size**power / power for power in range(4, 400))
+            growth = side * (size * (gain - levels * slope) + size**3 / 3 * cubes)
+            growth -= size**2 / 2 * squares + tail * fourths
             ours, theirs = shares[rule.moves[[move, rival]]]
             share = ours / (1 - theirs) if side == ABOVE else shares[node]
             wealth += rule.bets.weight[k] * share * np.exp(np.minimum(growth, 300))
