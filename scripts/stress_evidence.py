@@ -58,7 +58,11 @@ def quiet(arguments: Namespace) -> None:
     cases = [
         ("benchmark, uniform ±0.2", BENCHMARK, "uniform"),
         ("0.49 and 0.51, uniform ±0.2", [[0.49], [0.51]], "uniform"),
-        ("benchmark drawn in by 0.3, 85% draws", 0.5 + 0.3 * (np.array(BENCHMARK) - 0.5), "draws"),
+        (
+            "benchmark with 0.3 times its gaps, 85% draws",
+            0.5 + 0.3 * (np.array(BENCHMARK) - 0.5),
+            "draws",
+        ),
         ("0.49 and 0.51, 85% draws", [[0.49], [0.51]], "draws"),
     ]
     table(["Leaves", "Samples"], (row(*case) for case in cases))
