@@ -25,7 +25,7 @@ VARIANTS = {
     "dots_and_boxes": ["", "num_rows=5,num_cols=6", "num_rows=2,num_cols=3,utility_margin=true"],
     "mancala": [""],
     "oware": ["", "num_houses_per_player=3,num_seeds_per_house=2"],
-    "checkers": ["", "rows=10,columns=10", "rows=6,columns=4"],
+    "checkers": ["", "rows=10,columns=10", "rows=7,columns=4"],
     "amazons": ["", "board_size=6"],
     "nim": ["", "pile_sizes=2;0;5,is_misere=false"],
     "lines_of_action": ["", "max_game_length=30"],

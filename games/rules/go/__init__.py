@@ -1,0 +1,3 @@
+"""Go, with its hints."""
+
+from .twin import twin as twin
