@@ -10,19 +10,23 @@ from .output import print_json
 
 def games(as_json: Json = False) -> None:
     """List the games, with their options and defaults."""
+    from plywise.games import load_game
     from plywise.games.registry import BUNDLED
     from plywise.games.spiel.catalogue import supported_games
+    from plywise.games.spiel.twins import twin_of
 
-    entries = _entries(BUNDLED)
-    theirs = [
-        {"name": f"openspiel:{name}" if name in BUNDLED else name, "options": options, "about": ""}
-        for name, options in supported_games().items()
-    ]
+    entries = [entry | {"compiled": True} for entry in _entries(BUNDLED)]
+    theirs = []
+    for name, options in supported_games().items():
+        spec = f"openspiel:{name}" if name in BUNDLED else name
+        compiled = twin_of(load_game(spec)) is not None
+        theirs.append({"name": spec, "options": options, "about": "", "compiled": compiled})
     if as_json:
         print_json(entries + theirs)
         return
     _print("Bundled and compiled:", entries)
-    _print("\nFrom OpenSpiel:", theirs)
+    _print("\nFrom OpenSpiel, with a compiled twin:", [e for e in theirs if e["compiled"]])
+    _print("\nFrom OpenSpiel, by its own rules:", [e for e in theirs if not e["compiled"]])
     print("\nYour own: my_game.py:MyGame(key=value) or package.module:MyGame")
 
 

@@ -43,11 +43,6 @@ _entry_points: dict[Hashable, Callable[..., Any]] = {}
 _bound_methods: dict[Hashable, dict[str, Callable[..., Any]]] = {}
 
 
-def inline(function: Function) -> Function:
-    """Marks a function that compiled code calls."""
-    return function
-
-
 def kernel(function: Function) -> Function:
     """Compile `function` for the types it is called with."""
 

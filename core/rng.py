@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline
-
 Rng = NDArray[np.uint64]
 
 GOLDEN = 0x9E3779B97F4A7C15
@@ -31,7 +29,6 @@ def new_rng(seed: int = 0) -> Rng:
     return np.array([mix(seed & WORD)], np.uint64)
 
 
-@inline
 def mix(word: Any) -> Any:
     """Scramble an unsigned 64-bit word. The masks let Python's integers give the same result."""
     word = ((word ^ (word >> 30)) * 0xBF58476D1CE4E5B9) & WORD
@@ -39,25 +36,21 @@ def mix(word: Any) -> Any:
     return word ^ (word >> 31)
 
 
-@inline
 def next_word(rng: Rng) -> Any:
     rng[0] += np.uint64(GOLDEN)
     return mix(rng[0])
 
 
-@inline
 def below(rng: Rng, bound: int) -> Any:
     """An integer in [0, bound), uniform to one part in 2**32 / bound."""
     return np.int64(next_word(rng) >> 32) * bound >> 32
 
 
-@inline
 def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
     return float(np.int64(next_word(rng) >> 11)) * 2.0**-53
 
 
-@inline
 def normal(rng: Rng) -> float:
     """A standard normal number, by Box and Muller's transform."""
     radius = math.sqrt(-2.0 * math.log(1.0 - uniform(rng)))

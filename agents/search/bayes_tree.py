@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plywise.core.errors import GameError
-from plywise.core.jit import Floats, Ints, Record, Records, inline
+from plywise.core.jit import Floats, Ints, Record, Records
 from plywise.core.rng import Rng
 from plywise.games.protocol import CHANCE
 
@@ -28,14 +28,12 @@ _NEARLY_SURE = -1e-200  # the complement of a log-probability above this would u
 _LOG_HALF = math.log(0.5)
 
 
-@inline
 def log_complement(log_probability: float) -> float:
     if log_probability > _LOG_HALF:
         return math.log(-math.expm1(log_probability))
     return math.log1p(-math.exp(log_probability))
 
 
-@inline
 def symmetric_child(mover_fails: float, other_fails: float, degree: int) -> tuple[float, float]:
     """The beliefs about each of `degree` alike children that add up to those about their parent."""
     if mover_fails > _NEARLY_SURE:
@@ -171,12 +169,10 @@ class BayesTree(_Fields, Tree):
             self.head[0].question = safety if safety_open else PAYOFF
 
 
-@inline
 def _belief(node: Record, question: int, player: int) -> tuple[float, float, float]:
     return node.fails[question, player], node.fails[question, 1 - player], node.gain[question]
 
 
-@inline
 def _believe(
     node: Record, question: int, player: int, fails: float, other_fails: float, gain: float
 ) -> None:
@@ -184,13 +180,11 @@ def _believe(
     node.gain[question] = gain
 
 
-@inline
 def _copy_belief(source: Record, question: int, target: Record, its_question: int) -> None:
     fails, other_fails, gain = _belief(source, question, 0)
     _believe(target, its_question, 0, fails, other_fails, gain)
 
 
-@inline
 def _obey_proofs(node: Record) -> None:
     """Only proved bounds make a belief certain."""
     for question in range(2):

@@ -1,6 +1,6 @@
 """Proved bounds on the values in a tree, as in Cazenave and Saffidine's score-bounded search."""
 
-from plywise.core.jit import Record, Records, inline
+from plywise.core.jit import Record, Records
 from plywise.games.protocol import CHANCE
 
 from .tree import children
@@ -8,13 +8,11 @@ from .tree import children
 MAX_PLIES = 30_000
 
 
-@inline
 def for_mover(value: float, turn: int) -> float:
     """Player 0's value as player `turn` sees it."""
     return 1.0 - value if turn == 1 else value
 
 
-@inline
 def tighten(nodes: Records, node: Record) -> bool:
     """Narrow a node's bounds to what its children prove, and return whether they changed."""
     if node.turn == CHANCE:
@@ -30,7 +28,6 @@ def tighten(nodes: Records, node: Record) -> bool:
     return bool(node.lower != before[0] or node.upper != before[1])
 
 
-@inline
 def _chosen_bounds(nodes: Records, node: Record) -> tuple[float, float]:
     lower, upper = nodes[node.first].lower, nodes[node.first].upper
     for index in children(node):
@@ -40,7 +37,6 @@ def _chosen_bounds(nodes: Records, node: Record) -> tuple[float, float]:
     return float(lower), float(upper)
 
 
-@inline
 def _expected_bounds(nodes: Records, node: Record) -> tuple[float, float]:
     lower, upper, weight = 0.0, 0.0, 0.0
     for index in children(node):
@@ -51,7 +47,6 @@ def _expected_bounds(nodes: Records, node: Record) -> tuple[float, float]:
     return lower / weight, upper / weight
 
 
-@inline
 def _mark_refuted(nodes: Records, node: Record, sure: float) -> None:
     """Mark the children that cannot beat the value the mover is `sure` of, nor supply it."""
     for index in children(node):
@@ -61,7 +56,6 @@ def _mark_refuted(nodes: Records, node: Record, sure: float) -> None:
         child.refuted = hopeless and not supplies
 
 
-@inline
 def _plies_of_best_child(nodes: Records, node: Record) -> int:
     """A winner hurries and anyone else delays."""
     hurry = node.turn != CHANCE and for_mover(node.lower, node.turn) > 0.5

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from plywise.core.jit import Compiled, Floats, Ints, Record, Records, inline, scalars
+from plywise.core.jit import Compiled, Floats, Ints, Record, Records, scalars
 from plywise.core.rng import Rng, below, new_rng, uniform
 from plywise.games.boards.board import MAX_LINE, Board
 from plywise.games.protocol import CHANCE, OVER
@@ -37,7 +37,6 @@ def node_type(*fields: tuple[Any, ...]) -> np.dtype[Any]:
     return np.dtype([*NODE_FIELDS, *fields], align=True)
 
 
-@inline
 def children(node: Record) -> Any:
     """The indices of a node's children."""
     return range(np.int64(node.first), np.int64(node.first) + node.count)

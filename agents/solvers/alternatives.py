@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plywise.core.errors import TreeError
-from plywise.core.jit import Floats, Records, bind, inline
+from plywise.core.jit import Floats, Records, bind
 from plywise.games.oracle.nodes import EXACT, MAX, SAMPLED, children_of
 from plywise.games.oracle.tree import OracleTree, true_values
 
@@ -24,7 +24,6 @@ _CELLS = 12
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-@inline
 def divergence(mean: float, level: float, sigma: float) -> float:
     """Between Gaussians of deviation `sigma`, or between Bernoulli laws if that is 0."""
     if sigma:

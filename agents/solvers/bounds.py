@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from plywise.core.jit import Compiled, inline
+from plywise.core.jit import Compiled
 from plywise.games.oracle.oracles import Noise
 
 Bounds = Literal["hoeffding", "kl"]
@@ -49,14 +49,12 @@ def confidence(noise: Noise, risk: float, bounds: Bounds, rate: Rate) -> Confide
     return Confidence(surprise + 3 * math.log(surprise), 1.5, noise.sigma, uses_kl)
 
 
-@inline
 def binary_entropy(mean: float) -> float:
     if mean <= 0 or mean >= 1:
         return 0.0
     return -mean * math.log(mean) - (1 - mean) * math.log(1 - mean)
 
 
-@inline
 def kl_upper(mean: float, entropy: float, level: float) -> float:
     """The largest q with kl(mean, q) ≤ level, rounded up.
 

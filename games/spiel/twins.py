@@ -55,7 +55,7 @@ class Follower:
     def state(self, theirs: Any) -> RulesState | None:
         """None for a set-up position, or a state of another game."""
         game = theirs.get_game() if hasattr(theirs, "starting_state_str") else None
-        if game is not self._game and str(game) != str(self._game):
+        if game is not self._game and not self._is_ours(game):
             return None
         if from_state := getattr(self._rules, "from_state", None):
             return from_state(theirs)  # type: ignore[no-any-return]
@@ -68,6 +68,12 @@ class Follower:
         self._last = ours
         return ours
 
+    def _is_ours(self, game: Any) -> bool:
+        """A default may be written out or left out, so other text can name the same game."""
+        return str(game) == str(self._game) or (
+            game is not None and _parameters(game) == _parameters(self._game)
+        )
+
     def _agree(self, ours: RulesState, theirs: Any) -> bool:
         recognises = getattr(self._rules, "recognises", None)
         return bool(
@@ -75,3 +81,7 @@ class Follower:
             and sorted(ours.legal_actions()) == sorted(theirs.legal_actions())
             and (recognises is None or recognises(ours, theirs))
         )
+
+
+def _parameters(game: Any) -> Any:
+    return is_native(game) and (game.get_type().short_name, game.get_parameters())

@@ -78,6 +78,7 @@ class ConnectFourState(CommonMethods):
     """An action is a column from 0. `stones` holds each player's cells in the bitboard layout."""
 
     game: ConnectFour
+    _looking_for_moves = False
 
     def __init__(self, game: ConnectFour) -> None:
         self.game = game
@@ -88,6 +89,17 @@ class ConnectFourState(CommonMethods):
 
     def current_player(self) -> int:
         return self._turn
+
+    def is_terminal(self) -> bool:
+        """A subclass that forbids some moves is drawn, like a full board, when none is left."""
+        stock = type(self).legal_actions is ConnectFourState.legal_actions
+        if stock or self._turn == OVER or self._looking_for_moves:
+            return self._turn == OVER
+        self._looking_for_moves = True  # its legal_actions may ask this in turn
+        try:
+            return not len(self.legal_actions())
+        finally:
+            self._looking_for_moves = False
 
     def legal_actions(self, player: int | None = None) -> list[int]:
         if self._turn == OVER or player not in (None, self._turn):
