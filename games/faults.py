@@ -140,7 +140,8 @@ def _frames(error: Exception) -> list[FrameType]:
 
 
 def _package(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__")).partition(".")[0]
+    # A frame of compiled code has no module, and only plywise calls such code.
+    return str(frame.f_globals.get("__name__", "plywise")).partition(".")[0]
 
 
 def _is_users(frame: FrameType) -> bool:

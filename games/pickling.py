@@ -5,10 +5,11 @@ position, for unregistered games, EFG text, some parameters and some set-up posi
 """
 
 import contextlib
+import functools
 import io
 import pickle
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, TypeVar
 
 import cloudpickle
 import pyspiel
@@ -20,6 +21,9 @@ from .spiel.catalogue import is_in_python, muted_errors, python_games_in
 from .spiel.efg import efg_text, is_efg
 from .spiel.parameters import Parameters, as_given, load, parameters_of
 
+Found = TypeVar("Found")
+
+_REMEMBERED = 32  # games
 _PROTOCOL = 4  # the last whose arrays always come back writable
 _TYPE_FIELDS = [
     *("short_name", "long_name", "dynamics", "chance_mode", "information", "utility"),
@@ -157,3 +161,21 @@ def _replayed(game: Any, set_up: str | None, history: list[int]) -> Any:
     for action in history:
         state.apply_action_with_legality_check(action)
     return state
+
+
+def once_per_game(study: Callable[..., Found]) -> Callable[..., Found]:
+    """Remember what `study(game, ...)` finds, for games that a pickle shows to be equal."""
+    known: dict[Any, Found] = {}
+
+    @functools.wraps(study)
+    def remembering(game: Any, *more: Hashable) -> Found:
+        key = fingerprint(game), more
+        if key[0] is None:
+            return study(game, *more)
+        if key not in known:
+            if len(known) >= _REMEMBERED:
+                del known[next(iter(known))]
+            known[key] = study(game, *more)
+        return known[key]
+
+    return remembering

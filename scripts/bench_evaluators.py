@@ -21,14 +21,18 @@ TWINS = [
 ]
 
 
-def against_uct(cases: list[tuple[str, str]], arguments: Namespace) -> None:
+def against_uct(
+    cases: list[tuple[str, str]], arguments: Namespace, games: tuple[int, int] = (400, 400)
+) -> None:
     def row(game: str, move_time: str) -> list[object]:
-        games = scaled(400, arguments)
-        settings = {"games": games, "time": move_time, "opening_plies": 2, "seed": arguments.seed}
-        scores = (percent(match(game, INFORMED, rival, **settings)) for rival in RIVALS)
-        return [f"`{game}`", move_time, games, *scores]
+        settings = {"time": move_time, "opening_plies": 2, "seed": arguments.seed}
+        matches = (
+            match(game, INFORMED, rival, games=scaled(count, arguments), **settings)
+            for rival, count in zip(RIVALS, games, strict=True)
+        )
+        return [f"`{game}`", move_time, *(f"{percent(m)} ({2 * len(m)})" for m in matches)]
 
-    table(["Game", "Time", "Games", *(f"`{r}`" for r in RIVALS)], (row(*case) for case in cases))
+    table(["Game", "Time", *(f"`{r}`" for r in RIVALS)], (row(*case) for case in cases))
 
 
 def quick(arguments: Namespace) -> None:
@@ -38,7 +42,7 @@ def quick(arguments: Namespace) -> None:
 
 def slow(arguments: Namespace) -> None:
     """the same at 100 ms"""
-    against_uct([("connect_four", "100ms")], arguments)
+    against_uct([("connect_four", "100ms")], arguments, (400, 100))
 
 
 def twins(arguments: Namespace) -> None:

@@ -1,14 +1,8 @@
 """The speed of the searches, as ratios within one run. Run nothing else meanwhile."""
 
-import json
-import os
 import random
-import subprocess
-import sys
-import tempfile
 import time
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +11,7 @@ from bench import VARIANTS, main, scaled, table, with_error
 
 from plywise.agents import AgentBot, Budget, make_agent
 from plywise.games import ConnectFour, load_game
+from plywise.games.spiel.catalogue import rules_of
 
 SIMULATIONS = 20_000
 
@@ -30,7 +25,11 @@ def our_rate(spec: str, game: Any, budget: Budget, seed: int) -> float:
 
 def their_rate(game: Any, seed: int) -> float:
     """MCTSBot's constant of 2 on payoffs of ±1 equals our default of 1 on values in [0, 1]."""
-    rules = pyspiel.load_game(game.openspiel_spec()) if isinstance(game, ConnectFour) else game
+    rules = (
+        pyspiel.load_game(game.openspiel_spec())
+        if isinstance(game, ConnectFour)
+        else rules_of(game)
+    )
     evaluator = pyspiel.RandomRolloutEvaluator(1, seed)
     bot = pyspiel.MCTSBot(rules, evaluator, 2.0, SIMULATIONS, 1000, True, seed, False)
     started = time.perf_counter()
@@ -58,7 +57,7 @@ def ratios(arguments: Namespace) -> None:
         return [name, len(pairs), *rates, with_error([a / b for a, b in pairs], ".2f")]
 
     bundled = [(name, load_game(VARIANTS[name]), 20) for name in ("7×6/4", "15×6/5", "15×15/3")]
-    adapted = [("hex(board_size=7)", 20), ("breakthrough", 6), ("othello", 4)]
+    adapted = [("openspiel:hex(board_size=7)", 10), ("openspiel:breakthrough", 4)]
     cases = [
         *bundled,
         ("7×6/4 through `AgentBot`", pyspiel.load_game("connect_four"), 20, True),
@@ -115,31 +114,5 @@ def deadlines(arguments: Namespace) -> None:
     table(["Agent", "Moves", "Within 11 ms", "Longest, ms"], map(row, specs))
 
 
-def start_up(arguments: Namespace) -> None:
-    """seconds from the command's start until its first game is stored"""
-
-    def first_game(agents: list[str], cache: str) -> float:
-        with tempfile.TemporaryDirectory() as out:
-            command = [str(Path(sys.executable).with_name("plywise")), "tournament", "--out", out]
-            command += [*(f"--agent={agent}" for agent in agents), "--games=2", "--time=1ms"]
-            started, environment = time.time(), {**os.environ, "NUMBA_CACHE_DIR": cache}
-            subprocess.run(command, env=environment, check=True, capture_output=True)
-            assert json.loads(Path(out, "games.jsonl").read_text().splitlines()[0])["moves"]
-            return Path(out, "tournament.json").stat().st_mtime - started
-
-    def row(agents: list[str]) -> list[str]:
-        with tempfile.TemporaryDirectory() as cache:
-            cold = first_game(agents, cache)
-            warm = [first_game(agents, cache) for _ in range(scaled(4, arguments))]
-        return [", ".join(agents), f"{cold:.1f}", with_error(warm, ".2f")]
-
-    fields = [
-        ["uct", "mogo", "openspiel_mcts", "random"],
-        ["champion", "uct"],
-        ["evidence", "random"],
-    ]
-    table(["Entrants", "Cold, once", "Warm"], map(row, fields))
-
-
 if __name__ == "__main__":
-    main(__doc__, ratios, scaling, deadlines, start_up)
+    main(__doc__, ratios, scaling, deadlines)

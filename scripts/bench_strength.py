@@ -4,64 +4,101 @@ Matches start from two random moves, each opening played from both seats. Scores
 """
 
 import csv
+import math
 import statistics
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from bench import VARIANTS, main, match, mean_and_error, percent, scaled, table
+from bench import IMAGES, main, percent, scaled, table
+from duels import Duel, play
+from matplotlib.figure import Figure
 
 from plywise.agents import Budget, make_agent
 from plywise.agents.registry import AGENTS
 from plywise.games import load_game
 from plywise.tournaments import Tournament
 
-YARDSTICKS = [f"openspiel_mcts(c={c})" for c in (0.5, 1, 2)]
-HEX = "hex(board_size=7)"
-ADAPTED = [HEX, "breakthrough", "othello", "go(board_size=7)", "mancala", "pentago"]
-OTHERS = [
-    "y(board_size=9)",
-    "havannah(board_size=5)",
-    "gomoku(size=9)",
-    "twixt",
-    "oware",
-    "amazons",
-    "checkers",
-    "clobber",
-    "dots_and_boxes(num_rows=3,num_cols=3)",
-    "ultimate_tic_tac_toe",
-]
+# The games of the first two groups, and of the fifth, must take no part in any tuning.
+TWINS = {
+    "Games held out": "y havannah mnk pentago oware lines_of_action einstein_wurfelt_nicht",
+    "Sizes held out": "hex(board_size=13) go(board_size=11) breakthrough(rows=10,columns=7) "
+    "clobber(rows=8,columns=8) dots_and_boxes(num_rows=5,num_cols=5) "
+    "connect_four(columns=9,rows=7,x_in_row=5)",
+    "Tuned on": "connect_four othello breakthrough hex go(board_size=9) gomoku "
+    "ultimate_tic_tac_toe clobber mancala checkers amazons pig",
+    "The opening decides": "tic_tac_toe dots_and_boxes nim",
+}
+OTHERS = {
+    "Held out": "crazyhouse xiangqi nine_mens_morris maedn cursor_go(board_size=5)",
+    "Tuned on": "chess antichess shogi backgammon banqi chinese_checkers(max_moves=200) hive "
+    "quoridor twixt yacht",
+}
+YARDSTICKS = ["openspiel_mcts(c=0.5)", "openspiel_mcts(c=1)"]
 
 
-def settings(games: int, time: str | list[str], arguments: Namespace) -> dict[str, Any]:
-    return {
-        "games": scaled(games, arguments),
-        "time": time,
-        "opening_plies": 2,
-        "seed": arguments.seed,
-    }
+def _error(pairs: list[float]) -> float:
+    """Of the mean. One lost and one won pair are added, since a few pairs often agree by luck."""
+    return statistics.stdev([*pairs, 0, 1]) / math.sqrt(len(pairs) + 2)
 
 
-def best_yardstick(game: str, time: str, arguments: Namespace) -> str:
-    """The winner of a round robin among the constants, on openings of its own."""
-    trial = settings(40, time, arguments) | {"seed": arguments.seed + 1}
-    return Tournament(game, YARDSTICKS, **trial).run().standings[0].agent
+def _mean(cells: list[list[float]]) -> str:
+    error = math.hypot(*map(_error, cells)) / len(cells)
+    return f"**{100 * statistics.fmean(map(statistics.fmean, cells)):.1f} ± {100 * error:.1f}**"
 
 
-def connect_four(arguments: Namespace) -> None:
-    """champion at 10 ms against OpenSpiel's bot, 400 games a row"""
+def _against(
+    groups: dict[str, str],
+    seconds: float,
+    rivals: list[tuple[str, int, float]],
+    arguments: Namespace,
+) -> None:
+    """A rival is a spec, how many times our time it gets, and the duration of a duel with it."""
+    results = play(
+        Duel(game, ("champion", spec), (seconds, odds * seconds), duration * arguments.scale, seed)
+        for games in groups.values()
+        for game in games.split()
+        for seed, (spec, odds, duration) in enumerate(rivals, 10 * arguments.seed)
+    )
 
-    def rows() -> Any:
-        game, common = VARIANTS["7×6/4"], settings(400, "10ms", arguments)
-        scores = {rival: match(game, "champion", rival, **common) for rival in YARDSTICKS}
-        yield from (["7×6/4", f"`{rival}`", percent(score)] for rival, score in scores.items())
-        slow = min(scores, key=lambda rival: sum(scores[rival])).replace(")", ",time=100ms)")
-        yield ["7×6/4", f"`{slow}`", percent(match(game, "champion", slow, **common))]
-        for name, game in list(VARIANTS.items())[1:]:
-            rival = best_yardstick(game, "10ms", arguments)
-            yield [name, f"`{rival}`", percent(match(game, "champion", rival, **common))]
+    def rows() -> Iterator[list[str]]:
+        for title, games in groups.items():
+            group = []
+            for game in games.split():
+                group.append([next(results) for _ in rivals])
+                cells = (f"{100 * statistics.fmean(c):.0f} ({2 * len(c)})" for c in group[-1])
+                yield [f"`{game}`", *cells]
+            yield [f"**{title}**", *(_mean(list(column)) for column in zip(*group, strict=True))]
+            lower = _mean([min(row[: len(YARDSTICKS)], key=statistics.fmean) for row in group])
+            yield ["by each game's harder `c`", lower, *[""] * (len(rivals) - 1)]
 
-    table(["Game", "Opponent", "Score"], rows())
+    names = [f"`{spec}`{f', {odds}× the time' * (odds > 1)}" for spec, odds, _ in rivals]
+    table(["Game", *names], rows())
+
+
+def twins(arguments: Namespace) -> None:
+    """champion at 10 ms in the compiled games: its score, and the number of games"""
+    rivals = [
+        *((spec, 1, 15.0) for spec in YARDSTICKS),
+        (YARDSTICKS[1], 10, 25.0),
+        ("uct", 1, 15.0),
+    ]
+    _against(TWINS, 0.01, rivals, arguments)
+
+
+def others(arguments: Namespace) -> None:
+    """the same at 50 ms in the games without a twin"""
+    _against(OTHERS, 0.05, [(spec, 1, 25.0) for spec in YARDSTICKS], arguments)
+
+
+def chess(arguments: Namespace) -> None:
+    """champion at 100 ms against random"""
+    duels = (
+        Duel("chess", ("champion", "random"), (0.1, 0.1), 45 * arguments.scale, seed)
+        for seed in (2 * arguments.seed, 2 * arguments.seed + 1)
+    )
+    pairs = [pair for pairs in play(duels) for pair in pairs]
+    table(["Games", "Score"], [[2 * len(pairs), percent(pairs)]])
 
 
 def positions(arguments: Namespace) -> None:
@@ -83,87 +120,67 @@ def positions(arguments: Namespace) -> None:
     def share(spec: str, seconds: float) -> str:
         return percent([kept(spec, seconds, *case) for case in enumerate(cases, arguments.seed)])
 
-    rows = (
-        [f"`{spec}`", share(spec, 0.01), share(spec, 0.1)]
-        for spec in ("champion", "openspiel_mcts")
-    )
+    rows = [["`champion`", share("champion", 0.01), share("champion", 0.1)]]
     table([f"{len(cases)} positions", "10 ms", "100 ms"], rows)
 
 
-def against_best(games: list[str], time: str, trial_time: str, arguments: Namespace) -> None:
-    def rows() -> Any:
-        results = []
-        for game in games:
-            rival = best_yardstick(game, trial_time, arguments)
-            scores = match(game, "champion", rival, **settings(100, time, arguments))
-            results.append(mean_and_error(scores))
-            yield [f"`{game}`", f"`{rival}`", percent(scores)]
-        mean = statistics.fmean(score for score, _ in results)
-        error = sum(error**2 for _, error in results) ** 0.5 / len(results)
-        yield ["mean", "", f"{100 * mean:.1f} ± {100 * error:.1f}"]
-
-    table(["Game", "Opponent", "Score"], rows())
-
-
-def adapter(arguments: Namespace) -> None:
-    """champion against OpenSpiel's bot at 50 ms each, 100 games a row"""
-    against_best(ADAPTED, "50ms", "15ms", arguments)
-
-
-def others(arguments: Namespace) -> None:
-    """the same on more of OpenSpiel's games, at 10 ms each"""
-    against_best(OTHERS, "10ms", "5ms", arguments)
-
-
 def parts(arguments: Namespace) -> None:
-    """champion against itself without one part, at 3 ms"""
+    """champion against itself without one part, at 3 ms: an SPRT of 0 against 40 Elo"""
     cases = [
-        ("connect_four", 400, ["hints", "exact", "solve", "reuse"]),
-        ("pearl", 400, ["exact"]),
-        (HEX, 300, ["amaf", "solve", "reuse"]),
-        ("pentago", 300, ["amaf", "hints"]),
-        ("mancala", 300, ["learn"]),
+        ("connect_four", "hints"),
+        ("othello", "hints"),
+        ("hex(board_size=7)", "amaf"),
+        ("clobber(rows=7,columns=7)", "learn"),
+        ("antichess", "learn"),
+        ("dots_and_boxes(num_rows=3,num_cols=4)", "exact"),
+        ("pearl", "exact"),
+        ("connect_four(columns=6,rows=5)", "solve"),
+        ("breakthrough(rows=6,columns=5)", "reuse"),
     ]
 
-    def row(game: str, games: int, part: str) -> list[object]:
-        scores = match(
-            game, "champion", f"champion({part}=false)", **settings(games, "3ms", arguments)
+    def row(game: str, part: str) -> list[object]:
+        entrants = {"with": "champion", "without": f"champion({part}=false)"}
+        settings = {"games": scaled(600, arguments), "opening_plies": 2, "seed": arguments.seed}
+        test = (
+            Tournament(game, entrants, time="3ms", sprt="0,40", **settings).run().to_dict()["sprt"]
         )
-        return [f"`{game}`", f"`{part}`", 2 * len(scores), percent(scores)]
+        pairs = [points / 4 for points, count in enumerate(test["pairs"]) for _ in range(count)]
+        verdict = {"H1": "gains", "H0": "no gain", None: "open"}[test["verdict"]]
+        return [f"`{part}`", f"`{game}`", 2 * len(pairs), percent(pairs), verdict]
 
-    rows = (row(game, games, part) for game, games, names in cases for part in names)
-    table(["Game", "Part", "Games", "Score with it"], rows)
+    table(["Part", "Game", "Games", "Score with it", "Verdict"], (row(*case) for case in cases))
 
 
 def ladder(arguments: Namespace) -> None:
-    """all agents in a round robin of 6 games a pairing: Elo with 95% intervals"""
+    """all agents in Connect Four, 12 games a pairing at each budget; draws the manual's chart"""
     budgets = ["1ms", "2ms", "5ms"]
-    for name, game in {"connect_four": "connect_four", "pearl": "pearl", "hex": HEX}.items():
-        out = arguments.out and Path(arguments.out, name)
-        summary = (
-            Tournament(game, list(AGENTS), **settings(6, budgets, arguments), out=out)
-            .run()
-            .to_dict()
+    settings = {"games": scaled(12, arguments), "opening_plies": 2, "seed": arguments.seed}
+    summary = Tournament("connect_four", list(AGENTS), time=budgets, **settings).run().to_dict()
+    ranking = [row["agent"] for row in summary["standings"] if row["agent"] != "random"]
+    figure = Figure(figsize=(7, 4.6), layout="constrained")
+    axes, columns = figure.subplots(), []
+    for shift, section in enumerate(summary["sections"], -1):
+        rows = [next(s for s in section["standings"] if s["agent"] == agent) for agent in ranking]
+        reaches = [[abs(row[end] - row["elo"]) for row in rows] for end in ("elo_low", "elo_high")]
+        places = [place + 0.25 * shift for place in range(len(rows))]
+        elos = [row["elo"] for row in rows]
+        axes.errorbar(elos, places, xerr=reaches, fmt="o", markersize=4, label=section["budget"])
+        columns.append(
+            [f"{r['elo']:+.0f} ({r['elo_low']:+.0f}, {r['elo_high']:+.0f})" for r in rows]
         )
-        cells = {
-            (
-                s["agent"],
-                section["budget"],
-            ): f"{s['elo']:+.0f} ({s['elo_low']:+.0f}, {s['elo_high']:+.0f})"
-            for section in summary["sections"]
-            for s in section["standings"]
-        }
-        ranking = [standing["agent"] for standing in summary["standings"]]
-        table(
-            [f"`{game}`", *budgets], ([f"`{a}`", *(cells[a, b] for b in budgets)] for a in ranking)
-        )
-        print("Forfeits:", summary["forfeits"] or "none", end="\n\n")
+    axes.set_yticks(range(len(ranking)), ranking)
+    axes.invert_yaxis()
+    axes.set_xlabel("Elo in Connect Four, with 95% intervals")
+    axes.grid(axis="x", alpha=0.3)
+    axes.legend(title="A move", loc="lower right")
+    figure.savefig(IMAGES / "ladder.png", dpi=110)
+    table(["Agent", *budgets], zip(ranking, *columns, strict=True))
+    print("Forfeits:", summary["forfeits"] or "none")
 
 
 if __name__ == "__main__":
     main(
         __doc__,
-        *(connect_four, positions, adapter, others, parts, ladder),
+        *(twins, others, chess, positions, parts, ladder),
         positions="a tab-separated file with the columns moves (0,3,...) and results (WDL-...)",
-        out="a folder that keeps the ladder's games",
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
-from twin_games import VARIANTS, compare, random_position, rollout_surprise
+from twin_games import VARIANTS, check_hints, compare, random_position, rollout_surprise
 
 from plywise.games import check_game, load_game
 from plywise.games.searchable import Searchable
@@ -18,15 +18,19 @@ from plywise.games.searchable import Searchable
 
 def check(name: str, moves: int, rollouts: int) -> None:
     specs = [f"{name}({variant})" for variant in VARIANTS[name]] if name in VARIANTS else [name]
-    made, surprises, rng = 0, [], random.Random(1)
+    made, solved, surprises, rng = 0, 0, [], random.Random(1)
     for spec in specs:
         game = load_game(spec)
         check_game(Searchable(game).game, games=4)
         made += compare(game, moves // len(specs), seed=1)
+        solved += check_hints(game, games=10, seed=1)
         for share in (0.3, 0.6, 0.9):
             state = random_position(game, rng, share)
             surprises.append(rollout_surprise(game, state, rollouts, rng.getrandbits(30)))
-    print(f"{name}: {made:,} moves agree; roll-outs differ by {max(surprises):.1f} errors at most")
+    print(
+        f"{name}: {made:,} moves agree, and hints in {solved:,} solved positions; "
+        f"roll-outs differ by {max(surprises):.1f} standard errors at most"
+    )
     if max(surprises) > 4.5:
         raise SystemExit(f"The roll-outs of {name} are not uniform.")
 

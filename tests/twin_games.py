@@ -1,5 +1,6 @@
 """The variants of OpenSpiel's games on which twins are tested, and how a twin is compared."""
 
+import contextlib
 import math
 import random
 
@@ -87,3 +88,44 @@ def rollout_surprise(game, state, rollouts, seed):
     reward = pyspiel.MCTSBot(game, evaluator, 0, 1, 1, False, 1, False).mcts_search(state)
     theirs = 0.5 + reward.total_reward / span * (1 - 2 * state.current_player())
     return abs(np.mean(ours) - theirs) / math.sqrt((1.25 * np.var(ours) + 1e-3) / rollouts)
+
+
+def check_hints(game, games, seed, positions=1500):
+    """Solve the ends of random games by brute force, and hold every hint to the truth there.
+
+    Returns the number of positions that were solved.
+    """
+    rules, rng, solved = Searchable(game).game, random.Random(seed), {}
+    machine = rules.new_initial_state().machine
+
+    def solve(state, room, depth=0):
+        """Player 0's value, and the most moves left."""
+        if state.is_terminal():
+            return (state.returns()[0] + 1) / 2, 0
+        key, turn = state.position_key(), state.current_player()
+        if key not in solved:
+            if len(solved) > room or depth > 60 or state.is_chance_node():
+                raise OverflowError
+            below = {a: solve(state.child(a), room, depth + 1) for a in state.legal_actions()}
+            value = (min if turn else max)(value for value, _ in below.values())
+            solved[key] = value, 1 + max(left for _, left in below.values())
+            if "promising_moves" in machine.offers:
+                desk = machine.run("shortlist", state.words.copy())[1]
+                kept = desk.moves[: desk.head["count"][0]].tolist()
+                assert value in [below[action][0] for action in kept], state.history()
+            if machine.offers.keys() & {"value_bounds", "moves_left"}:
+                least, most, left = machine.run("bound", state.words.copy())[1].head[
+                    ["least", "most", "left"]
+                ][0]
+                assert least - 1e-9 <= value <= most + 1e-9, state.history()
+                assert left >= solved[key][1], state.history()
+        return solved[key]
+
+    for _ in range(games):
+        line, room = [rules.new_initial_state()], len(solved) + positions
+        while not line[-1].is_terminal():
+            line.append(line[-1].child(rng.choice(line[-1].legal_actions())))
+        with contextlib.suppress(OverflowError):
+            for state in reversed(line):
+                solve(state, room)
+    return len(solved)

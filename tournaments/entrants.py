@@ -1,7 +1,6 @@
 """Who plays and on what: entrants and games, from specs or from Python objects."""
 
 import hashlib
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path

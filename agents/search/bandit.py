@@ -26,12 +26,13 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 
 _UNVISITED = 1e30
 _NEVER = -1e30
+_FEW = 12  # children
 _LOOKED_UP, _COARSE = 2**14, 256  # beyond the first, N is rounded to a multiple of the second
 _ROOT_LOGS = np.sqrt(np.log(np.arange(_LOOKED_UP).clip(1))).astype(np.float32)
 _COARSE_ROOT_LOGS = np.sqrt(np.log((np.arange(_LOOKED_UP) + 0.5) * _COARSE)).astype(np.float32)
 
 
-def _root_log(visits: float) -> Any:
+def root_log(visits: float) -> Any:
     """sqrt(ln N) to within 0.05%, which is looked up because selection has to wait for it."""
     whole = np.uint64(np.int64(visits))
     if visits < _LOOKED_UP:
@@ -52,7 +53,7 @@ class Bandit(Tree):
         raise NotImplementedError
 
     def _weight(self, node: Record) -> Any:
-        return np.float32(self.c) * _root_log(node.visits)
+        return np.float32(self.c) * root_log(node.visits)
 
     def _select(self, node: Record) -> int:
         return self._highest(node)
@@ -74,7 +75,8 @@ class Bandit(Tree):
         for index in children(node):
             child = self.nodes[index]
             score = child.score + weight * child.spread
-            prefetch(self.nodes, child.first)  # in a large tree, waiting for memory is the cost
+            if node.count <= _FEW:  # in a large tree, waiting for memory is the cost
+                prefetch(self.nodes, child.first)
             best = index if score > highest else best
             highest = score if score > highest else highest
         return int(best)
@@ -150,6 +152,11 @@ class _Fields(NamedTuple):
 
 class BanditTree(_Fields, Bandit):
     def _select(self, node: Record) -> int:
+        if self.rule == UCT and node.visits <= node.count:
+            # Untried children are taken in order, so the visits tell where the next one is.
+            untried = np.int64(node.first) + np.int64(node.visits) - 1
+            if node.visits and self.nodes[untried].score >= _UNVISITED / 2:
+                return int(untried)
         best = self._highest(node)
         if self.rule == MOGO:
             # Here tried children can tie with untried ones, and the shuffle would favour the tried.

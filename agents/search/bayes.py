@@ -12,7 +12,7 @@ from plywise.core.errors import GameError, SpecError
 from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Probability, checked
 from plywise.games.evaluators.leaves import RolloutMoves
-from plywise.games.pickling import fingerprint
+from plywise.games.pickling import once_per_game
 from plywise.games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
 from plywise.games.sameness import same_position
 from plywise.games.searchable import Searchable
@@ -24,7 +24,6 @@ from .search import Search
 from .tree import ROOT, tree_buffers
 
 _ORDERS = {"gw": 1, "gw2": 2}
-_fitted: dict[tuple[Any, int], tuple[Floats, Ints]] = {}
 
 
 class BayesAgent(SearchAgent):
@@ -61,7 +60,8 @@ class BayesAgent(SearchAgent):
             raise GameError("bayes needs a game without chance: it asks who can force a win.")
         table, columns = np.zeros((0, 1, 2, 3)), np.zeros(1, np.int64)
         if self._order:
-            table, columns = _fitted_prior(self._leaves.searchable, self._order)
+            searched = self._leaves.searchable
+            table, columns = _fitted_prior(searched.game, searched.compiled, self._order)
         buffers = tree_buffers(BAYES_NODE, megabytes, whole_games=True, question=0, plies=0)
         evaluates = self._leaves.name != "random"
         tree = BayesTree(**buffers, b=self._b, table=table, columns=columns, evaluates=evaluates)
@@ -124,14 +124,6 @@ class _Anchor:
         return True
 
 
-def _fitted_prior(searchable: Searchable, order: int) -> tuple[Floats, Ints]:
-    """Fitted once for equal games, as far as a pickle can tell that they are."""
-    game, board = searchable.game, searchable.new_board()
-    key = fingerprint(game), order
-    if key[0] is None:
-        return fit(board, game.new_initial_state(), order)
-    if key not in _fitted:
-        if len(_fitted) >= 16:
-            del _fitted[next(iter(_fitted))]
-        _fitted[key] = fit(board, game.new_initial_state(), order)
-    return _fitted[key]
+@once_per_game
+def _fitted_prior(game: Game, compiled: bool, order: int) -> tuple[Floats, Ints]:
+    return fit(Searchable(game, compiled=compiled).new_board(), game.new_initial_state(), order)

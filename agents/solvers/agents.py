@@ -156,6 +156,7 @@ class SolverAgent(EvaluatingAgent):
         if self._merge is not None:
             return self._merge
         return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
+
     def _teach(self, root: Any, limits: Limits) -> int:
         """Learn the policy, which is then frozen. Returns the roll-outs that it took."""
         deadline = perf_counter() + limits.seconds_left / _LESSON_SHARE

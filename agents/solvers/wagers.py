@@ -22,7 +22,9 @@ _WAIT = 0.2  # a small bet opens at size² · Σu² = this, some 3% of the way t
 _EVEN = 0.06  # of a node's stake, what is divided evenly whatever the samples say
 _NEGLIGIBLE, _VAST = -8.0, 200.0  # exponents; both limits only understate the evidence
 
-_BET = np.dtype([(name, "f8") for name in ("fraction", "weight", "square", "cube", "fourth", "opens")])
+_BET = np.dtype(
+    [(name, "f8") for name in ("fraction", "weight", "square", "cube", "fourth", "opens")]
+)
 # Sums of x/r, 1/r, u², u³ and u⁴ over a leaf's samples x; u is a guess's error in units of r.
 _SUMS = [(name, "f8") for name in ("gain", "slope", "squares", "cubes", "fourths")]
 _ENTRY = np.dtype(_SUMS)

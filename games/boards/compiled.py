@@ -27,27 +27,30 @@ class Routines(NamedTuple):
     shortlist: int
     bound: int
     identify: int
+    foresee: int
 
 
 class _NoFields(NamedTuple):
     unused: int = 0
 
 
-class OwnRollouts(_NoFields, Compiled):
-    """Leaves a whole roll-out to the game's routine."""
+class NoPolicy(_NoFields, Compiled):
+    """Spares a search the compiling of roll-outs that the game's own routine makes anyway."""
 
     def play_out(self, board: Any) -> float:
-        call_at(board.routines.rollout, board.now, board.desk, board.rollout_moves)
-        return float(board.value())
+        return 0.5
 
 
 class _Fields(NamedTuple):
     now: Ints  # [words] the position
     stack: Ints  # [SLOTS, words]
     desk: Records
+    spare_desk: Records
     moves: Ints
     odds: Floats
+    candidates: Ints
     routines: Routines
+    can_be_stuck: bool  # if not, moves are listed only when they are needed
     rollout_moves: int
     policy: Any  # has `play_out(board)`
 
@@ -55,7 +58,8 @@ class _Fields(NamedTuple):
 class CompiledBoard(_Fields, Compiled):
     """With hints, `legal` lists only the moves worth trying, best first, and `play` ends a game
     whose result is already certain. Neither changes a position's value. If the game rates its
-    moves, their merits are then in `odds`.
+    moves, their merits are then in `odds`. A board that foresees puts there instead what the
+    game's `evaluate` makes of each move, for player 0.
     """
 
     recipe: tuple[Any, ...]
@@ -65,6 +69,8 @@ class CompiledBoard(_Fields, Compiled):
             raise GameError("This state is not of the agent's game.")
         self.stack[0] = state.words
         self.desk["rng"], self.desk["deadline"] = new_rng(seed), deadline
+        if self.routines.foresee:
+            self.spare_desk["rng"], self.spare_desk["deadline"] = new_rng(seed + 2), deadline
 
     def save(self, slot: int) -> None:
         copy_words(self.now, self.stack[slot])
@@ -83,11 +89,17 @@ class CompiledBoard(_Fields, Compiled):
         return self._arrive(depth > 0)
 
     def play(self, action: int) -> int:
+        desk = self.desk[0]
+        desk.played += 1
+        if desk.played % BETWEEN_LOOKS == 0 and clock() > desk.deadline:
+            raise OutOfTimeError
         self.advance(action)
         return self._arrive(True)
 
     def _arrive(self, may_end_early: bool) -> int:
-        desk, turn = self.desk[0], call_at(self.routines.settle, self.now, self.desk, 0)
+        desk, turn = self.desk[0], int(self.now[0])
+        if turn < 0 or self.can_be_stuck:
+            turn = call_at(self.routines.settle, self.now, self.desk, 0)
         desk.left = 0
         if turn != OVER and self.routines.bound:
             call_at(self.routines.bound, self.now, self.desk, 0)
@@ -97,10 +109,16 @@ class CompiledBoard(_Fields, Compiled):
         return turn
 
     def legal(self) -> int:
-        if self.routines.shortlist:
-            call_at(self.routines.shortlist, self.now, self.desk, 0)
+        if self.routines.shortlist or not self.can_be_stuck:
+            self.shortlist()
         if self.routines.rate and self.now[0] != CHANCE:
             call_at(self.routines.rate, self.now, self.desk, 0)
+        after = self.stack[1]
+        for index in range(self.desk[0].count * (self.routines.foresee != 0) * (self.now[0] >= 0)):
+            copy_words(self.now, after)
+            call_at(self.routines.advance, after, self.spare_desk, self.moves[index])
+            call_at(self.routines.foresee, after, self.spare_desk, 0)
+            self.odds[index] = self.spare_desk[0].value
         return int(self.desk[0].count)
 
     def shortlist(self) -> int:
@@ -125,7 +143,10 @@ class CompiledBoard(_Fields, Compiled):
         return int(self.desk[0].left)
 
     def rollout(self) -> float:
-        return float(self.policy.play_out(self))
+        if not self.routines.rollout:
+            return float(self.policy.play_out(self))
+        call_at(self.routines.rollout, self.now, self.desk, self.rollout_moves)
+        return self.value()
 
     def propose(self, draws: int, ply: int) -> int:
         """For a policy: put moves to choose among in `candidates`, or return 0 at the end."""
@@ -139,9 +160,6 @@ class CompiledBoard(_Fields, Compiled):
         if ply % BETWEEN_LOOKS == BETWEEN_LOOKS - 1 and clock() > desk.deadline:
             raise OutOfTimeError
         return int(desk.count)
-
-    def candidates(self) -> Ints:
-        return self.desk[0].candidates  # type: ignore[no-any-return]
 
     def turn(self) -> int:
         return int(self.now[0])
@@ -167,8 +185,9 @@ def new_board(
     rollout: str = "random",
     rollout_moves: int = 0,
     policy: Any = None,
+    foresees: bool = False,
 ) -> CompiledBoard:
-    """`rollout` is random, informed, or the name of a routine. A `policy` takes its place."""
+    """`rollout` is random, informed, the name of a routine, or empty to leave it to a `policy`."""
     machine = machine_of(rules)
     desk, offers = machine.new_desk(), machine.offers.keys()
 
@@ -178,25 +197,29 @@ def new_board(
     routines = Routines(
         address("advance"),
         address("settle"),
-        0 if policy else machine.rollout_address(rollout),
-        address("propose", policy),
-        address("rate", hints and "move_merit" in offers),
+        machine.rollout_address(rollout) if rollout else 0,
+        address("advise" if hints else "propose", not rollout),
+        address("rate", hints and "move_merit" in offers and not foresees),
         address("shortlist", hints and "promising_moves" in offers),
         address("bound", hints and offers & {"value_bounds", "moves_left"}),
         address("identify", "position_hash" in offers),
+        address("evaluate", foresees),
     )
     now, stack = machine.start.copy(), np.zeros((SLOTS, len(machine.start)), np.int64)
     board = CompiledBoard(
         now,
         stack,
         desk.head,
+        (machine.new_desk() if foresees else desk).head,
         desk.moves,
         desk.odds,
+        desk.head["candidates"][0],
         routines,
+        not getattr(rules, "always_has_a_move", False),
         rollout_moves,
-        policy or OwnRollouts(),
+        policy or NoPolicy(),
     )
-    board.recipe = rules, hints, rollout, rollout_moves, policy
+    board.recipe = rules, hints, rollout, rollout_moves, policy, foresees
     return board
 
 

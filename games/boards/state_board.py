@@ -12,7 +12,7 @@ import pyspiel
 
 from plywise.core.errors import GameError
 from plywise.core.jit import Floats, Ints
-from plywise.games.pickling import fingerprint
+from plywise.games.pickling import once_per_game
 from plywise.games.protocol import (
     CHANCE,
     NO_MOVES,
@@ -114,7 +114,8 @@ class NativeBoard(StateBoard):
     def follow(self, line: Ints, depth: int) -> int:
         # A move in C++ is too quick to be worth a look at the clock.
         state = self.state = self._root.clone()
-        state.apply_actions(line[:depth].tolist())
+        for action in line[:depth].tolist():
+            state.apply_action(action)
         turn = self._turn = OVER if state.is_terminal() else state.current_player()
         return turn
 
@@ -143,18 +144,13 @@ def _rollout_bot(game: Any, seed: int) -> Any:
     return pyspiel.MCTSBot(game, evaluator, 0.0, 1, 1, False, 0, False)
 
 
-_measured: dict[Any, float] = {}
-
-
+@once_per_game
 def _rollout_seconds(game: Any) -> float:
     """How long a random game takes, as the median of a few."""
-    key = fingerprint(game)
-    if key is None or key not in _measured:
-        bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
-        seconds: list[float] = []
-        while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
-            state, started = game.new_initial_state(), perf_counter()
-            pyspiel.evaluate_bots(state, bots, len(seconds))
-            seconds.append(perf_counter() - started)
-        _measured[key] = statistics.median(seconds)
-    return _measured[key]
+    bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
+    seconds: list[float] = []
+    while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
+        state, started = game.new_initial_state(), perf_counter()
+        pyspiel.evaluate_bots(state, bots, len(seconds))
+        seconds.append(perf_counter() - started)
+    return statistics.median(seconds)

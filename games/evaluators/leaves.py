@@ -1,5 +1,6 @@
 """From the options `evaluator`, `rollout_moves` and `batch` to the board that a search gets."""
 
+import functools
 from typing import Annotated, Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from .users import EvaluatorBoard, UsersEvaluator
 Batch = Annotated[int, Field(ge=1, le=65_536)]
 RolloutMoves = Annotated[int, Field(ge=0, le=MAX_LINE)]
 BUILT_IN = ("random", "informed", "game")
-_ADVICE = {"informed_rollout", "informed_move", "promising_moves", "promising_actions"}
+ADVICE = {"informed_rollout", "informed_move", "promising_moves", "promising_actions"}
 
 
 class Leaves:
@@ -45,24 +46,29 @@ class Leaves:
             self.searchable = Searchable(game, compiled=False)
             self.users = UsersEvaluator(evaluator, self.searchable.game, seed)
             self.name = self.users.name
-        self.learns = self.name == "informed" and not self.users and not self._offers(_ADVICE)
+        self.learns = self.name == "informed" and not self.users and not self.offers(ADVICE)
 
     def _check_built_in(self) -> None:
         if self.name not in BUILT_IN:
             advice = " Your own is named as my_file.py:MyClass."
             raise SpecError(unknown("evaluator", self.name, BUILT_IN) + advice)
-        if self.name == "game" and not (self.searchable.compiled and self._offers({"evaluate"})):
+        if self.name == "game" and not (self.searchable.compiled and self.offers({"evaluate"})):
             raise SpecError("evaluator=game needs compiled rules with a method evaluate(now).")
         if self.batch > 1:
             raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
         if self.rollout_moves and self.name != "game":
             raise SpecError(f"rollout_moves is not for {self.name}, which plays to the end.")
 
-    def _offers(self, methods: set[str]) -> bool:
+    def offers(self, methods: set[str]) -> bool:
+        """Whether the game has any of these hints."""
+        return bool(self._hints & methods)
+
+    @functools.cached_property
+    def _hints(self) -> set[str]:
         state = self.searchable.game.new_initial_state()
         if self.searchable.compiled:
-            return bool(state.machine.offers.keys() & methods)
-        return "promising_actions" in methods and hasattr(state, "promising_actions")
+            return set(state.machine.offers)
+        return {"promising_actions"} if hasattr(state, "promising_actions") else set()
 
     @property
     def has_prior(self) -> bool:
@@ -83,7 +89,7 @@ class Leaves:
         if not self.searchable.compiled:
             return PolicyBoard(game, new_policy() if self.learns else new_policy(1), hints=True)
         if self.learns:
-            return new_board(game, policy=new_policy())
+            return new_board(game, rollout="", policy=new_policy())
         rollout = "evaluate" if self.name == "game" else "informed"
         return new_board(game, rollout=rollout, rollout_moves=self.rollout_moves)
 

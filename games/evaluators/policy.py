@@ -14,7 +14,6 @@ from plywise.games.boards.state_board import StateBoard
 from plywise.games.protocol import CHANCE, OVER, random_action
 
 LONGEST_TRAIL = 1000
-_MOVES, _REPLIES = 2**14, 2**16  # records; moves whose hashes collide share one
 _RECORD = np.dtype([("games", "f4"), ("lead", "f4")])  # the mover's mean result, less a half
 _MEMORY = 1000  # games
 _DOUBT = 5.0  # games of no lead that each record starts with
@@ -30,10 +29,10 @@ class _Fields(NamedTuple):
 
 class Policy(_Fields, Compiled):
     def _move(self, player: int, action: int) -> Record:
-        return self.moves[(2 * action + player) & (_MOVES - 1)]
+        return self.moves[(2 * action + player) & (len(self.moves) - 1)]
 
     def _reply(self, player: int, action: int, previous: int) -> Record:
-        return self.replies[(2 * (action + 7919 * previous) + player) & (_REPLIES - 1)]
+        return self.replies[(2 * (action + 7919 * previous) + player) & (len(self.replies) - 1)]
 
     def choose(self, player: int, candidates: Ints, count: int) -> int:
         """The best of the candidates, which is added to the trail."""
@@ -80,15 +79,17 @@ def _play_out(policy: Any, board: Any) -> float:
         count = board.propose(draws, ply)
         if not count:
             return float(policy.learn(board.value()))
-        board.advance(policy.choose(board.turn(), board.candidates(), count))
+        board.advance(policy.choose(board.turn(), board.candidates, count))
     return 0.5
 
 
-def new_policy(draws: int = 4) -> Policy:
-    """With one draw it learns nothing, and only keeps the trail."""
+def new_policy(draws: int = 4, buckets: int = 2**14) -> Policy:
+    """With one draw it only keeps the trail. `buckets` is a power of two; moves may share one."""
     actions, movers = (np.zeros(LONGEST_TRAIL, np.int64) for _ in range(2))
-    moves, replies = (np.zeros(size if draws > 1 else 1, _RECORD) for size in (_MOVES, _REPLIES))
-    head = scalars(length=0, last=0, draws=draws, learning=draws > 1)
+    moves, replies = (
+        np.zeros(size if draws > 1 else 1, _RECORD) for size in (buckets, 4 * buckets)
+    )
+    head = scalars(length=0, last=0, buckets=buckets, draws=draws, learning=draws > 1)
     return Policy(moves, replies, actions, movers, head)
 
 
@@ -109,6 +110,7 @@ class PolicyBoard(StateBoard):
         actions = self.state.promising_actions() if self.hinted else self.state.legal_actions()
         return self._offer(self._rng.choices(actions, k=draws) if len(actions) else [])
 
+    @property
     def candidates(self) -> Ints:
         return self.moves
 

@@ -112,7 +112,10 @@ def _made(source: Any, game: Any, seed: int) -> tuple[str, Any]:
         name = str(Spec(getattr(named, "__name__", type(named).__name__)))
     if not callable(source) or (not isinstance(source, type) and _has(source, "evaluate")):
         return name, source
-    parameters = inspect.signature(source).parameters
+    try:
+        parameters = inspect.signature(source).parameters
+    except ValueError:  # a native class has no signature
+        return name, construct(name, source, **options)
     first = next(iter(parameters.values()), None)
     check_call(name, source, options)
     if first and first.name == "state":

@@ -79,7 +79,7 @@ class Amazons(Rules):
 
     def reach(self, now: Record, cell: int) -> Any:
         """A byte for each direction, with the number of free cells that way."""
-        runs = 0
+        runs: Any = 0
         for line in range(4):
             empty = now.empty[self.lines[cell & 127, line]]
             runs |= np.int64(self.free_runs[self.places[cell & 127, line], empty]) << 16 * line
@@ -95,7 +95,7 @@ class Amazons(Rules):
                 moves[count] = now.amazons[now.turn & 1, index]
                 count += self.reach(now, moves[count]) != 0
             return count
-        cell = np.int64(now.amazons[now.turn & 1, now.chosen & 3])
+        cell: Any = np.int64(now.amazons[now.turn & 1, now.chosen & 3])
         runs = self.reach(now, cell)
         for direction in range(8):
             for distance in range(1, 1 + (runs >> 8 * direction & 255)):
@@ -179,7 +179,7 @@ class Amazons(Rules):
     def cells_of(self, now: Record, player: int) -> Cells:
         low = high = 0
         for index in range(4):
-            cell = np.int64(now.amazons[player, index])
+            cell: Any = np.int64(now.amazons[player, index])
             place = cell + cell // self.size * (WIDTH - self.size)
             low |= 1 << place if place < BAND else 0
             high |= 1 << place - BAND if place >= BAND else 0
@@ -187,7 +187,8 @@ class Amazons(Rules):
 
     def territory(self, now: Record) -> tuple[int, int]:
         """The mover's lead in cells that are reached sooner, and the cells reached as soon."""
-        low = high = 0
+        low: Any = 0
+        high: Any = 0
         for row in range(5):
             low |= np.int64(now.empty[row]) << WIDTH * row
             high |= np.int64(now.empty[row + 5]) << WIDTH * row if row + 5 < self.size else 0
@@ -200,7 +201,9 @@ class Amazons(Rules):
             if ours + theirs == 0:
                 return lead, ties
             lead += ours - theirs
-            ties += count_bits(own[0] & other[0] & left[0]) + count_bits(own[1] & other[1] & left[1])
+            ties += count_bits(own[0] & other[0] & left[0]) + count_bits(
+                own[1] & other[1] & left[1]
+            )
             left = left[0] & ~(own[0] | other[0]), left[1] & ~(own[1] | other[1])
 
     def evaluate(self, now: Record) -> float:

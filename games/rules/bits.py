@@ -27,7 +27,7 @@ def without_lowest(bits: int) -> Any:
     return bits & np.int64(np.uint64(bits) - np.uint64(1))
 
 
-def byte_totals(bits: int) -> Any:
+def byte_totals(bits: Any) -> Any:
     """Each byte becomes the sum of itself and those below it."""
     return np.int64(np.uint64(bits) * np.uint64(BYTES))
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from plywise.core.jit import Ints, Record, count_bits
+from plywise.core.jit import Ints, Record
 from plywise.games.protocol import OVER
 
 from .grids import MAX_CELLS, GridRules
-from .guessing import DECIDED, for_player_0, guess
+from .guessing import for_player_0
 
 STRAIGHT = 1  # between the two diagonal kinds of move
 
@@ -20,7 +20,6 @@ class Breakthrough(GridRules):
         self.room = np.array([[self.with_room(d, r) for r in (-1, 0, 1)] for d in (1, -1)])
         lines = [self.where(lambda r, _, row=row: r == row) for row in range(rows)]  # type: ignore[misc]
         self.ranks = np.array([lines, lines[::-1]])  # for each player, from home
-        self.worth = [1 + 0.6 * (rank / rows) ** 2 + 0.3 * (rank == 0) for rank in range(rows)]
 
     def start(self) -> dict[str, Any]:
         return {"pawns": self.ranks[:, : 2 if self.rows >= 6 else 1].sum(axis=1)}
@@ -128,33 +127,6 @@ class Breakthrough(GridRules):
         if one is None:
             one = self.random_move(now, rng)
         return one if self.move_merit(now, one + 0) >= self.move_merit(now, other + 0) else other
-
-    def attacked(self, now: Record, player: int, word: int) -> Any:
-        cells = 0
-        for kind in (0, 2):
-            behind = self.ahead(now.pawns[player], word, self.step(1 - player, kind))
-            cells |= behind & self.room[1 - player, kind, word]
-        return cells
-
-    def strength(self, now: Record, player: int) -> float:
-        """Pawns, the more if they are far on or guard the home row, and the cells they control."""
-        total = 0.0
-        for word in range(self.words):
-            pawns, own = now.pawns[player, word], self.attacked(now, player, word)
-            enemy = self.attacked(now, 1 - player, word)
-            for rank in range(self.rows - 1):
-                total += self.worth[rank] * count_bits(pawns & self.ranks[player, rank, word])
-            hanging = pawns & enemy & ~own
-            total += 0.05 * count_bits(own & ~enemy) + 0.05 * count_bits(pawns & own)
-            total -= (0.15 if player == now.turn else 0.8) * (hanging != 0)
-        return total
-
-    def evaluate(self, now: Record) -> float:
-        player = now.turn & 1
-        least, most = self.value_bounds(now)
-        if least == most:
-            return guess(0, DECIDED if least else -DECIDED)
-        return guess(player, 0.7 * (self.strength(now, player) - self.strength(now, 1 - player)))
 
 
 def twin(parameters: dict[str, Any]) -> Breakthrough | None:

@@ -76,7 +76,12 @@ class Checkers(GridRules):
         self.put(now.empty, cell, 1)
 
     def play(self, now: Record, action: int) -> None:
-        player, cell, step, jumps = now.turn & 1, action >> 3, self.steps[action >> 1 & 3], action & 1
+        player, cell, step, jumps = (
+            now.turn & 1,
+            action >> 3,
+            self.steps[action >> 1 & 3],
+            action & 1,
+        )
         target, king = cell + (step << jumps), self.has(now.kings, cell)
         crowned = self.has(self.homes[1 - player], target) & ~king
         self.clear(now, player, cell)

@@ -12,6 +12,8 @@ from .guessing import result_of
 
 
 class DotsAndBoxes(GridRules):
+    always_has_a_move = True
+
     def __init__(self, rows: int, columns: int, by_margin: bool) -> None:
         super().__init__(rows + 1, columns + 1, kinds=2)
         self.boxes, self.by_margin = rows * columns, by_margin
@@ -19,7 +21,9 @@ class DotsAndBoxes(GridRules):
         self.branching = self.lines_across + rows * (columns + 1)
         self.along, self.aside = [1, self.columns], [self.columns, 1]
         # By kind, the lines that have a box before them, and those that have one after them.
-        self.boxed = np.array([[self.with_room(*d), self.with_room(1, 1)] for d in ((-1, 1), (1, -1))])
+        self.boxed = np.array(
+            [[self.with_room(*d), self.with_room(1, 1)] for d in ((-1, 1), (1, -1))]
+        )
         dots = range(self.rows * self.columns)
         self.dot_of = [dot for dot in dots if dot % self.columns < columns]
         self.dot_of += dots[: -self.columns]

@@ -22,13 +22,17 @@ def _moves(player: int, cell: int) -> list[int]:
     """Without the last bit of the action, which tells a capture."""
     steps = list(enumerate(DIRECTIONS))[3 * player : 3 * player + 3]
     inside = range(5)
-    return [6 * cell + i for i, (r, c) in steps if cell // 5 + r in inside and cell % 5 + c in inside]
+    return [
+        6 * cell + i for i, (r, c) in steps if cell // 5 + r in inside and cell % 5 + c in inside
+    ]
 
 
 def _choices(alive: int, face: int) -> list[int]:
     """The nearest cubes below and above a face, or the only choice twice."""
     cubes = [cube for cube in range(6) if alive >> cube & 1] or [0]
-    near = [cube for cube in cubes if cube <= face][-1:] + [cube for cube in cubes if cube >= face][:1]
+    near = [cube for cube in cubes if cube <= face][-1:] + [cube for cube in cubes if cube >= face][
+        :1
+    ]
     return [near[0], near[-1]]
 
 
@@ -154,9 +158,6 @@ class EinsteinWurfeltNicht(Rules):
     def informed_move(self, now: Record, rng: Any) -> Any:
         log_odds, action = self.best_move(now)
         return action if log_odds == DECIDED or self.below(rng, 4) else self.random_move(now, rng)
-
-    def evaluate(self, now: Record) -> float:
-        return guess(now.mover, self.best_move(now)[0])
 
 
 def twin(parameters: dict[str, Any]) -> EinsteinWurfeltNicht | None:

@@ -39,7 +39,11 @@ LINES, PATHS, TARGETS = _tables()
 
 def move_from(own: int, other: int, cell: int, direction: int) -> Any:
     """The action, or -1 if it is not legal."""
-    index = cell & 63, direction & 7, count_bits((own | other) & LINES[cell & 63, direction & 3]) & 7
+    index = (
+        cell & 63,
+        direction & 7,
+        count_bits((own | other) & LINES[cell & 63, direction & 3]) & 7,
+    )
     target = np.int64(TARGETS[index])
     blocked = (PATHS[index] & other) | (own >> target & 1)
     return -1 if blocked else cell << 7 | target << 1 | other >> target & 1
@@ -148,7 +152,11 @@ class LinesOfAction(Rules):
                 continue
             for direction in range(8):
                 action = move_from(now.own, now.other, cell, direction)
-                if action >= 0 and wanted >> (action >> 1 & 63) & 1 and joined(moved(now.own, action)):
+                if (
+                    action >= 0
+                    and wanted >> (action >> 1 & 63) & 1
+                    and joined(moved(now.own, action))
+                ):
                     return action
         return -1
 

@@ -33,6 +33,7 @@ def playable(row: int) -> Any:
 class Mancala(Rules):
     branching = STORE
     check_bounds = False
+    always_has_a_move = True
 
     def start(self) -> dict[str, Any]:
         return dict.fromkeys(["own", "other"], row_of([4] * STORE))

@@ -16,6 +16,7 @@ class Misere(Rules):
         self.rules: Any = rules
         self.branching, self.check_bounds = rules.branching, rules.check_bounds
         self.stuck_player_wins = not getattr(rules, "stuck_player_wins", False)
+        self.always_has_a_move = getattr(rules, "always_has_a_move", False)
         for name in ("chance_odds", "random_move", "moves_left", "position_hash"):
             setattr(self, name, offered(rules, name))
         self.random_rollout = self._reversed_rollout if offered(rules, "random_rollout") else None

@@ -15,6 +15,7 @@ MAX_PILES, MAX_THINGS = 1000, 20_000
 
 class Nim(Rules):
     check_bounds = False
+    always_has_a_move = True
 
     def __init__(self, sizes: list[int], last_loses: bool) -> None:
         self.sizes, self.piles, self.last_loses = sizes, len(sizes), last_loses

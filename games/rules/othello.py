@@ -17,11 +17,60 @@ INNER_COLUMNS, INNER_ROWS = 0x7E * BYTES, 0x00FFFFFFFFFFFF00
 INNER = INNER_COLUMNS & INNER_ROWS
 CORNERS = signed(0x8100000000000081)
 # Log-odds for each of the `features`, on an empty board, a half full one and a full one.
+# scripts/fit_othello.py fits them.
 WEIGHTS = np.array(
     [
-        [1.0, -0.6, -0.2, 0.5, 0.8, -0.06, 0.1, 0.0, -0.02, 0.0],
-        [1.0, -0.6, -0.2, 0.5, 1.0, -0.08, 0.15, 0.0, -0.01, 0.0],
-        [0.3, -0.2, -0.1, 0.3, 1.2, -0.05, 0.15, 0.0, 0.08, 0.3],
+        [
+            0.358,
+            -0.933,
+            -0.62,
+            0.295,
+            0.021,
+            -0.108,
+            0.034,
+            -0.61,
+            -0.052,
+            0.242,
+            -0.028,
+            0.614,
+            0.774,
+            0.007,
+            0.25,
+        ],
+        [
+            1.152,
+            -0.632,
+            -0.215,
+            0.419,
+            0.763,
+            -0.008,
+            -0.045,
+            -0.291,
+            -0.055,
+            0.257,
+            -0.281,
+            0.123,
+            0.179,
+            -0.072,
+            0.125,
+        ],
+        [
+            -0.28,
+            -0.189,
+            -0.106,
+            0.492,
+            0.961,
+            -0.328,
+            0.246,
+            0.145,
+            0.048,
+            0.225,
+            -0.209,
+            0.26,
+            -0.134,
+            0.139,
+            0.426,
+        ],
     ]
 )
 
@@ -86,6 +135,11 @@ def features(own: int, other: int, to_move: bool) -> tuple[float, ...]:
         float(count_bits(moves & CORNERS) * to_move),
         np.sqrt(count_bits(moves & ~(risky(empty) & INNER))),
         float(count_bits(own & neighbours(empty))),  # the frontier
+        float(count_bits(neighbours(own) & empty & ~risky(empty))),  # where the other may get moves
+        float(count_bits(own & ~INNER & neighbours(empty & ~INNER))),  # loose ends on the edges
+        float(count_bits(moves & ~options(other, own) & ~risky(empty))),  # moves in reserve
+        float(count_bits(moves & CORNERS) * (not to_move)),
+        float(to_move),
         float(count_bits(anchored(own))),
         float(count_bits(own & ~INNER)),
         float(count_bits(own)),
@@ -96,6 +150,7 @@ def features(own: int, other: int, to_move: bool) -> tuple[float, ...]:
 class Othello(Rules):
     branching = 60
     check_bounds = False
+    always_has_a_move = True
 
     def start(self) -> dict[str, Any]:
         own, other = 1 << 28 | 1 << 35, 1 << 27 | 1 << 36

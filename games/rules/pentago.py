@@ -54,6 +54,7 @@ def _winning_move(own: int, theirs: int) -> int:
 class Pentago(Rules):
     branching = 36 * 8
     check_bounds = False
+    always_has_a_move = True
 
     def start(self) -> dict[str, Any]:
         return {"own": 0, "theirs": 0}  # as the player to move sees them

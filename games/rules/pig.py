@@ -1,13 +1,11 @@
 """Pig: roll to add to the stake, or stop and bank it. A one loses the stake."""
 
-import math
 from typing import Any
 
 from plywise.core.jit import Ints, Record
 from plywise.games.protocol import CHANCE, OVER
 
 from .contract import Rules
-from .guessing import for_player_0, logistic
 
 ROLL, STOP = 0, 1
 MAX_FACES, MAX_HORIZON = 1000, 50_000
@@ -15,16 +13,13 @@ MAX_FACES, MAX_HORIZON = 1000, 50_000
 
 class Pig(Rules):
     check_bounds = False
+    always_has_a_move = True
 
     def __init__(self, goal: int, faces: int, horizon: int, piglet: bool) -> None:
         self.goal, self.faces, self.horizon, self.piglet = goal, faces, horizon, piglet
         self.branching = 2 if piglet else faces
-        self.luck = 1 - 1 / faces
         self.gain = 1.0 if piglet else (faces + 2) / 2  # of a lucky roll
         self.break_even = self.gain * (faces - 1)  # the stake at which a roll stops paying
-        kept = self.luck ** (faces - 1)
-        self.pace = kept * self.break_even  # the mean of a turn that stops there
-        self.spread = math.sqrt(kept * (1 - kept)) * self.break_even
 
     def start(self) -> dict[str, Any]:
         return {"own": 0, "other": 0, "stake": 0, "roller": 0, "decisions": 0}
@@ -94,22 +89,6 @@ class Pig(Rules):
 
     def move_merit(self, now: Record, action: int) -> float:
         return 0.7 if action == self.advice(now) else 0.3
-
-    def odds_of_waiting(self, own: float, other: float) -> float:
-        """The chance to win when the other's turn begins, as a race of two random walks."""
-        if own >= self.goal:
-            return logistic(math.inf)
-        turns = (2 * self.goal - own - other) / self.pace + 1
-        return logistic(1.7 * (own - other - self.pace / 2) / (self.spread * math.sqrt(turns)))
-
-    def evaluate(self, now: Record) -> float:
-        """The best of stopping now, after one roll, at the break-even stake and at the goal."""
-        lost, best = self.odds_of_waiting(now.own, now.other), 0.0
-        for more in (0.0, self.gain, self.break_even - now.stake, float(self.goal - now.own - now.stake)):
-            rolls = math.ceil(max(0.0, more) / self.gain)
-            kept = self.odds_of_waiting(now.own + now.stake + rolls * self.gain, now.other)
-            best = max(best, lost + self.luck**rolls * (kept - lost))
-        return for_player_0(now.roller, best)
 
 
 def twin(parameters: dict[str, Any]) -> Pig | None:

@@ -24,6 +24,7 @@ class Placement(Rules):
     """Actions are cells. Subclasses give `add_stone`, and a full board is a draw."""
 
     check_bounds = False
+    always_has_a_move = True
 
     def __init__(self, on_board: Any) -> None:
         self.on_board = np.ravel(on_board)

@@ -27,6 +27,7 @@ DESK_FIELDS = [
     ("least", "f8"),  # the bounds that hints put on the value
     ("most", "f8"),
     ("left", "i8"),  # the most moves that the game can still take, or UNKNOWN_LENGTH
+    ("played", "i8"),  # moves that a board has added to a tree
     ("action", "i8"),  # the last that was drawn
     ("candidates", "i8", (MOST_DRAWS,)),
 ]
@@ -235,9 +236,16 @@ class Steps:
             self._unadvised(now, desk)
 
     def propose(self, now: Record, desk: Record, draws: int) -> int:
-        """List candidates for a roll-out's move: the game's advice, or some independent draws."""
+        """List candidates for a roll-out's move: some independent draws."""
+        return self._propose(now, desk, draws, self._uniform_choice)
+
+    def advise(self, now: Record, desk: Record, draws: int) -> int:
+        """As `propose`, but among the moves that the game's hints leave."""
+        return self._propose(now, desk, draws, self._informed_choice)
+
+    def _propose(self, now: Record, desk: Record, draws: int, choose: Any) -> int:
         desk.count = _DRAWN
-        self._informed_choice(now, desk)
+        choose(now, desk)
         if now.turn == OVER:
             return OVER
         if now.turn == CHANCE or 0 <= desk.count <= 1 or draws == 1:

@@ -24,6 +24,7 @@ CELLS = np.array([sorted(range(9), key=lambda c: ~marks >> c & 1) for marks in r
 class UltimateTicTacToe(Rules):
     branching = 9
     check_bounds = False
+    always_has_a_move = True
 
     def start(self) -> dict[str, Any]:
         marks, won = np.zeros((2, 9), np.uint16), np.zeros(2, np.uint16)

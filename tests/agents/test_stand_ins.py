@@ -103,7 +103,9 @@ def test_an_oracle_tree_is_solved_alike_from_a_read_only_store(copied, tmp_path)
 def test_a_subclass_reaches_bots_with_its_own_rules():
     class NoMiddleState(type(ConnectFour().new_initial_state())):
         def legal_actions(self):
-            return [action for action in super().legal_actions() if action != 3 or self.is_terminal()]
+            return [
+                action for action in super().legal_actions() if action != 3 or self.is_terminal()
+            ]
 
     class NoMiddle(ConnectFour):
         def new_initial_state(self):

@@ -69,10 +69,12 @@ def test_a_refusal_names_its_reason(spec, error, words, capfd):
         (" Connect_Four ( Rows = 5 ) ", True),
         ("misere(game=connect_four(rows=5))", True),
         ("openspiel:connect_four", False),
-        ("hex", False),
+        ("hex", True),
+        ("openspiel:hex", False),
+        ("chess", False),
     ],
 )
-def test_connect_four_is_compiled_unless_openspiels_rules_are_asked_for(spec, compiled):
+def test_a_game_with_a_twin_is_compiled_unless_openspiels_rules_are_asked_for(spec, compiled):
     game = pickle.loads(pickle.dumps(load_game(spec)))
     assert is_compiled(Searchable(game).new_board()) == compiled
 

@@ -19,6 +19,7 @@ _FRAME = np.dtype(
 # A position's hash, with its lowest bits replaced by the log of the work that its bounds cost.
 _ENTRY = np.dtype([("key", "i8"), ("least", "f4"), ("most", "f4")])
 _WORK = 63
+_PORTION, _MOST_SKIPPED = 500, 64  # nodes; portions
 _ACTIONS = 4096  # actions that differ by a multiple of this share their merit
 
 
@@ -78,16 +79,18 @@ class Prover(_Fields, Compiled):
         return int(choices[frame.tried - 1])
 
     def examine(self, tree: Any, board: CompiledBoard, depth: int) -> None:
-        """A portion of search at a node of the tree's path. After failures, ever more are skipped."""
+        """A portion of search at a node of the tree's path. Each failure makes portions rarer."""
         head = self.head[0]
         head.skipped += 1
-        if depth == 0 or head.skipped <= head.failures or board.follow(tree.line, depth) == OVER:
+        if depth == 0 or not head.wanted or head.skipped <= head.failures:
+            return
+        if board.follow(tree.line, depth) == OVER:
             return
         head.skipped = 0
         remaining, target = board.remaining(), tree.target(depth)
-        bound = self.bound(board, target, int(tree.temper.nodes))
+        bound = self.bound(board, target, _PORTION)
         if bound == UNKNOWN:
-            head.failures = min(head.failures + 0.25, tree.temper.patience)
+            head.failures = min(head.failures + 1, _MOST_SKIPPED)
         else:
             head.failures /= 2
             lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
@@ -131,11 +134,9 @@ class Prover(_Fields, Compiled):
         return UNKNOWN
 
 
-class _NoFields(NamedTuple):
-    unused: int = 0
+class NoProver:
+    """For games that are not compiled, where the search would cost more than it proves."""
 
-
-class NoProver(_NoFields, Compiled):
     def examine(self, tree: Any, board: Any, depth: int) -> None:
         pass
 
@@ -145,7 +146,11 @@ def _verdict(least: float, most: float, target: float) -> float:
     return least if least >= target else most if most < target else UNKNOWN
 
 
-def new_prover(board: Any, megabytes: float) -> Prover:
+def new_prover(board: Any, megabytes: float, wanted: bool = True) -> Any:
+    """One that is not `wanted` does nothing, but spares the compiling of another search."""
+    if not isinstance(board, CompiledBoard):
+        return NoProver()
+    megabytes = megabytes if wanted else 0.01
     table = np.zeros(2 ** int(np.clip(np.log2(megabytes * 2**16), 10, 19)), _ENTRY)
     touch(table, 8)
     choices = np.empty((SLOTS, len(board.moves)), np.int64)
@@ -154,5 +159,5 @@ def new_prover(board: Any, megabytes: float) -> Prover:
         np.zeros(SLOTS, _FRAME),
         choices,
         np.zeros((2, _ACTIONS)),
-        scalars(skipped=0, failures=0.0),
+        scalars(wanted=wanted, skipped=0, failures=0.0),
     )

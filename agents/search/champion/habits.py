@@ -1,14 +1,13 @@
 """What a few seeded random games show about a game."""
 
-import functools
 import random
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from plywise.games.pickling import fingerprint
+from plywise.games.pickling import once_per_game
 from plywise.games.protocol import CHANCE, OVER, actions_of, random_action, turn_of
 
-_GAMES, _PLIES = 6, 150
+_GAMES, _PLIES, _LONG = 6, 150, 60
 _MOST_OUTCOMES = 200  # listing more, again and again, would take too long
 
 
@@ -27,6 +26,11 @@ class Habits(NamedTuple):
         """
         return self.alternates and self.replayed < 0.75 and self.lasting >= 0.5
 
+    @property
+    def rollouts_say_little(self) -> bool:
+        """As in long games and those of much luck, unless they fill a board with lasting stones."""
+        return (self.length > _LONG and self.lasting < 0.9) or self.outcomes > _MOST_OUTCOMES
+
 
 class _Step(NamedTuple):
     turn: int
@@ -34,28 +38,18 @@ class _Step(NamedTuple):
     chosen: int
 
 
+@once_per_game
 def habits_of(game: Any) -> Habits:
-    key = fingerprint(game)
-    known = _memo(key) if key else []
-    if not known:
-        rng = random.Random(0)
-        games = [_random_game(game, rng) for _ in range(_GAMES)]
-        chances = [len(step.actions) for steps in games for step in steps if step.turn == CHANCE]
-        known.append(
-            Habits(
-                alternates=all(map(_alternates, games)),
-                replayed=_share([found for steps in games for found in _replayed(steps)]),
-                lasting=_share([found for steps in games for found in _lasting(steps)]),
-                length=sum(map(len, games)) / _GAMES,
-                outcomes=max(chances, default=0),
-            )
-        )
-    return known[0]
-
-
-@functools.lru_cache(maxsize=64)
-def _memo(key: Any) -> list[Habits]:
-    return []
+    rng = random.Random(0)
+    games = [_random_game(game, rng) for _ in range(_GAMES)]
+    chances = [len(step.actions) for steps in games for step in steps if step.turn == CHANCE]
+    return Habits(
+        alternates=all(map(_alternates, games)),
+        replayed=_share([found for steps in games for found in _replayed(steps)]),
+        lasting=_share([found for steps in games for found in _lasting(steps)]),
+        length=sum(map(len, games)) / _GAMES,
+        outcomes=max(chances, default=0),
+    )
 
 
 def _random_game(game: Any, rng: random.Random) -> list[_Step]:

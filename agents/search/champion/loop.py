@@ -18,7 +18,7 @@ def simulate_and_look(tree: ChampionTree, board: Any, prover: Any, count: int) -
         count -= _STRIDE
         depth = tree.take_due()
         if depth >= 0:
-            if tree.head[0]["first_look"] and not tree.ordered and tree.temper.scans:
+            if tree.head[0]["first_look"] and tree.proves and not tree.temper.ordered:
                 _find_endings(tree, board, depth)
             prover.examine(tree, board, depth)
             if tree.must_pause():

@@ -36,7 +36,7 @@ class PlayingBoard(NativeBoard):
 
 
 class RecordingBoard(PlayingBoard):
-    """Notes each roll-out as a trail. It takes the players to alternate: a rare slip is harmless."""
+    """Notes each roll-out as a trail, as if the players alternated: a rare slip is harmless."""
 
     def __init__(self, game: Any, policy: Policy) -> None:
         super().__init__(game)

@@ -1,12 +1,13 @@
 """The champion's tree: UCT with proofs, whose new moves start from all that is known of them."""
 
-from typing import NamedTuple
+import random
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from plywise.agents.search.bandit import Bandit
+from plywise.agents.search.bandit import Bandit, root_log
 from plywise.agents.search.proofs import for_mover
-from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type
+from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type, tree_buffers
 from plywise.core.jit import Floats, Ints, Record, Records
 from plywise.core.rng import Rng
 from plywise.games.evaluators.policy import Policy
@@ -15,31 +16,29 @@ from plywise.games.protocol import CHANCE
 CHAMPION_NODE = node_type(
     *((name, "f4") for name in ("spread", "merit", "amaf_visits", "amaf_wins", "minimax", "due"))
 )
-BUCKETS = 2**14  # actions that differ by a multiple of this share their record
 # By player and action: the last simulation that had it, and its recent results anywhere.
 ACTION_RECORD = np.dtype([("simulation", "i8"), ("visits", "f4"), ("wins", "f4")])
 
 _CHILDREN_PER_VISIT = 50  # each so many siblings delay a node's expansion by a visit
+_NARROW = 8  # moves; among more, the exploration constant shrinks in proportion
+_MERIT = 1.5  # the weight of the game's opinion of a move, before its first visit
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
+_INHERITED = 30.0  # the most results that a new node takes from its action's record
 _BEFORE_FORCED = 256  # simulations, so that a forced move still comes with a value
-_LEAST_VISITS = 16  # before a node gets a closer look
+_FIRST_LOOK, _BETWEEN_LOOKS = 16, 256  # visits before a node gets a closer look
 _GOLDEN = 0.6180339887498949
 
 
 class Temper(NamedTuple):
-    """How much each kind of knowledge counts."""
+    """What is known of a move besides its results, and how much that counts."""
 
-    first_guess: float = 0.75  # the value of an untried move, worth one visit
+    first_guess: float  # the value of an untried move, worth one visit
     amaf: float = 0.0  # the most visits that all-moves-as-first results can be worth
-    inherited: float = 80.0  # the most results that a new node takes from its action's record
-    merit: float = 0.0  # the weight of the game's opinion of a move
     minimax: float = 0.0  # the share of a move's score that comes from best play among the guesses
-    outcomes: float = 0.0  # the visits that a chance node waits for its children
-    delay: float = 0.0
-    period: float = 256.0
-    nodes: float = 500.0
-    patience: float = 32.0
-    scans: float = 1.0
+    foresees: bool = False  # whether the board lists each move with a guess at its value
+    rated: bool = False  # or with its merit
+    ordered: bool = False  # whether it lists the best moves first
+    outcomes: int = 0  # the visits that a chance node waits for its children
 
 
 class _Fields(NamedTuple):
@@ -49,10 +48,9 @@ class _Fields(NamedTuple):
     rng: Rng
     head: Records
     policy: Policy  # for its trail
-    records: Records  # [2, BUCKETS]
+    records: Records  # [2, buckets] actions that differ by a multiple share one
     c: float
     proves: bool
-    ordered: bool  # whether the board lists the best moves first
     temper: Temper
 
 
@@ -65,13 +63,22 @@ class ChampionTree(_Fields, Bandit):
         node, parent = self.nodes[self.path[depth]], self.nodes[self.path[depth - 1]]
         if turn == CHANCE:
             return bool(node.visits >= self.temper.outcomes)
-        return bool(node.visits > parent.count // _CHILDREN_PER_VISIT + self.temper.delay)
+        if self.temper.foresees:
+            return bool(depth == self.head[0].selected)
+        return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
 
     def _fraction(self, node: Record) -> float:
         """Spread the outcomes evenly, and give rival moves the same luck in the same order."""
         head = self.head[0]
         head.draws += 1
         return float((head.luck * head.draws**3 + _GOLDEN * node.visits) % 1)
+
+    def _weight(self, node: Record) -> Any:
+        """Where something is known of many moves, exploring all would leave no time for any."""
+        temper = self.temper
+        informed = temper.rated or temper.amaf > 0 or temper.minimax > 0
+        share = min(1.0, _NARROW / node.count) if informed else 1.0
+        return np.float32(self.c * share) * root_log(node.visits + 2)
 
     def _select(self, node: Record) -> int:
         """Now and then pass over a solved child, which teaches nothing, for an open one."""
@@ -92,17 +99,18 @@ class ChampionTree(_Fields, Bandit):
         """As in GRAVE, a new node borrows statistics from further up the tree."""
         temper = self.temper
         for index in children(node):
-            merit = odds[index - node.first] - 0.5 if temper.merit else 0.0
-            self.nodes[index].score = temper.merit * merit
-        if not self.ordered:
+            told = temper.rated or temper.foresees
+            self.nodes[index].score = odds[index - node.first] if told else 0.5
+        if temper.rated or not temper.ordered:
             self._shuffle_children(node, True)
         for index in children(node):
             child = self.nodes[index]
-            child.merit, child.amaf_visits, child.amaf_wins = child.score, 0.0, 0.0
-            child.minimax = node.minimax
+            child.merit = _MERIT * (child.score - 0.5) * temper.rated
+            child.amaf_visits = child.amaf_wins = 0.0
+            child.minimax = child.score if temper.foresees else node.minimax
             if temper.amaf:
                 record = self._record(node.turn, child.action)
-                share = min(1.0, temper.inherited / (record.visits + 1e-9))
+                share = min(1.0, _INHERITED / (record.visits + 1e-9))
                 child.amaf_visits, child.amaf_wins = share * record.visits, share * record.wins
             self._rescore(child, node.turn)
 
@@ -115,7 +123,7 @@ class ChampionTree(_Fields, Bandit):
         node.due, node.minimax = 0.0, 0.5
 
     def _record(self, player: int, action: int) -> Record:
-        return self.records[player, action & (BUCKETS - 1)]
+        return self.records[player, action & (self.records.shape[1] - 1)]
 
     def _rescore(self, node: Record, turn: int) -> None:
         """The mean, drawn toward a guess that counts as some visits. This is RAVE's schedule."""
@@ -148,16 +156,17 @@ class ChampionTree(_Fields, Bandit):
         return self.must_pause()
 
     def _back_up_guess(self, value: float) -> None:
-        """Lanctot et al.'s implicit minimax, over the children that have been tried."""
+        """Lanctot et al.'s implicit minimax, over the children that have a guess."""
         depth = self.head[0].depth
         leaf = self.nodes[self.path[depth]]
         leaf.minimax += (value - leaf.minimax) / (1 if leaf.count else leaf.visits + 1)
         for above in range(depth - 1, -1, -1):
             node, tried = self.nodes[self.path[above]], self.path[above + 1]
             best, total, weight = -1.0, 0.0, 1e-30
+            foreseen = self.temper.foresees and node.turn != CHANCE
             for index in children(node):
                 child = self.nodes[index]
-                if child.visits or index == tried:
+                if child.visits or index == tried or foreseen:
                     guess = min(max(child.minimax, child.lower), child.upper)
                     best = max(best, for_mover(guess, node.turn))
                     total, weight = total + child.score * guess, weight + child.score
@@ -205,10 +214,10 @@ class ChampionTree(_Fields, Bandit):
         """The depth of a node on the last path that has earned a closer look, or -1."""
         for depth in range(self.head[0].depth, -1, -1):
             node = self.nodes[self.path[depth]]
-            first_look = 0 if depth == 0 else max(node.count, _LEAST_VISITS)
+            first_look = 0 if depth == 0 else max(node.count, _FIRST_LOOK)
             if node.count and node.lower < node.upper and node.visits > max(node.due, first_look):
                 self.head[0].first_look = node.due == 0 and node.turn != CHANCE
-                node.due = node.visits + self.temper.period
+                node.due = node.visits + _BETWEEN_LOOKS
                 return depth
         return -1
 
@@ -225,3 +234,17 @@ class ChampionTree(_Fields, Bandit):
         if winning and node.upper > 0.5:
             return max(float(node.lower), 0.5) + 1e-6
         return min(float(node.upper), 0.5)
+
+
+def new_tree(
+    megabytes: float, temper: Temper, policy: Policy, c: float, proves: bool, rng: random.Random
+) -> ChampionTree:
+    head: dict[str, Any] = {"stamp": 0, "draws": 0, "luck": rng.random(), "first_look": False}
+    return ChampionTree(
+        **tree_buffers(CHAMPION_NODE, megabytes, **head),
+        policy=policy,
+        records=np.zeros((2, policy.head["buckets"][0] if temper.amaf else 1), ACTION_RECORD),
+        c=float(c),
+        proves=proves,
+        temper=temper,
+    )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plywise.core.jit import Ints, Record, count_bits
+from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
 from plywise.games.protocol import OVER
 from plywise.games.rules.state import RulesState, state_with
 
@@ -110,26 +110,32 @@ class Bitboard(Shape):
         return count
 
     def value_bounds(self, now: Record) -> tuple[float, float]:
-        most = self.most_against_follow_up(now.own, now.filled)
+        most = self.most_against_follow_up(now.own, now.filled, self.threats(now.own ^ now.filled))
         return (1 - most, 1.0) if now.turn else (0.0, most)
 
-    def most_against_follow_up(self, stones: int, filled: int) -> float:
-        """The mover's best result if the opponent always answers on top (Allis's Claimeven).
+    def most_against_follow_up(self, stones: int, filled: int, threats: int) -> float:
+        """The mover's best result if the opponent, who has `threats`, always answers on top.
 
-        That takes an even number of empty cells. Columns with an odd number pair up with each
-        other, and their lowest empty cells are counted as the mover's.
+        This is Allis's Claimeven, and takes an even number of empty cells. Columns with an odd
+        number pair up with each other, and their lowest empty cells are counted as the mover's.
         """
-        empty = self.all_cells ^ filled
-        if self.misere or count_bits(empty) % 2:
+        if self.misere:
             return 1.0
-        claimed = empty & self.tops & ~self.playable(filled)
-        theirs = stones ^ filled
-        beyond = self.threats(theirs) & claimed  # the game ends before these are passed
+        empty, claimed = self.all_cells ^ filled, self.tops
+        if count_bits(empty) % 2:
+            # His odd threat: the cells above it are never reached, and the rest are even.
+            odd = threats & empty & ~self.tops & ~self.playable(filled)
+            if not odd:
+                return 1.0
+            column = self.column(trailing_zeros(odd) // (self.rows + 1))
+            empty, claimed = empty & ~(column & -2 << trailing_zeros(odd)), claimed ^ column
+        claimed &= empty & ~self.playable(filled)
+        beyond = threats & claimed  # the game ends before these are passed
         for _ in range(self.rows - 1 if beyond else 0):
             beyond |= beyond << 1 & self.all_cells
         if has_line(stones | (empty & ~claimed & ~beyond), self.rows, self.length):
             return 1.0
-        return 0.0 if has_line(theirs | claimed, self.rows, self.length) else 0.5
+        return 0.0 if has_line(stones ^ filled | claimed, self.rows, self.length) else 0.5
 
     def informed_rollout(self, now: Record, rng: Any) -> float:
         player, stones, filled = now.turn, now.own, now.filled
@@ -138,6 +144,8 @@ class Bitboard(Shape):
             sound = self.sound_cells(filled, own, theirs)
             if sound & own:
                 return self.value_of_line(player)
+            if theirs & ~filled and self.most_against_follow_up(stones, filled, theirs) == 0:
+                return self.value_of_line(1 - player)
             candidates = sound & ~(own >> 1) or sound  # rather keep one's own threats
             skipped = self.below(rng, count_bits(candidates))
             for column in range(self.columns - 1):

@@ -49,6 +49,7 @@ def has_line(stones: int, rows: int, length: int) -> bool:
 
 class Shape(Rules):
     check_bounds = False
+    always_has_a_move = True
 
     def __init__(self, columns: int, rows: int, length: int, misere: bool) -> None:
         self.columns, self.rows, self.length, self.misere = columns, rows, length, misere

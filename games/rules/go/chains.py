@@ -17,6 +17,7 @@ NO_POINT = 0
 
 class Chains(Rules):
     check_bounds = False
+    always_has_a_move = True
 
     def __init__(self, size: int) -> None:
         width = size + 1

@@ -124,4 +124,4 @@ class Go(Chains):
         rows = str(theirs).splitlines()[-self.size - 1 : -1]
         owners = ours.words.view(ours.machine.layout)["owner"][0, self.points]
         drawn = np.frombuffer(b"XO+", np.uint8)[owners].tobytes().decode()
-        return drawn == "".join(row[-self.size :] for row in reversed(rows))
+        return bool(drawn == "".join(row[-self.size :] for row in reversed(rows)))

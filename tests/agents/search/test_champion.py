@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from toy_games import Nim, NimState, after
 
-from plywise.agents import Budget, ChampionAgent
+from plywise.agents import Budget, ChampionAgent, make_agent
 from plywise.agents.search.champion.exact import new_prover
 from plywise.agents.search.champion.habits import habits_of
-from plywise.core.jit import join
+from plywise.agents.search.champion.value_model import new_value_model
+from plywise.core.jit import bind, join
 from plywise.games import ConnectFour, Pearl, load_game
 from plywise.games.searchable import Searchable
 from plywise.tournaments import Tournament
@@ -125,3 +126,41 @@ def test_hints_do_not_weaken_it_in_misere():
     game, agents = "connect_four(columns=15,x_in_row=5,misere=true)", ["champion", "uct"]
     standings = Tournament(game, agents, games=40, rollouts=1000, workers=1).run().standings
     assert {standing.agent: standing.score for standing in standings}["champion"] > 0.35
+
+
+def test_without_a_twin_it_learns_that_material_counts():
+    game = load_game("chess")
+    state = game.new_initial_state("rnb1kbnr/pppp1ppp/8/4p3/7q/5N2/PPPPPPPP/RNBQKB1R w KQkq - 0 1")
+    decision = ChampionAgent(game, 1).choose(state, Budget(rollouts=600))
+    assert (state.action_to_string(decision.action), decision.evaluator) == ("Nxh4", "learned")
+    assert not any(move.proved for move in decision.moves)
+
+
+def test_the_value_model_fits_a_known_logistic_law():
+    model, rng = new_value_model(load_game("quoridor(board_size=3)")), np.random.default_rng(0)
+    steps, cells = bind(model), model.observation.shape[1]
+
+    def look_at(cell):
+        model.observation[:] = 0
+        model.observation[0, cell] = 1
+        return 1 / (1 + np.exp(2 - cell // 5))  # by the pawn's row
+
+    for cell in rng.integers(cells, size=6000):
+        steps.learn(0, 10, float(rng.random() < look_at(cell)), 1.0)
+    for cell in range(cells):
+        assert look_at(cell) == pytest.approx(steps.predict(0, 10), abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("game", "spec", "evaluator"),
+    [
+        ("othello", "champion", "game"),
+        ("othello", "champion(evaluator=random)", "random"),
+        ("connect_four", "champion", "informed"),
+        ("connect_four", "champion(hints=false,learn=false)", "random"),
+        ("twixt", "champion", "random"),
+    ],
+)
+def test_the_decision_names_what_valued_its_leaves(game, spec, evaluator):
+    agent = make_agent(spec, game, 1)
+    assert agent.choose(agent.game.new_initial_state(), Budget(rollouts=50)).evaluator == evaluator

@@ -291,6 +291,6 @@ def test_an_agent_merges_transpositions_only_where_that_is_sound():
     agent = make_agent("lucb_micro(depth=3,transpositions=true)", game, 1)
     assert agent.choose(game.new_initial_state(), Budget(rollouts=100_000)).action == 3
     with pytest.raises(TreeError, match="position_key"):
-        make_agent("lucb_micro(transpositions=true)", "hex")
+        make_agent("lucb_micro(transpositions=true)", "openspiel:hex")
     with pytest.raises(SpecError, match="transpositions"):
         make_agent("scr(transpositions=true)", game)

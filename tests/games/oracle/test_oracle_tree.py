@@ -118,7 +118,7 @@ def test_transpositions_give_the_known_number_of_positions():
 
 
 def test_transpositions_need_a_position_key():
-    game = load_game("go(board_size=3)")
+    game = load_game("openspiel:go(board_size=3)")
     with pytest.raises(TreeError, match="position_key"):
         OracleTree.from_state(game, game.new_initial_state(), transpositions=True)
 

@@ -3,6 +3,7 @@ import contextlib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rules_games import Domineering
 from toy_games import Nim, NimState
 
 from plywise.games import GameError, IllegalMoveError, load_game
@@ -160,3 +161,13 @@ def test_unfit_cells_get_a_plain_message_and_moves_are_still_read(cells):
         view_of(state).draw(state)
     with pytest.raises(IllegalMoveError, match="Nearest: 3"):
         parse_move(state, "4")
+
+
+def test_rules_offer_cells_too():
+    class Drawn(Domineering):
+        def cells(self, now):
+            return [[".x"[taken] for taken in row] for row in now.taken.reshape(self.size, -1)]
+
+    state = Drawn(3).new_initial_state().child(0)
+    rows = view_of(state).draw(state).rows
+    assert [[cell.owner for cell in row] for row in rows] == [[0, None, None]] * 2 + [[None] * 3]

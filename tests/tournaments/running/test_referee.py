@@ -139,7 +139,7 @@ class BrokenState(NimState):
 
 def test_a_fault_of_the_game_in_a_search_stops_the_run(play, tmp_path):
     with pytest.raises(TournamentError, match=r"faulty, as probe found: .*apply_action") as caught:
-        play(lambda state: state.apply_action(1), BrokenNim(), out=tmp_path / "run")
+        play(lambda state: state.apply_action(1), BrokenNim(), out=tmp_path / "run", workers=1)
     assert not (tmp_path / "run" / "games.jsonl").exists()
     assert "KeyError: 'in the rules'" in Path(str(caught.value).split()[-1]).read_text()
     assert len(noted("made")) == len(noted("closed"))
