@@ -6,6 +6,8 @@ import sys
 
 import typer
 
+import plywise
+
 from . import analyse, export, gtp, listing, play, report, solve, tournament, tune
 from .output import note
 
@@ -35,9 +37,7 @@ for command in (
 @app.callback(invoke_without_command=True)
 def _options(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
     if version:
-        from importlib.metadata import version as version_of
-
-        print(f"plywise {version_of('plywise')}")
+        print(f"plywise {plywise.__version__}")
         raise typer.Exit
 
 

@@ -14,7 +14,8 @@ WIDTH = 96
 HEAD = """# API reference
 
 Every public name, by the package that it is imported from. This page is made from the docstrings
-by `.venv/bin/python scripts/make_api.py`, so change those and not the page."""
+by `.venv/bin/python scripts/make_api.py`, so change those and not the page. The release
+is `plywise.__version__`, or on the command line `plywise --version`."""
 
 
 def page() -> str:

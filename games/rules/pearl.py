@@ -51,6 +51,7 @@ class Pearl:
         self.seed = seed
 
     def new_initial_state(self) -> "PearlState":
+        """The root."""
         return PearlState(self)
 
     def min_utility(self) -> float:

@@ -59,8 +59,10 @@ class RulesState(CommonMethods):
         """The state after many moves, in one call; None if one of them is not legal."""
         words, machine = self.words.copy(), self.machine
         desk = machine.run("settle", words)[1]
-        routines = machine.address("advance"), machine.address("settle")
-        if not _replay(*routines, words, desk.head, desk.moves, np.array(actions, np.int64)):
+        quick = not machine.guarded and hasattr(self.game, "admits")
+        admit = machine.address("admit") if quick else 0
+        routines = machine.address("advance"), machine.address("settle"), admit
+        if not _replay(routines, words, desk.head, desk.moves, np.array(actions, np.int64)):
             return None
         return RulesState(machine, words, (*self._history, *actions))
 
@@ -111,13 +113,17 @@ def _restored(rules: Any, words: bytes, history: Sequence[int]) -> RulesState:
 
 
 @kernel
-def _replay(advance: int, settle: int, words: Ints, desk: Records, moves: Ints, line: Ints) -> bool:
+def _replay(
+    routines: tuple[int, int, int], words: Ints, desk: Records, moves: Ints, line: Ints
+) -> bool:
+    advance, settle, admit = routines
     for action in line:
-        legal = False
-        for index in range(desk[0].count if words[0] != OVER else 0):
+        legal = admit != 0 and call_at(admit, words, desk, action) != 0
+        for index in range(desk[0].count if words[0] != OVER and not admit else 0):
             legal |= moves[index] == action
         if not legal:
             return False
         call_at(advance, words, desk, action)
-        call_at(settle, words, desk, 0)
+        if not admit:
+            call_at(settle, words, desk, 0)
     return True

@@ -212,6 +212,10 @@ class Steps:
         """Returns the game's own hash."""
         return int(np.int64(self.rules.position_hash(now)))
 
+    def admit(self, now: Record, desk: Record, action: int) -> int:
+        """Returns 1 if the action is legal, for a twin that can tell without listing the moves."""
+        return int(now.turn != OVER and self.rules.admits(now, action))
+
     def _listed_choice(self, now: Record, desk: Record) -> None:
         """Put a move on the desk, unless it turns out that the game is over."""
         if self.settle(now, desk, 0) != OVER:

@@ -1,9 +1,12 @@
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 from running import BAD_AGENTS, plywise, plywise_json
 
+from plywise import __version__
 from plywise.agents.registry import AGENTS, ENGINES
 
 
@@ -37,6 +40,12 @@ def test_what_an_agent_prints_stays_out_of_the_json(tmp_path):
         0,
     )
     assert "[red]x[/red]" in plywise("report", tmp_path).stdout
+
+
+def test_the_command_and_python_give_the_projects_version():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert plywise("--version").stdout == f"plywise {project['version']}\n"
+    assert __version__ == project["version"]
 
 
 def test_flags_override_a_config(tmp_path):

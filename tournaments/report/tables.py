@@ -90,9 +90,8 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
 
 def heading(summary: Summary) -> str:
     settings, games = summary["settings"], summary["games"]
-    count = (
-        f"{games:,}" if games == summary["scheduled"] else f"{games:,} of {summary['scheduled']:,}"
-    )
+    whole = games == summary["scheduled"] or summary["sprt"]  # whose number of games is only a cap
+    count = f"{games:,}" if whole else f"{games:,} of {summary['scheduled']:,}"
     return f"{', '.join(settings['game'])} at {', '.join(settings['budgets'])}: {count} games"
 
 
@@ -178,7 +177,9 @@ def _forfeits(summary: Summary) -> Table:
         [f["agent"], f["termination"].replace("_", " "), f"{f['games']:,}", f["reason"]]
         for f in summary["forfeits"]
     ]
-    return Table("Forfeits", ["Agent", "Kind", "Games", "First reason"], rows, left=(0, 1, 3))
+    raised = any(f["termination"] == "error" for f in summary["forfeits"])
+    notes = ["A tournament's folder keeps the tracebacks, in games.jsonl."] * raised
+    return Table("Forfeits", ["Agent", "Kind", "Games", "First reason"], rows, notes, (0, 1, 3))
 
 
 def _sprt(summary: Summary) -> str:

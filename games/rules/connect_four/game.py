@@ -44,6 +44,7 @@ class ConnectFour:
         self.misere = misere
 
     def new_initial_state(self) -> "ConnectFourState":
+        """The empty board."""
         return ConnectFourState(self)
 
     def min_utility(self) -> float:

@@ -54,6 +54,13 @@ class Go(Chains):
         moves[count] = self.passing
         return count + 1
 
+    def admits(self, now: Record, action: int) -> bool:
+        """Listing all moves at each step would make a long history slow to follow."""
+        if not 0 <= action < self.passing:
+            return action == self.passing
+        point = self.points[action]
+        return bool(now.owner[point] == EMPTY and self.allows(now, now.turn, point))
+
     def play(self, now: Record, action: int) -> None:
         point = self.point_of[action]
         now.moves += 1

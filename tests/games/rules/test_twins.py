@@ -48,3 +48,10 @@ def test_what_a_twin_does_not_cover_is_left_to_openspiel(spec, position):
     state = game.new_initial_state(position) if position else game.new_initial_state()
     searchable = Searchable(game)
     assert not searchable.compiled or searchable.state(state) is None
+
+
+def test_a_long_history_of_go_is_followed_only_through_legal_moves():
+    game = load_game("go(board_size=9)")
+    ours = Searchable(game).state(theirs := random_position(game, random.Random(0), 0.8))
+    admitted = [action for action in range(-1, 84) if ours.after([action])]
+    assert admitted == theirs.legal_actions()

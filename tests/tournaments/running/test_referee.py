@@ -28,7 +28,7 @@ def play(monkeypatch, tmp_path):
         monkeypatch.setattr(probes.Scripted, "script", staticmethod(script))
         probes.events.clear()
         agents = {"probe": agent, "random": "random"}
-        records = Tournament(game or Nim(21), agents, games=2, **settings).run().records()
+        records = Tournament(game or Nim(21), agents, **{"games": 2} | settings).run().records()
         return sorted(records, key=lambda record: record["players"])  # the probe's seat in order
 
     return play
@@ -139,7 +139,7 @@ class BrokenState(NimState):
 
 def test_a_fault_of_the_game_in_a_search_stops_the_run(play, tmp_path):
     with pytest.raises(TournamentError, match=r"faulty, as probe found: .*apply_action") as caught:
-        play(lambda state: state.apply_action(1), BrokenNim(), out=tmp_path / "run", workers=1)
+        play(lambda state: state.apply_action(1), BrokenNim(), out=tmp_path / "run", games=1)
     assert not (tmp_path / "run" / "games.jsonl").exists()
     assert "KeyError: 'in the rules'" in Path(str(caught.value).split()[-1]).read_text()
     assert len(noted("made")) == len(noted("closed"))
