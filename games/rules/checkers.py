@@ -9,7 +9,7 @@ from plywise.core.jit import Record
 from plywise.games.protocol import OVER
 
 from .grids import MAX_CELLS, GridRules
-from .guessing import guess
+from .guessing import best_of_three, guess
 
 DIRECTIONS = (-1, -1), (-1, 1), (1, 1), (1, -1)  # two for the men of each player
 QUIET_MOVES = 40  # without a capture, for a draw
@@ -119,15 +119,7 @@ class Checkers(GridRules):
         return float(merit - 0.35 * (exposed & inside))
 
     def informed_move(self, now: Record, rng: Any) -> Any:
-        best, most = -1, -1.0
-        for _ in range(3):
-            action = self.random_move(now, rng)
-            if action is None:
-                return None
-            merit = self.move_merit(now, action + 0)
-            if merit > most:
-                best, most = action + 0, merit
-        return best
+        return best_of_three(self, now, rng)
 
     def strength(self, now: Record, player: int) -> float:
         pieces, total = now.pieces[player], 0.0

@@ -11,7 +11,7 @@ from plywise.games.protocol import OVER
 from .bits import BYTES, nth_bit, signed, without_lowest
 from .contract import Rules
 from .eight_by_eight import neighbours
-from .guessing import guess
+from .guessing import best_of_three, guess
 from .repetition import board_hash, forget, remember, seen, trail_fields
 
 MAX_LENGTH = 10_000
@@ -170,15 +170,8 @@ class LinesOfAction(Rules):
 
     def informed_move(self, now: Record, rng: Any) -> Any:
         """The win at once, or the best of three random moves."""
-        best, most = self.winning_move(now), 0.0
-        for _ in range(3 if best < 0 else 0):
-            action = self.random_move(now, rng)
-            if action is None:
-                return None
-            merit = self.move_merit(now, action + 0)
-            if merit > most:
-                best, most = action + 0, merit
-        return best
+        win = self.winning_move(now)
+        return win if win >= 0 else best_of_three(self, now, rng)
 
     def evaluate(self, now: Record) -> float:
         if self.winning_move(now) >= 0:
