@@ -16,7 +16,11 @@ class Othello(StonesDialect):
         return {index: "xo".index(cell) for index, cell in enumerate(cells) if cell != "-"}
 
     def lead(self, state: Any) -> float:
-        return sum(1 if colour == BLACK else -1 for colour in self.stones(state).values())
+        """At the end, empty cells count for the winner, as they do in tournaments."""
+        stones = self.stones(state)
+        lead = sum(1 if colour == BLACK else -1 for colour in stones.values())
+        empty = self.cells - len(stones) if state.is_terminal() and lead else 0
+        return lead + empty if lead > 0 else lead - empty
 
     def with_mover(self, state: Any, colour: int) -> Any:
         if state.is_terminal() or state.current_player() == colour:

@@ -267,23 +267,35 @@ def test_a_real_engine_finds_a_mate_by_castling_from_a_set_up_position():
     assert name in ("O-O#", "Rf1#") and len(mates) == 2
 
 
-@pytest.mark.parametrize(
-    ("command", "name"),
-    [
-        pytest.param(f"{GNUGO} --never-resign", "go(board_size=6)", marks=needs("gnugo")),
-        pytest.param("gtp-rhino -l 1", "othello", marks=needs("gtp-rhino")),
-    ],
-)
-def test_a_real_engine_beats_random_moves_by_openspiels_count(command, name):
-    game, rng = load_game(name), random.Random(0)
-    with contextlib.closing(make_agent(f'gtp(command="{command}")', game)) as agent:
-        state = game.new_initial_state()
-        while not state.is_terminal():
-            if state.current_player() == 0:
-                state.apply_action(agent.choose(state, Budget(rollouts=1)).action)
-            else:
-                state.apply_action(rng.choice(state.legal_actions()))
-    assert state.returns()[0] == 1
+def against_random_moves(agent, seed):
+    """The end of a game in which the agent moves first."""
+    state, rng = agent.game.new_initial_state(), random.Random(seed)
+    while not state.is_terminal():
+        if state.current_player() == 0:
+            state.apply_action(agent.choose(state, Budget(rollouts=1)).action)
+        else:
+            state.apply_action(rng.choice(state.legal_actions()))
+    return state
+
+
+@needs("gnugo")
+def test_a_real_engine_beats_random_moves_by_openspiels_count():
+    spec = f'gtp(command="{GNUGO} --never-resign")'
+    with contextlib.closing(make_agent(spec, "go(board_size=6)")) as agent:
+        assert against_random_moves(agent, 0).returns()[0] == 1
+
+
+@needs("gtp-rhino")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_real_engine_ends_with_the_same_board_and_score(seed):
+    """Rhino takes no seed, so nothing here may depend on its moves, nor on who wins."""
+    with contextlib.closing(make_agent('gtp(command="gtp-rhino -l 1")', "othello")) as agent:
+        state = against_random_moves(agent, seed)
+        agent._show(state, agent._soon())
+        board, score = (agent._ask(word, agent._soon()) for word in ("showboard", "final_score"))
+    rows = [line.split()[1:9] for line in str(state).upper().replace("-", ".").splitlines()[2:10]]
+    assert [line.split()[1:] for line in board.splitlines()[-8:]] == rows
+    assert score == dialect_of(agent.game).result(state)
 
 
 @needs("gnugo")

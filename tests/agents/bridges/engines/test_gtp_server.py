@@ -207,3 +207,10 @@ def test_what_an_agent_prints_stays_out_of_the_responses(tmp_path):
     )
     done = plywise("gtp", "--game=hex", f"--agent={tmp_path}/loud.py:Loud", input="genmove b")
     assert done.stdout == "= I1\n\n"
+
+
+def test_the_empty_cells_of_othello_go_to_the_winner_once_the_game_is_over():
+    wipe_out = ["e6", "f4", "e3", "f6", "g5", "d6", "e7", "f5", "c5"]
+    moves = [f"play {'bw'[ply % 2]} {cell};final_score" for ply, cell in enumerate(wipe_out)]
+    answers = say(server("othello"), ";".join(moves))
+    assert (answers[1], answers[-1]) == ("= B+3", "= B+64")
