@@ -20,6 +20,8 @@ _UNTIMED = 10  # a move without a time limit may take this many timeouts
 class EngineAgent(Agent):
     """An engine starts when its agent is made, and again if it is needed after `close`."""
 
+    _returns_end_lines = False  # whether the protocol lets a carriage return end a line
+
     def __init__(self, game: str | Game, seed: int | None, command: Any, timeout: str) -> None:
         super().__init__(game, seed)
         if not isinstance(command, str):
@@ -81,7 +83,7 @@ class EngineAgent(Agent):
         """Hold an exchange with the engine. One that is cut short ends the engine too."""
         try:
             if not self._process:
-                self._process = EngineProcess(self._command)
+                self._process = EngineProcess(self._command, self._returns_end_lines)
                 self._greet(self._soon())
             return exchange()
         except BaseException:

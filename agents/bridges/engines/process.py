@@ -31,7 +31,8 @@ _GUARD = "import os; os.read(0, 1); os.killpg(0, 9)"
 class EngineProcess:
     """A running engine. Deadlines are on the clock of `time.perf_counter`."""
 
-    def __init__(self, command: str) -> None:
+    def __init__(self, command: str, returns_end_lines: bool = False) -> None:
+        self._returns_end_lines = returns_end_lines
         words = _words(command)
         guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD],
@@ -128,7 +129,10 @@ class EngineProcess:
 
     def _read(self, stream: int) -> None:
         data = os.read(stream, 2**16)
-        *lines, self._unfinished[stream] = (self._unfinished[stream] + (data or b"\n")).split(b"\n")
+        text = self._unfinished[stream] + (data or b"\n")
+        if self._returns_end_lines:
+            text = text.replace(b"\r", b"\n")
+        *lines, self._unfinished[stream] = text.split(b"\n")
         if not data:
             del self._unfinished[stream]
             lines = list(filter(None, lines))

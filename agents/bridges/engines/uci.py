@@ -16,11 +16,17 @@ from .uci_options import EngineOptions
 
 _LONGEST_LINE = 10  # moves of the main line; reading them is on the engine's clock
 _MOST_LINES = 500
+# The protocol has unknown words before a command passed over.
+_COMMAND = re.compile(
+    r"(?:^| )((?:id|uciok|readyok|bestmove|copyprotection|registration|info|option)(?: .*|$))"
+)
 _NUMBER = re.compile(r"\b(nodes|multipv|cp|mate) (-?[0-9]{1,18})\b")
 
 
 class UCIAgent(EngineAgent):
     """An outside engine that speaks UCI, such as uci(command="stockfish",skill_level=3)."""
+
+    _returns_end_lines = True
 
     def __init__(
         self,
@@ -45,7 +51,8 @@ class UCIAgent(EngineAgent):
     def _greet(self, deadline: float) -> None:
         offered = EngineOptions()
         self._engine.send("uci")
-        while (line := self._read("uci", deadline)) != "uciok":
+        self._put_off_registering = False
+        while (line := self._heed(self._read("uci", deadline))) != "uciok":
             offered.note(line)
         settings = dict(offered.setting(name, value) for name, value in self._options.items())
         for name, values in self._game_options.items():
@@ -59,8 +66,19 @@ class UCIAgent(EngineAgent):
 
     def _wait_until_ready(self, deadline: float) -> None:
         self._engine.send("isready")
-        while self._read("isready", deadline) != "readyok":
+        while self._heed(self._read("isready", deadline)) != "readyok":
             pass
+
+    def _heed(self, line: str) -> str:
+        """A line's command with single spaces, without any free text, and answered if need be."""
+        found = _COMMAND.search(" ".join(line.split()))
+        command = found[1] if found else ""
+        if command == "copyprotection error":
+            raise self._engine.failure("failed its copy protection")
+        if command == "registration error" and not self._put_off_registering:
+            self._put_off_registering = True
+            self._engine.send("register later")
+        return command.partition(" string ")[0] if command.startswith("info ") else command
 
     def _show(self, state: Any, deadline: float) -> None:
         if not (self._game_so_far and self._game_so_far.advance_to(state)):
@@ -79,7 +97,7 @@ class UCIAgent(EngineAgent):
             if not line and time_is_up and perf_counter() >= time_is_up:
                 self._engine.send("stop")
                 time_is_up = None
-            elif line.startswith("info ") and not line.startswith("info string"):
+            elif line.startswith("info "):
                 numbers = _numbers(line)
                 nodes = max(nodes, numbers.get("nodes", 0))
                 if " pv " in line and 0 < (rank := numbers.get("multipv", 1)) <= _MOST_LINES:
@@ -87,10 +105,10 @@ class UCIAgent(EngineAgent):
         return self._decision(state, "".join(line.split()[1:2]), nodes, reports)
 
     def _next_line(self, time_is_up: float | None, deadline: float) -> str:
-        """The next line with single spaces, or nothing when the time is up."""
+        """The next command, or nothing when the time is up."""
         if time_is_up is None:
-            return " ".join(self._read("go", deadline).split())
-        return " ".join((self._engine.read_line(time_is_up) or "").split())
+            return self._heed(self._read("go", deadline))
+        return self._heed(self._engine.read_line(time_is_up) or "")
 
     def _decision(self, state: Any, move: str, nodes: int, reports: dict[int, str]) -> Decision:
         dialect = self._dialect

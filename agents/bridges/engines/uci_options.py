@@ -47,7 +47,7 @@ class EngineOptions:
                 return option.name, text
             wanted = f"a whole number from {limits[1]} to {limits[2]}"
         elif text.isprintable():
-            return option.name, text
+            return option.name, text or "<empty>"
         else:
             wanted = "one line of text"
         raise SpecError(f"{name}={quoted(value)} is not allowed: it should be {wanted}.")

@@ -227,6 +227,38 @@ def test_any_output_gives_a_legal_move_or_a_plain_message(protocol, tmp_path_fac
         assert decision.action in load_game(GAMES[protocol]).new_initial_state().legal_actions()
 
 
+def scripted(tmp_path, output):
+    """The spec of a UCI engine that prints this, and then writes what it is told to a file."""
+    (tmp_path / "output").write_bytes(output)
+    (tmp_path / "engine").write_text(f"cd {shlex.quote(str(tmp_path))}; cat output; cat > told")
+    return f'uci(command="sh {shlex.quote(str(tmp_path / "engine"))}")'
+
+
+@pytest.mark.parametrize("end", [b"\n", b"\r", b"\r\n", b"\n\r"])
+def test_uci_output_is_read_as_freely_as_the_specification_allows(end, tmp_path):
+    lines = [
+        *(b"id name uciok", b"joho uciok", b"registration error", b"registration error"),
+        *(b"\t readyok ", b"readyok", b"info string bestmove a2a3 nodes 99"),
+        b"info  nodes\t7 score cp 0 pv e2e4 e7e5 string nodes 99",
+        *(b"joho bestmove e2e4 ponder e7e5", b""),
+    ]
+    decision, name = ask(scripted(tmp_path, end.join(lines)), "chess", budget=Budget(rollouts=1))
+    assert (name, decision.rollouts, decision.value, len(decision.line)) == ("e4", 7, 0.5, 2)
+
+
+def test_a_uci_engine_that_wants_registering_is_put_off_once(tmp_path):
+    output = b"uciok\n" + b"registration error\n" * 2 + b"readyok\n"
+    with contextlib.closing(make_agent(scripted(tmp_path, output), "chess")) as agent:
+        agent._engine.send("done")
+        wait_until(lambda: (told := tmp_path / "told").exists() and "done" in told.read_text())
+    assert (tmp_path / "told").read_text().count("register later") == 1
+
+
+def test_a_uci_engine_whose_copy_protection_fails_is_not_used(tmp_path):
+    with pytest.raises(EngineError, match="copy protection"):
+        make_agent(scripted(tmp_path, b"uciok\ncopyprotection error\nreadyok\n"), "chess")
+
+
 VARIANTS = [
     *("chess", "chess(chess960=true)", "antichess", "crazyhouse", "breakthrough", "clobber"),
     *("clobber(rows=6,columns=5)", "clobber(rows=3,columns=10)", "shogi", "xiangqi"),
