@@ -102,12 +102,13 @@ class Routines:
         self._addresses: dict[str, int] = {}
         self._sources: list[Fingerprint] = []
 
-    def address(self, name: str) -> int:
+    def address(self, name: str, unrolled: bool = False) -> int:
+        """An `unrolled` routine takes longer to compile, and scans a small board more quickly."""
         if name not in self._addresses:
             method, arguments = getattr(type(self._owner), name), (self._owner, *self._layouts, 0)
             source = Fingerprint(method, *arguments, self._guarded, lines=self._guarded)
             job = Job(method, arguments, self._title, routines=self, guarded=self._guarded)
-            self._addresses[name] = load_or_compile(source.digest, job)
+            self._addresses[name] = load_or_compile(source.digest, job._replace(unrolled=unrolled))
             self._sources.append(source)
         return self._addresses[name]
 

@@ -25,6 +25,7 @@ class Job(NamedTuple):
     nogil: bool = False
     routines: Any = None  # for a routine: what it shares its callees with
     guarded: bool = False
+    unrolled: bool = False
 
 
 def load_or_compile(digest: str, job: Job) -> Any:

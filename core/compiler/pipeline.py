@@ -13,7 +13,7 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, set_option
 from numba import types
 from numba.core import codegen, compiler, ir, typed_passes, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
@@ -27,11 +27,12 @@ from .python_types import Constants, Unit, type_of
 
 _units: weakref.WeakKeyDictionary[Any, Unit] = weakref.WeakKeyDictionary()
 _kept: list[Unit] = []  # whose code points to Python objects
+_USUAL_UNROLLING, _WIDE_UNROLLING = 300, 1200  # the most instructions of an unrolled loop
 
 
 def build(job: Job, digest: str) -> tuple[Any, Stored | None]:
     """What `machine_code.link` gives for `job`, and the code itself unless it cannot be stored."""
-    with _compiling(job) as unit:
+    with _compiling(job) as unit, _unrolling(job.unrolled):
         options = _options(job.routines is not None, job.guarded)
         options |= {"nogil": job.nogil, "no_cpython_wrapper": job.routines is not None}
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), options)
@@ -82,6 +83,18 @@ def _compiling(job: Job) -> Iterator[Unit]:
             )
         finally:
             numba.config.DISABLE_JIT = disabled
+
+
+@contextlib.contextmanager
+def _unrolling(wanted: bool) -> Iterator[None]:
+    """The limit is LLVM's own, for the whole process, so it is changed under Numba's lock."""
+    if wanted:
+        set_option("plywise", f"-unroll-threshold={_WIDE_UNROLLING}")
+    try:
+        yield
+    finally:
+        if wanted:
+            set_option("plywise", f"-unroll-threshold={_USUAL_UNROLLING}")
 
 
 def _options(routine: bool, guarded: bool) -> dict[str, Any]:

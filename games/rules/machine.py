@@ -58,7 +58,8 @@ class Machine(threading.local):
 
     def address(self, routine: str) -> int:
         try:
-            return self._routines.address(routine)
+            # A user's roll-outs spend nearly all their time in the loops of `legal`.
+            return self._routines.address(routine, self.guarded and routine == "play_randomly")
         except GameError as error:
             raise explained(error, self.offers) from error.__cause__
 

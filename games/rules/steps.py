@@ -161,7 +161,7 @@ class Steps:
     def settle(self, now: Record, desk: Record, _: int) -> int:
         """List the legal moves and their odds, or give the result."""
         if now.turn != OVER:
-            count = desk.count = self.rules.legal(now, desk.moves)
+            count = desk.count = self._legal(now, desk)
             if not 0 <= count <= self.branching:
                 self._bad_count()
             if now.turn == CHANCE:
@@ -170,6 +170,16 @@ class Steps:
                 now.turn, now.value = OVER, float(now.turn != self.stuck_wins)
         desk.value = now.value
         return int(now.turn)
+
+    def _legal(self, now: Record, desk: Record) -> Any:
+        """Called apart for each player, so that what depends on the turn compiles to constants."""
+        if now.turn == 0:
+            now.turn = 0  # keeps the compiler from merging the calls again
+            return self.rules.legal(now, desk.moves)
+        if now.turn == 1:
+            now.turn = 1
+            return self.rules.legal(now, desk.moves)
+        return self.rules.legal(now, desk.moves)
 
     def _weigh(self, now: Record, desk: Record) -> None:
         if desk.count == 0:
