@@ -107,3 +107,8 @@ def test_bad_input_exits_2_with_the_cause(words, cause, tmp_path):
     done = plywise(*words, status=2, cwd=tmp_path)
     assert cause in done.stderr
     assert not done.stdout
+
+
+def test_a_tournament_says_once_how_it_read_a_bare_number_in_an_opening():
+    words = ["--game=tic_tac_toe", "--agent=a=random", "--agent=b=random", "--games=4"]
+    assert plywise("tournament", *words, "--opening=5").stderr.count("5 is read as action #5") == 1

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import gc
+import logging
 import pickle
 import random
 from dataclasses import dataclass, replace
@@ -23,7 +24,7 @@ from plywise.games.protocol import (
     value_of,
     with_seed,
 )
-from plywise.games.views.notation import play_moves
+from plywise.games.views.notation import Echo, play_moves
 from plywise.tournaments.entrants import Arena, Entrant
 from plywise.tournaments.errors import TournamentError
 
@@ -31,6 +32,7 @@ from .journal import REFEREE, GameRecord, Journal
 from .schedule import Match, Rules
 from .seat import ForfeitError, Seat, agent_for
 
+_log = logging.getLogger("plywise")
 Trial = tuple[Arena, Entrant]
 _loaded: set[Trial] = set()  # what this process has set up before
 
@@ -63,7 +65,9 @@ def check(request: Check, journal: Journal) -> None:
         if arena not in starts:
             for opening in request.openings:
                 journal.watch(REFEREE, rules.set_up)
-                starts[arena], _ = _opened(_load(arena), opening, rules, random.Random(0))
+                starts[arena], _ = _opened(
+                    _load(arena), opening, rules, random.Random(0), _log.info
+                )
             utility_range(_load(arena))
         state = starts[arena].clone()
         journal.watch(index, rules.set_up)
@@ -129,21 +133,23 @@ def _freeze_after(trials: set[Trial]) -> None:
 
 
 def _opened(
-    game: Game, opening: Opening, rules: Rules, rng: random.Random
+    game: Game, opening: Opening, rules: Rules, rng: random.Random, echo: Echo | None = None
 ) -> tuple[State, list[tuple[int, int]]]:
     """The state after the opening, and each action that led there with its mover."""
     state, moves = start_state(game, opening.position), []
     if opening.moves or rules.opening_plies:
-        for action in _actions(state.clone(), opening.moves, rules.opening_plies, rng):
+        for action in _actions(state.clone(), opening.moves, rules.opening_plies, rng, echo):
             moves.append((action, turn_of(state)))
             state.apply_action(action)
     return state, moves
 
 
-def _actions(start: State, listed: str, plies: int, rng: random.Random) -> list[int]:
+def _actions(
+    start: State, listed: str, plies: int, rng: random.Random, echo: Echo | None
+) -> list[int]:
     """The listed moves and then `plies` random ones, drawn again if they end the game."""
     try:
-        fixed = [int(action) for action in play_moves(start, listed)]
+        fixed = [int(action) for action in play_moves(start, listed, echo)]
     except IllegalMoveError as error:
         raise TournamentError(f"The opening {quoted(listed)} cannot be played. {error}") from None
     for _ in range(1000 if plies else 1):
