@@ -12,7 +12,7 @@ from plywise.core.rng import Rng, below
 from plywise.games.protocol import CHANCE
 
 from .proofs import for_mover, tighten
-from .tree import ROLLED_OUT, Tree, children, node_type
+from .tree import ENDED, ROLLED_OUT, Tree, children, node_type
 
 BANDIT_NODE = node_type(("spread", "f4"))
 
@@ -27,19 +27,17 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 _UNVISITED = 1e30
 _NEVER = -1e30
 _FEW = 12  # children
-_LOOKED_UP, _COARSE = 2**14, 256  # beyond the first, N is rounded to a multiple of the second
-_ROOT_LOGS = np.sqrt(np.log(np.arange(_LOOKED_UP).clip(1))).astype(np.float32)
-_COARSE_ROOT_LOGS = np.sqrt(np.log((np.arange(_LOOKED_UP) + 0.5) * _COARSE)).astype(np.float32)
+# A count is looked up by the leading bits of its float, which tell apart all counts below 256.
+_DROPPED_BITS = 45
+_KEY_OF_ONE = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
+_COUNTS = (np.arange(_KEY_OF_ONE, _KEY_OF_ONE + 2**13) << _DROPPED_BITS).view(np.float64)
+_ROOT_LOGS = np.sqrt(np.log(_COUNTS)).astype(np.float32)
 
 
 def root_log(visits: float) -> Any:
-    """sqrt(ln N) to within 0.05%, which is looked up because selection has to wait for it."""
-    whole = np.uint64(np.int64(visits))
-    if visits < _LOOKED_UP:
-        return _ROOT_LOGS[whole]
-    if visits < _LOOKED_UP * _COARSE:
-        return _COARSE_ROOT_LOGS[whole // np.uint64(_COARSE)]
-    return np.sqrt(np.log(np.float32(visits)))
+    """sqrt(ln N) to within 0.1%, which is looked up because selection has to wait for it."""
+    key = np.float64(visits).view(np.int64) >> _DROPPED_BITS
+    return _ROOT_LOGS[max(key - _KEY_OF_ONE, 0)]
 
 
 class Bandit(Tree):
@@ -67,6 +65,8 @@ class Bandit(Tree):
         self._count(value)
         if plies != ROLLED_OUT and self.proves:
             self.prove(self.head[0].depth, value, value, plies)
+        elif plies != ROLLED_OUT:
+            self.nodes[self.path[self.head[0].depth]].plies = ENDED
         return self.must_pause()
 
     def _highest(self, node: Record) -> int:
@@ -89,7 +89,7 @@ class Bandit(Tree):
         head, turn = self.head[0], CHANCE
         head.simulations += 1
         for depth in range(head.depth + 1):
-            node = self.nodes[self.path[depth]]
+            node = self.nodes[np.uint64(self.path[depth])]
             node.visits += 1
             node.total += value
             if turn != CHANCE and node.lower < node.upper and not node.refuted:
@@ -186,8 +186,8 @@ class BanditTree(_Fields, Bandit):
         if self.rule == UCT and not node.visits:
             node.score, node.spread = _UNVISITED, 0.0
         elif self.rule == UCT:
-            spread = 1 / np.sqrt(np.float32(node.visits))
-            node.score, node.spread = wins / node.visits, spread
+            share = np.float32(1) / np.float32(node.visits)
+            node.score, node.spread = np.float32(wins) * share, np.sqrt(share)
         elif self.rule == MOGO:
             node.score = (wins + self.a) / (node.visits + self.b)
         else:

@@ -15,6 +15,7 @@ ROOT = 0
 NO_ROOM = -(2**63)  # in place of an action
 BACKED_UP = -1  # in place of a depth
 ROLLED_OUT = -1  # in place of a number of plies
+ENDED = -2  # likewise, where the game ends in a tree that keeps no proofs
 
 # A node's children are adjacent, in random order. Values are player 0's.
 NODE_FIELDS = [
@@ -121,17 +122,18 @@ class Tree(Compiled):
         self._blank_more(node)
 
     def descend(self) -> int:
-        """Select a path to a leaf and return its length; a solved node is backed up at once."""
+        """Select a path to a leaf and return its length; a known value is backed up at once."""
         node, depth = self.nodes[ROOT], 0
         while node.count and node.lower < node.upper and depth < len(self.line):
             child = self._draw(node) if node.turn == CHANCE else self._select(node)
-            node = self.nodes[child]
+            node = self.nodes[np.uint64(child)]  # unsigned, to spare the test for counting back
             self.line[depth] = node.action
             depth += 1
             self.path[depth] = child
         self.head[0].depth = self.head[0].selected = depth
-        if node.lower == node.upper:
-            self.back_up(float(node.lower), ROLLED_OUT)
+        if node.lower == node.upper or node.plies == ENDED:
+            value = node.total / node.visits if node.plies == ENDED else node.lower
+            self.back_up(float(value), ROLLED_OUT)
             return BACKED_UP
         return depth
 
