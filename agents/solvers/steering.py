@@ -72,7 +72,7 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
         count, account = self.counts[leaf], self.accounts[leaf]
         if not count:
             return -UNBOUNDED, UNBOUNDED
-        radius = math.sqrt(2 * self.head[0].rate * (account.squares + 3)) / account.slope
+        radius = math.sqrt(2 * self.head[0].rate * (account.squares + 2.4)) / account.slope
         return self.totals[leaf] / count - radius, self.totals[leaf] / count + radius
 
     def _estimate(self, node: int) -> float:
@@ -125,7 +125,7 @@ class EvidenceRule(_Fields, IntervalTree, BettingTree):
             # Little optimism at first, but growing faster than a logarithm: a child that began
             # unluckily must not stay hidden while its siblings fake a tie.
             head.horizon = 1.5 * head.time + len(self.counts)
-            head.rate = 0.4 * (1 + head.horizon / len(self.counts)) ** 0.33
+            head.rate = 0.3 * (1 + head.horizon / len(self.counts)) ** 0.31
             self.refresh()
         if head.time >= head.paid:
             strength = math.log((CASH + self.work[duel.high]) * (CASH + self.work[duel.low]))

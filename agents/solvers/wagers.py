@@ -16,10 +16,12 @@ from plywise.games.oracle.tree import OracleTree
 
 from .costs import ABOVE
 
-CASH = 0.05  # the capital that is never staked, and so the least that evidence can be
-_SIZES = np.array([0.9, 0.45, 0.22, 0.11, 0.055, 0.027, 0.012, 5e-3, 2e-3, 5e-4, 1e-4])
-_WAIT = 0.2  # a small bet opens at size² · Σu² = this, some 3% of the way to its win
-_EVEN = 0.06  # of a node's stake, what is divided evenly whatever the samples say
+CASH = 0.025  # the capital that is never staked, and so the least that evidence can be
+_SIZES = np.array(
+    [0.9, 0.55, 0.34, 0.21, 0.127, 0.077, 0.044, 0.024, 0.0125, 5e-3, 1.5e-3, 4e-4, 1e-4]
+)
+_WAIT = 0.23  # a small bet opens at size² · Σu² = this, some 3% of the way to its win
+_EVEN = 0.03  # of a node's stake, what is divided evenly whatever the samples say
 _NEGLIGIBLE, _VAST = -8.0, 200.0  # exponents; both limits only understate the evidence
 
 _BET = np.dtype(
@@ -43,11 +45,11 @@ def bets_for(bounded: bool, gap: float) -> Records:
     sizes = _SIZES[min(gap / 8, 0.1) <= _SIZES]
 
     def around(peak: float) -> Floats:
-        weights: Floats = np.minimum((sizes / peak) ** 1.6, (sizes / peak) ** -1.5)
+        weights: Floats = np.minimum((sizes / peak) ** 2.1, (sizes / peak) ** -1.45)
         return weights / float(weights.sum())
 
-    near = 0.6 * min(1.0, math.sqrt(gap / 0.02))
-    weights = (1 - near) * around(0.11) + near * around(min(max(gap, 1e-4), 1.0))
+    near = 0.48 * min(1.0, math.sqrt(gap / 0.02))
+    weights = (1 - near) * around(0.095) + near * around(min(max(gap, 1e-4), 1.0))
     weights[0] += 0.06
     bets = np.zeros(len(sizes), _BET)
     bets["fraction"], bets["weight"] = sizes, (1 - CASH) * weights / weights.sum()
@@ -55,7 +57,7 @@ def bets_for(bounded: bool, gap: float) -> Records:
     if bounded:  # the series of ln(1 + size · u), with all of its tail in the fourth power
         bets["cube"] = sizes**3 / 3
         bets["fourth"] = -np.log1p(-sizes) - sizes - bets["square"] - bets["cube"]
-    bets["opens"] = np.where(sizes > 0.2, 0.0, _WAIT / sizes**2)
+    bets["opens"] = np.where(sizes > 0.25, 0.0, _WAIT / sizes**2)
     return bets
 
 
@@ -139,7 +141,7 @@ class Wagers(Compiled):
                 if self.bets[bet].opens:
                     samples = self.busiest[child] + 1
                     behind = abs(self._estimate(child) - best) * math.sqrt(samples) / self.sigma
-                    promise = samples * math.exp(-1.3 * behind) + 1e-9
+                    promise = samples * math.exp(-1.9 * behind) + 1e-9
                 stakes[child].share = promise
                 total, sharers = total + promise, sharers + 1
             child = nodes[child].end
