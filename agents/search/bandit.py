@@ -36,7 +36,7 @@ _ROOT_LOGS = np.sqrt(np.log(_COUNTS)).astype(np.float32)
 
 def root_log(visits: float) -> Any:
     """sqrt(ln N) to within 0.1%, which is looked up because selection has to wait for it."""
-    key = np.float64(visits).view(np.int64) >> _DROPPED_BITS
+    key = int(np.float64(visits).view(np.int64)) >> _DROPPED_BITS
     return _ROOT_LOGS[max(key - _KEY_OF_ONE, 0)]
 
 

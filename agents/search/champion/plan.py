@@ -14,7 +14,6 @@ from .tree import Temper
 from .value_model import can_learn
 
 _DRAWS = 3  # that a learned policy chooses among
-_OUTCOMES_PER_VISIT = 20  # each so many delay a chance node's expansion by a visit
 
 # The exploration constant and the temper, for each kind of result that the leaves give.
 _ROLLOUTS = 0.4, Temper(first_guess=0.75)
@@ -54,7 +53,6 @@ def plan_for(leaves: Leaves, parts: Parts, buckets: int) -> Plan:
     temper = temper._replace(
         rated=parts.hints and leaves.offers({"move_merit"}) and not temper.foresees,
         ordered=parts.hints and leaves.searchable.compiled and leaves.offers({"promising_moves"}),
-        outcomes=1 + habits.outcomes // _OUTCOMES_PER_VISIT,
     )
     return Plan(board, evaluator, policy, c, temper, habits.outcomes > 0)
 

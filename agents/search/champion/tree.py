@@ -20,6 +20,8 @@ CHAMPION_NODE = node_type(
 ACTION_RECORD = np.dtype([("simulation", "i8"), ("visits", "f4"), ("wins", "f4")])
 
 _CHILDREN_PER_VISIT = 50  # each so many siblings delay a node's expansion by a visit
+_OUTCOMES_PER_VISIT = 20  # and so do so many outcomes of chance
+_ACTIONS = 1024
 _NARROW = 8  # moves; among more, the exploration constant shrinks in proportion
 _MERIT = 1.5  # the weight of the game's opinion of a move, before its first visit
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
@@ -38,7 +40,6 @@ class Temper(NamedTuple):
     foresees: bool = False  # whether the board lists each move with a guess at its value
     rated: bool = False  # or with its merit
     ordered: bool = False  # whether it lists the best moves first
-    outcomes: int = 0  # the visits that a chance node waits for its children
 
 
 class _Fields(NamedTuple):
@@ -49,6 +50,7 @@ class _Fields(NamedTuple):
     head: Records
     policy: Policy  # for its trail
     records: Records  # [2, buckets] actions that differ by a multiple share one
+    outcomes: Ints  # [_ACTIONS] how many chance last had after each action
     c: float
     proves: bool
     temper: Temper
@@ -62,7 +64,8 @@ class ChampionTree(_Fields, Bandit):
             return True
         node, parent = self.nodes[self.path[depth]], self.nodes[self.path[depth - 1]]
         if turn == CHANCE:
-            return bool(node.visits >= self.temper.outcomes)
+            outcomes = self.outcomes[node.action % _ACTIONS]
+            return bool(node.visits > outcomes // _OUTCOMES_PER_VISIT)
         if self.temper.foresees:
             return bool(depth == self.head[0].selected)
         return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
@@ -71,6 +74,7 @@ class ChampionTree(_Fields, Bandit):
         """Spread the outcomes evenly, and give rival moves the same luck in the same order."""
         head = self.head[0]
         head.draws += 1
+        self.outcomes[node.action % _ACTIONS] = node.count
         return float((head.luck * head.draws**3 + _GOLDEN * node.visits) % 1)
 
     def _weight(self, node: Record) -> Any:
@@ -244,6 +248,7 @@ def new_tree(
         **tree_buffers(CHAMPION_NODE, megabytes, **head),
         policy=policy,
         records=np.zeros((2, policy.head["buckets"][0] if temper.amaf else 1), ACTION_RECORD),
+        outcomes=np.zeros(_ACTIONS, np.int64),
         c=float(c),
         proves=proves,
         temper=temper,

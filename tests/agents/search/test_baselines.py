@@ -4,9 +4,10 @@ from collections import Counter
 
 import pytest
 from scipy.stats import ttest_ind
-from toy_games import TreeGame, action_of, after, for_seat, minimax, random_tree
+from toy_games import TreeGame, TreeState, action_of, after, for_seat, minimax, random_tree
 
 from plywise.agents import Budget, FlatAgent, MoGoAgent, UCTAgent, make_agent
+from plywise.agents.search.bandit import root_log
 from plywise.games import load_game
 
 PROVERS = ["uct", "champion", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]
@@ -157,3 +158,20 @@ def test_mogo_behaves_like_a_plain_reading_of_the_paper(keep, a, b):
             (sum(m.rollouts * (m.value or 0) for m in moves), max(m.rollouts for m in moves))
         )
     assert ttest_ind(ours, theirs).pvalue.min() > 0.002
+
+
+def test_the_looked_up_logarithm_is_within_a_thousandth():
+    for visits in [*range(1, 2000), *(int(1.37**power) for power in range(20, 100))]:
+        assert root_log(float(visits)) == pytest.approx(math.log(visits) ** 0.5, rel=1e-3)
+    assert root_log(0.0) == 0
+
+
+@pytest.mark.parametrize("spec", ["uct(solve=false)", "mogo", "flat"])
+def test_without_proofs_an_ending_keeps_its_value_and_is_played_only_once(spec, monkeypatch):
+    game, played = TreeGame([0, 0.2, 0.4, -0.6]), []
+    agent, apply_action = make_agent(spec, game, 1), TreeState.apply_action
+    monkeypatch.setattr(TreeState, "apply_action", lambda *call: played.append(apply_action(*call)))
+    decision = agent.choose(game.new_initial_state(), Budget(rollouts=500))
+    assert (decision.rollouts, decision.stop, len(played)) == (500, "budget", 3)
+    assert [move.value for move in decision.moves] == pytest.approx([0.6, 0.7, 0.2])
+    assert not any(move.proved for move in decision.moves)

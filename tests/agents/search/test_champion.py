@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from toy_games import Nim, NimState, after
+from toy_games import Nim, NimState, TreeGame, action_of, after
 
 from plywise.agents import Budget, ChampionAgent, make_agent
 from plywise.agents.search.champion.exact import new_prover
@@ -164,3 +164,15 @@ def test_the_value_model_fits_a_known_logistic_law():
 def test_the_decision_names_what_valued_its_leaves(game, spec, evaluator):
     agent = make_agent(spec, game, 1)
     assert agent.choose(agent.game.new_initial_state(), Budget(rollouts=50)).evaluator == evaluator
+
+
+def test_a_wide_draw_of_chance_does_not_delay_the_narrow_ones():
+    wide = ["chance", *[(1 / 4000, -1)] * 4000]
+    # Only a search beyond the coin can prove the win.
+    narrow = ["chance", *[(0.5, [0, -1, -1, -1, 1])] * 2]
+    game = TreeGame([0, wide, narrow])
+    for seed in range(5):
+        decision = make_agent("champion", game, seed).choose(
+            game.new_initial_state(), Budget(rollouts=150)
+        )
+        assert (decision.action, decision.stop) == (action_of(1), "proved")
