@@ -27,17 +27,19 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 _UNVISITED = 1e30
 _NEVER = -1e30
 _FEW = 12  # children
-# A count is looked up by the leading bits of its float, which tell apart all counts below 256.
-_DROPPED_BITS = 45
-_KEY_OF_ONE = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
-_COUNTS = (np.arange(_KEY_OF_ONE, _KEY_OF_ONE + 2**13) << _DROPPED_BITS).view(np.float64)
-_ROOT_LOGS = np.sqrt(np.log(_COUNTS)).astype(np.float32)
+_LOOKED_UP, _COARSE = 2**14, 256  # beyond the first, N is rounded to a multiple of the second
+_ROOT_LOGS = np.sqrt(np.log(np.arange(_LOOKED_UP).clip(1))).astype(np.float32)
+_COARSE_ROOT_LOGS = np.sqrt(np.log((np.arange(_LOOKED_UP) + 0.5) * _COARSE)).astype(np.float32)
 
 
 def root_log(visits: float) -> Any:
-    """sqrt(ln N) to within 0.1%, which is looked up because selection has to wait for it."""
-    key = int(np.float64(visits).view(np.int64)) >> _DROPPED_BITS
-    return _ROOT_LOGS[max(key - _KEY_OF_ONE, 0)]
+    """sqrt(ln N) to within 0.05%, which is looked up because selection has to wait for it."""
+    whole = np.uint64(np.int64(visits))
+    if visits < _LOOKED_UP:
+        return _ROOT_LOGS[whole]
+    if visits < _LOOKED_UP * _COARSE:
+        return _COARSE_ROOT_LOGS[whole // np.uint64(_COARSE)]
+    return np.sqrt(np.log(np.float32(visits)))
 
 
 class Bandit(Tree):

@@ -75,7 +75,7 @@ def test_mistakes_ask_again_and_commands_work(tmp_path):
     typed = ["undo", "9", "[bold]", "", "help", "moves", "2", "3", " Undo ", "4", "7", "hint"]
     typed += ["save notes.txt", "save", "quit"]
     output = plywise(
-        "play", LEFTMOST, "--rollouts=300", input="\n".join(typed), cwd=tmp_path
+        "play", LEFTMOST, "--rollouts=300", "--seed=0", input="\n".join(typed), cwd=tmp_path
     ).stdout
     for words in (
         "no move to take back",
