@@ -16,7 +16,7 @@ from plywise.games.oracle.tree import OracleTree
 
 from .costs import ABOVE
 
-CASH = 0.025  # the capital that is never staked, and so the least that evidence can be
+CASH = 0.05  # the capital that is never staked, and so the least that evidence can be
 _SIZES = np.array(
     [0.9, 0.55, 0.34, 0.21, 0.127, 0.077, 0.044, 0.024, 0.0125, 5e-3, 1.5e-3, 4e-4, 1e-4]
 )
