@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import gc
 import inspect
 import math
 import random
@@ -10,6 +9,7 @@ from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any, NoReturn
 
+from plywise.core.collector import no_collections
 from plywise.core.errors import BudgetError, GameError, GameOverError, quoted
 from plywise.core.options import Seed, checked, validate
 from plywise.core.rng import seed_or_fresh
@@ -45,18 +45,6 @@ def _blaming(choose: Callable[..., Any]) -> Callable[..., Any]:
             _raise_blamed(error, root)
 
     return guarded
-
-
-@contextlib.contextmanager
-def _no_collections() -> Iterator[None]:
-    """Thousands of new objects set off a full garbage collection, which outlasts a short budget."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _raise_blamed(error: Exception, root: State) -> NoReturn:
@@ -116,8 +104,9 @@ class Agent(Sealed):
             most = max(seconds / 4, min(_SECONDS_PER_MOVE * len(actions), 0.9 * seconds))
             reporting = min(30e-6 + 2e-6 * len(actions), most)
             limits = Limits(started + seconds - reporting, budget.rollouts or MAX_ROLLOUTS)
+            # So many new objects would set off a full collection, which outlasts a short budget.
             hurried = len(actions) > _WIDE and seconds <= 1
-            with _no_collections() if hurried else contextlib.nullcontext():
+            with no_collections() if hurried else contextlib.nullcontext():
                 decision = self._decide(state, actions, limits)
         decision.seconds = perf_counter() - started
         return decision

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
 import logging
 import os
@@ -11,6 +12,8 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from plywise.core.collector import no_collections
 
 _log = logging.getLogger("plywise.compile")
 _loaded: dict[str, Any] = {}
@@ -44,11 +47,13 @@ def load_or_compile(digest: str, job: Job) -> Any:
 
 
 def _compile(digest: str, job: Job, path: Path | None) -> Any:
-    from . import pipeline
-
     words = " ".join(re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+", job.title)).lower()
     _log.info("Compiling for first use: %s", words)
-    ready, stored = pipeline.build(job, digest)
+    with no_collections():  # they would take a tenth of the time
+        from . import pipeline
+
+        ready, stored = pipeline.build(job, digest)
+        gc.collect(1)  # now, and not on the clock of the next move
     if path and stored:
         content = pickle.dumps(stored)
         draft = path.with_suffix(f".{os.getpid()}.tmp")

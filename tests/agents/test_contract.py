@@ -168,6 +168,7 @@ def test_states_may_come_in_any_order(spec):
 def test_memory_levels_off_over_hundreds_of_games(spec):
     game = load_game("connect_four(columns=3,rows=2,x_in_row=3)")
     agent, sizes = make_agent(spec, game, seed=1), []
+    gc.freeze()  # or each collection visits all that the compiler has left
     tracemalloc.start()
     try:
         for _ in range(3):
@@ -177,6 +178,7 @@ def test_memory_levels_off_over_hundreds_of_games(spec):
             sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
+        gc.unfreeze()
     # One step may be Python resizing a table of its own.
     assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 30_000
 
