@@ -21,14 +21,12 @@ TWINS = [
 ]
 
 
-def against_uct(
-    cases: list[tuple[str, str]], arguments: Namespace, games: tuple[int, int] = (400, 400)
-) -> None:
+def against_uct(cases: list[tuple[str, str]], arguments: Namespace) -> None:
     def row(game: str, move_time: str) -> list[object]:
         settings = {"time": move_time, "opening_plies": 2, "seed": arguments.seed}
         matches = (
-            match(game, INFORMED, rival, games=scaled(count, arguments), **settings)
-            for rival, count in zip(RIVALS, games, strict=True)
+            match(game, INFORMED, rival, games=scaled(400, arguments), **settings)
+            for rival in RIVALS
         )
         return [f"`{game}`", move_time, *(f"{percent(m)} ({2 * len(m)})" for m in matches)]
 
@@ -42,7 +40,7 @@ def quick(arguments: Namespace) -> None:
 
 def slow(arguments: Namespace) -> None:
     """the same at 100 ms"""
-    against_uct([("connect_four", "100ms")], arguments, (400, 100))
+    against_uct([("connect_four", "100ms")], arguments)
 
 
 def twins(arguments: Namespace) -> None:
