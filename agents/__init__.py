@@ -3,14 +3,19 @@
 from plywise.core.errors import BudgetError
 
 from .base import Agent, RandomAgent
+from .baselines.flat import FlatAgent
+from .baselines.mogo import MoGoAgent
+from .baselines.uct import UCTAgent
+from .bayes.agent import BayesAgent
 from .bridges.bot import AgentBot
 from .bridges.openspiel_mcts import OpenSpielMCTSAgent
 from .budget import Budget
+from .champion.agent import ChampionAgent
 from .decision import Decision, MoveStats
+from .lower_bounds.constraints import proof_sets
+from .lower_bounds.hardness import Hardness, hardness
+from .lower_bounds.lower_bound import LowerBound, lower_bound
 from .registry import make_agent
-from .search.baselines import FlatAgent, MoGoAgent, UCTAgent
-from .search.bayes import BayesAgent
-from .search.champion.agent import ChampionAgent
 from .solvers.agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
@@ -20,11 +25,8 @@ from .solvers.agents import (
     SCRAgent,
     UGapEAgent,
 )
-from .solvers.alternatives import proof_sets
 from .solvers.base import Solution
-from .solvers.hardness import Hardness, hardness
-from .solvers.lower_bound import LowerBound, lower_bound
-from .solvers.reward_map import RewardMap
+from .solvers.published.reward_map import RewardMap
 from .solvers.solve import solve
 
 __all__ = [

@@ -13,19 +13,19 @@ from plywise.core.collector import no_collections
 from plywise.core.errors import BudgetError, GameError, GameOverError, quoted
 from plywise.core.options import Seed, checked, validate
 from plywise.core.rng import seed_or_fresh
-from plywise.games.conformance import fault_at_a_glance
+from plywise.games.bundled import BUNDLED
+from plywise.games.conformance import quick_fault
 from plywise.games.faults import blame
 from plywise.games.loading import load_game
 from plywise.games.pickling import Sealed
 from plywise.games.protocol import CHANCE, NO_MOVES, OVER, Game, State, actions_of, turn_of
-from plywise.games.registry import BUNDLED
 from plywise.games.spiel.catalogue import is_in_python, rules_of
 
 from .budget import MAX_ROLLOUTS, Budget, Limits
-from .decision import Decision, MoveStats
+from .decision import WIDE_ROOT, Decision, MoveStats
 from .reseeding import reseed_generators
 
-_WIDE, _SECONDS_PER_MOVE = 1000, 1.2e-6
+_SECONDS_PER_MOVE = 1.2e-6
 
 
 def _blaming(choose: Callable[..., Any]) -> Callable[..., Any]:
@@ -70,7 +70,7 @@ class Agent(Sealed):
     def __init__(self, game: str | Game, seed: int | None = None) -> None:
         self.game = load_game(game)
         if is_in_python(rules_of(self.game)) and type(self.game) not in BUNDLED.values():
-            self._game_fault = fault_at_a_glance(self.game)
+            self._game_fault = quick_fault(self.game)
         self._rng = random.Random(validate("seed", seed_or_fresh(seed), Seed))
 
     def choose(self, state: State, budget: Budget) -> Decision:
@@ -105,7 +105,7 @@ class Agent(Sealed):
             reporting = min(30e-6 + 2e-6 * len(actions), most)
             limits = Limits(started + seconds - reporting, budget.rollouts or MAX_ROLLOUTS)
             # So many new objects would set off a full collection, which outlasts a short budget.
-            hurried = len(actions) > _WIDE and seconds <= 1
+            hurried = len(actions) > WIDE_ROOT and seconds <= 1
             with no_collections() if hurried else contextlib.nullcontext():
                 decision = self._decide(state, actions, limits)
         decision.seconds = perf_counter() - started

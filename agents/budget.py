@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plywise.core.errors import BudgetError, quoted
-from plywise.games.boards.board import OutOfTimeError
+from plywise.core.errors import BudgetError, OutOfTimeError, quoted
 
 _NUMBERS = (int, float, np.integer, np.floating)
 MAX_SECONDS = 10**6

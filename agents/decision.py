@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Stop = Literal["budget", "confident", "proved", "forced", "resigned"]
+WIDE_ROOT = 1000  # moves, beyond which reporting on them all takes a share of a short budget
 
 
 @dataclass(slots=True)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from plywise.core.jit import compiling_for
 from plywise.games.evaluators.leaves import Leaves
 from plywise.games.protocol import Game, State
 
@@ -18,13 +19,14 @@ class EvaluatingAgent(Agent):
     def __init__(self, game: str | Game, seed: int | None, leaves: LeafOptions) -> None:
         super().__init__(game, seed)
         evaluator, rollout_moves, batch = leaves
-        self._leaves = Leaves(self.game, evaluator, self._next_seed(), rollout_moves, batch)
+        with compiling_for(game=self.game):
+            self._leaves = Leaves(self.game, evaluator, self._next_seed(), rollout_moves, batch)
         self._preferred = self._leaves
         self._equip()
 
     def _equip(self) -> None:
         self._evaluator = self._leaves.name
-        with self._studying_game():
+        with self._studying_game(), compiling_for(game=self.game, agent=self):
             self._set_up()
 
     def _set_up(self) -> None:

@@ -6,9 +6,6 @@ from plywise.agents.bridges.engines.gtp import GTPAgent
 from plywise.agents.bridges.engines.uci import UCIAgent
 from plywise.agents.bridges.foreign import adopt
 from plywise.agents.bridges.openspiel_mcts import OpenSpielMCTSAgent
-from plywise.agents.search.baselines import FlatAgent, MoGoAgent, UCTAgent
-from plywise.agents.search.bayes import BayesAgent
-from plywise.agents.search.champion.agent import ChampionAgent
 from plywise.agents.solvers.agents import (
     EvidenceAgent,
     FindTopWinnerAgent,
@@ -19,6 +16,7 @@ from plywise.agents.solvers.agents import (
     UGapEAgent,
 )
 from plywise.core.errors import SpecError, unknown
+from plywise.core.jit import compiling_for
 from plywise.core.options import check_call
 from plywise.core.specs import parse_spec
 from plywise.core.users_code import import_factory
@@ -26,6 +24,11 @@ from plywise.games.loading import load_game
 from plywise.games.protocol import Game
 
 from .base import Agent, RandomAgent
+from .baselines.flat import FlatAgent
+from .baselines.mogo import MoGoAgent
+from .baselines.uct import UCTAgent
+from .bayes.agent import BayesAgent
+from .champion.agent import ChampionAgent
 
 AGENTS: dict[str, Callable[..., Agent]] = {
     "random": RandomAgent,
@@ -66,4 +69,5 @@ def make_agent(spec: str, game: str | Game, seed: int | None = None) -> Agent:
             "Here the budget is given separately."
         )
     check_call(parsed.name, known[parsed.name], options)
-    return known[parsed.name](game, seed, **options)
+    with compiling_for(agent=parsed.name):
+        return known[parsed.name](game, seed, **options)

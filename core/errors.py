@@ -32,6 +32,10 @@ class TreeError(PlywiseError):
     """An oracle tree or one of its samples is invalid, too large, or unfit for a solver."""
 
 
+class OutOfTimeError(Exception):
+    """The deadline passed inside a simulation. The search catches this, so users never see it."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a mistyped name: the nearest known one, or else the choices."""
     names = sorted(known)

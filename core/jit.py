@@ -19,8 +19,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler.cache import Job, load_or_compile
 from .compiler.fingerprint import Fingerprint
+from .compiler.job import Job
+from .compiler.loading import load_or_compile
+from .compiler.notices import compiling_for as compiling_for
 from .compiler.primitives import Compiled as Compiled
 from .compiler.primitives import call_at as call_at
 from .compiler.primitives import clock as clock
@@ -76,7 +78,7 @@ def bind(part: Any, *names: str) -> Any:
             if name in names or not (names or name.startswith("_"))
         }
     methods = {name: functools.partial(call, part) for name, call in _bound_methods[key].items()}
-    return SimpleNamespace(**cast(Any, part)._asdict(), **methods)
+    return SimpleNamespace(**part.as_dict(), **methods)
 
 
 def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
@@ -97,8 +99,8 @@ class Routines:
     `guarded`, indices are checked, and any failure is a GameError that names its file and line.
     """
 
-    def __init__(self, owner: Any, layouts: tuple[Any, Any], title: str, guarded: bool) -> None:
-        self._owner, self._layouts, self._title, self._guarded = owner, layouts, title, guarded
+    def __init__(self, owner: Any, layouts: tuple[Any, Any], guarded: bool) -> None:
+        self._owner, self._layouts, self._guarded = owner, layouts, guarded
         self._addresses: dict[str, int] = {}
         self._sources: list[Fingerprint] = []
 
@@ -107,7 +109,7 @@ class Routines:
         if name not in self._addresses:
             method, arguments = getattr(type(self._owner), name), (self._owner, *self._layouts, 0)
             source = Fingerprint(method, *arguments, self._guarded, lines=self._guarded)
-            job = Job(method, arguments, self._title, routines=self, guarded=self._guarded)
+            job = Job(method, arguments, routines=self, guarded=self._guarded)
             self._addresses[name] = load_or_compile(source.digest, job._replace(unrolled=unrolled))
             self._sources.append(source)
         return self._addresses[name]
@@ -129,11 +131,11 @@ def _aligned(layout: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
 
 
 def _methods(cls: Any) -> dict[str, Callable[..., Any]]:
-    """Without those that every named tuple has."""
+    """Without those that every `Compiled` has."""
     return {
         name: member
         for name, member in inspect.getmembers(cls, inspect.isfunction)
-        if not name.startswith("__") and member.__module__ != "collections"
+        if not name.startswith("__") and not hasattr(Compiled, name)
     }
 
 
@@ -156,8 +158,7 @@ def _entry_point(
 ) -> Callable[..., Any]:
     types = _type_key(arguments)
     if (function, nogil, types) not in _entry_points:
-        parts = [type(part).__name__ for part in arguments if isinstance(part, Compiled)]
-        job = Job(function, arguments, " with ".join(parts) or "array routines", nogil)
+        job = Job(function, arguments, nogil)
         digest = Fingerprint(function, types, nogil).digest
         _entry_points[function, nogil, types] = load_or_compile(digest, job)
     return _entry_points[function, nogil, types]

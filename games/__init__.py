@@ -10,12 +10,12 @@ from plywise.core.errors import (
 )
 
 from .conformance import check_game
+from .library.connect_four.game import ConnectFour
+from .library.pearl import Pearl
 from .loading import load_game
 from .oracle.tree import OracleTree
 from .protocol import CHANCE, OVER, Game, State
-from .rules.connect_four.game import ConnectFour
 from .rules.contract import Rules
-from .rules.pearl import Pearl
 
 __all__ = [
     "CHANCE",

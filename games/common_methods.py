@@ -31,9 +31,9 @@ class CommonMethods:
         raise NotImplementedError
 
     def clone(self) -> Self:
-        twin = object.__new__(type(self))
-        twin.__dict__ = self.__dict__.copy()  # several times quicker than copy.copy
-        return twin
+        copy = object.__new__(type(self))
+        copy.__dict__ = self.__dict__.copy()  # several times quicker than copy.copy
+        return copy
 
     def child(self, action: int) -> Self:
         child = self.clone()

@@ -13,6 +13,7 @@ from plywise.core.users_code import describe
 
 from .loading import load_game
 from .pickling import dumps
+from .position_identity import appearance, look_alike, same_position
 from .protocol import (
     CHANCE,
     NO_MOVES,
@@ -26,9 +27,8 @@ from .protocol import (
     utility_range,
     value_of,
 )
-from .sameness import appearance, look_alike, same_position
 
-_GLANCE_MOVES, _GLANCE_SECONDS = 60, 0.02
+_QUICK_MOVES, _QUICK_SECONDS = 60, 0.02
 
 
 class _CopyingError(GameError):
@@ -62,16 +62,16 @@ def check_game(game: str | Game, *, games: int = 20, max_moves: int = 2000, seed
         raise GameError(f"The game cannot be pickled: {describe(error)}") from error
 
 
-def fault_at_a_glance(game: Game) -> str | None:
+def quick_fault(game: Game) -> str | None:
     """What a short random game shows to be wrong with moves and clones, if anything.
 
     Such faults raise no error in a search; they make its answers wrong. Others are left to it.
     """
-    rng, deadline = random.Random(0), perf_counter() + _GLANCE_SECONDS
+    rng, deadline = random.Random(0), perf_counter() + _QUICK_SECONDS
     moves: list[int] = []
     try:
         state = game.new_initial_state()
-        while len(moves) < _GLANCE_MOVES and (turn := turn_of(state)) != OVER:
+        while len(moves) < _QUICK_MOVES and (turn := turn_of(state)) != OVER:
             moves.append(random_action(state, turn, rng))
             _play_in_clone(state, moves[-1])
             state.apply_action(moves[-1])
@@ -162,9 +162,10 @@ def check_state(state: Any) -> None:
         return
     actions = actions_of(state)
     if turn == CHANCE:
-        odds = [probability for _, probability in state.chance_outcomes()]
+        probabilities = [probability for _, probability in state.chance_outcomes()]
         _require(
-            min(odds, default=0) >= 0 and math.isclose(sum(odds), 1, abs_tol=1e-6),
+            min(probabilities, default=0) >= 0
+            and math.isclose(sum(probabilities), 1, abs_tol=1e-6),
             "The probabilities of chance_outcomes() must sum to 1.",
         )
         return

@@ -16,8 +16,8 @@ import pyspiel
 from plywise.core.errors import GameError, PlywiseError
 
 from .conformance import check_state
+from .position_identity import same_position
 from .protocol import OVER, actions_of, history_of, random_action, turn_of
-from .sameness import same_position
 
 # How long to look for legal play that brings about an error again.
 _MOST_MOVES, _MOST_SECONDS = 50_000, 0.25

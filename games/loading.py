@@ -15,8 +15,8 @@ from plywise.games.spiel.catalogue import (
     rules_of,
 )
 
+from .bundled import BUNDLED
 from .protocol import Game, State
-from .registry import BUNDLED
 from .spiel.twins import twin_of
 
 _STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]

@@ -16,7 +16,7 @@ import pyspiel
 
 from plywise.core.errors import GameError
 
-from .sameness import look_alike
+from .position_identity import look_alike
 from .spiel.catalogue import is_in_python, muted_errors, python_games_in
 from .spiel.efg import efg_text, is_efg
 from .spiel.parameters import Parameters, as_given, load, parameters_of

@@ -12,6 +12,9 @@ from plywise.core.errors import GameError, quoted
 CHANCE = -1
 OVER = -4
 
+# A roll-out or a line of the tree ends after this many moves; such a roll-out counts as a draw.
+MAX_LINE = 100_000
+
 NO_MOVES = "legal_actions() is empty although is_terminal() is false."
 
 
@@ -83,8 +86,8 @@ def as_actions(actions: Sequence[Any]) -> list[int]:
 def random_action(state: Any, turn: int, rng: random.Random) -> int:
     """A uniform legal move, or an outcome drawn with its probability when `turn` is CHANCE."""
     if turn == CHANCE:
-        outcomes, odds = zip(*state.chance_outcomes(), strict=True)
-        return as_actions(rng.choices(outcomes, odds))[0]
+        outcomes, probabilities = zip(*state.chance_outcomes(), strict=True)
+        return as_actions(rng.choices(outcomes, probabilities))[0]
     actions = state.legal_actions()
     if not len(actions):
         raise GameError(NO_MOVES)
@@ -136,6 +139,11 @@ def value_of(returns: Sequence[float], utilities: tuple[float, float]) -> float:
             "A game with other payoffs must define min_utility() and max_utility()."
         )
     return 0.5 + float(returns[0] - returns[1]) / (2 * (high - low))
+
+
+def for_player(value: float, player: int) -> float:
+    """Player 0's value as `player` sees it, and the other way round."""
+    return 1.0 - value if player == 1 else float(value)
 
 
 def history_of(state: Any) -> list[int] | None:

@@ -1,32 +1,41 @@
-"""The one place outside a game's own files that knows its name.
+"""Finds what `games/library` has for a game. Adding the game's folder or file registers it.
 
-What plywise has for one of OpenSpiel's games stands in a module named after it: its compiled twin
-in `games/rules`, its board in `games/views/boards`, and so on. Adding the file registers it.
+A folder has a module for each part, and a single file may hold them all:
+
+- `rules` has `twin(parameters)`: see `spiel/twins.py`;
+- `board` has `draw` and its kin: see `views/view.py`;
+- `dialect` has `DIALECT`: see `dialects/base.py`.
 """
 
 import functools
 import importlib
 import pkgutil
-from collections.abc import Callable
 from types import ModuleType
 
-from .protocol import Game
-from .rules.connect_four.game import ConnectFour
-from .rules.pearl import Pearl
-
-BUNDLED: dict[str, Callable[..., Game]] = {"connect_four": ConnectFour, "pearl": Pearl}
-# Variants that share the modules of another game, unless they have their own.
-FAMILIES = dict.fromkeys(["antichess", "crazyhouse"], "chess")
-
-
-def module_for(package: str, name: str) -> ModuleType | None:
-    """The module in `package` that serves the game called `name`, if there is one."""
-    found = next((n for n in (name, FAMILIES.get(name)) if n in _modules_in(package)), None)
-    return importlib.import_module(f"{package}.{found}") if found else None
+_LIBRARY = "plywise.games.library"
+_ENTRY_POINTS = {
+    "rules": {"twin"},
+    "board": {"draw", "spell", "whole_moves"},
+    "dialect": {"DIALECT"},
+}
 
 
 @functools.cache
+def part_of(name: str, part: str) -> ModuleType | None:
+    """The module with the rules, the board or the dialect of the game called `name`."""
+    if name not in _modules_in(_LIBRARY):
+        return None
+    home = f"{_LIBRARY}.{name}"
+    module = importlib.import_module(f"{home}.{part}" if part in _modules_in(home) else home)
+    return module if _ENTRY_POINTS[part] & vars(module).keys() else None
+
+
+def name_in_library(game: object) -> str:
+    """The name of the library's game whose class `game` has or extends, or else nothing."""
+    homes = (cls.__module__.partition(f"{_LIBRARY}.")[2] for cls in type(game).__mro__)
+    return next(filter(None, homes), "").partition(".")[0]
+
+
 def _modules_in(package: str) -> set[str]:
-    return {
-        module.name for module in pkgutil.iter_modules(importlib.import_module(package).__path__)
-    }
+    folders = getattr(importlib.import_module(package), "__path__", [])
+    return {module.name for module in pkgutil.iter_modules(folders)}

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from plywise.core.jit import compiling_for
+
 from .boards.board import Board
 from .boards.compiled import new_board
 from .boards.state_board import NativeBoard, StateBoard
@@ -29,7 +31,8 @@ class Searchable:
         elif hasattr(type(game), "compiled_rules"):
             rules = self.source.compiled_rules()
         elif rules := twin_of(game):
-            self._follower = Follower(game, rules)
+            with compiling_for(game=game):
+                self._follower = Follower(game, rules)
         self.compiled = rules is not None
         self.game: Any = rules if self.compiled else self.source
 

@@ -3,42 +3,54 @@
 - Imports go one way: cli → tournaments → agents → games → core.
 - No module imports another's private name. Ruff looks for private attributes.
 - A solver knows oracle trees, and no game.
-- A game's name appears in games' own files and in the registry, and in no other code.
-- pyproject.toml lists every package.
+- A game's name appears in games/library and in the list of bundled games, and in no other code.
+- No two files import each other, even by a detour, and no two folders that lie side by side.
+- Only core/compiler imports Numba or llvmlite.
 """
 
 import ast
 import importlib.util
 import sys
-import tomllib
+from collections import defaultdict
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["core", "games", "agents", "tournaments", "cli"]
-ABOUT_GAMES = {"loading", "protocol", "rules", "spiel"}
-OF_ONE_GAME = [ROOT / "games" / folder for folder in ("rules", "dialects", "views/boards")]
-# Beside the registry: the exports, OpenSpiel's crashes, and the commands' default games.
-MAY_NAME = {"games/registry.py", "games/__init__.py", "games/spiel/hazards.py", "cli/flags.py"}
+ABOUT_GAMES = {"library", "loading", "protocol", "rules", "spiel"}
+Dotted = tuple[str, ...]
+# Beside the bundled games: the exports, OpenSpiel's crashes, and the commands' default games.
+MAY_NAME = {
+    "games/bundled.py",
+    "games/__init__.py",
+    "games/spiel/unsafe_parameters.py",
+    "cli/flags.py",
+}
 AMBIGUOUS = {"y", "go"}  # also a coordinate, and a command of UCI
 
 
-def imported(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """The line and the dotted name, after `plywise`, of each import from the project."""
+def all_imported(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The line and the dotted name of each import."""
     package = ".".join(["plywise", *path.relative_to(ROOT).parent.parts])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
             module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            names = [f"{module}.{alias.name}" for alias in node.names]
+            yield from ((node.lineno, [*module.split("."), alias.name]) for alias in node.names)
         elif isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        else:
-            continue
-        yield from ((node.lineno, n.split(".")[1:]) for n in names if n.startswith("plywise."))
+            yield from ((node.lineno, alias.name.split(".")) for alias in node.names)
+
+
+def imported(path: Path) -> list[tuple[int, list[str]]]:
+    """Those from the project, without `plywise`."""
+    return [(line, n[1:]) for line, n in all_imported(path) if n[0] == "plywise" and n[1:]]
 
 
 def import_faults(path: Path, height: int) -> Iterator[tuple[int, str]]:
-    solver = path.parent.name == "solvers" and path.name != "agents.py"
+    solver = {"solvers", "lower_bounds"} & set(dotted(path)) and path.name != "agents.py"
+    for line, name in all_imported(path):
+        if name[0] in ("numba", "llvmlite") and dotted(path)[:2] != ("core", "compiler"):
+            yield line, f"must leave {name[0]} to core/compiler"
     for line, name in imported(path):
         upward = LAYERS.index(name[0]) > height
         private = any(part.startswith("_") and not part.endswith("__") for part in name)
@@ -56,7 +68,7 @@ def game_names() -> set[str]:
 def naming_faults(path: Path, games: set[str]) -> Iterator[tuple[int, str]]:
     owners = games & {part.removesuffix(".py") for part in path.relative_to(ROOT).parts}
     if path.relative_to(ROOT).as_posix() in MAY_NAME or (
-        owners and any(map(path.is_relative_to, OF_ONE_GAME))
+        owners and path.is_relative_to(ROOT / "games/library")
     ):
         return
     for line, name in imported(path):
@@ -67,16 +79,30 @@ def naming_faults(path: Path, games: set[str]) -> Iterator[tuple[int, str]]:
             yield node.lineno, f"must not name the game {text}"
 
 
-def unlisted_packages() -> set[str]:
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
-    packages = {".".join(["plywise", *folder.relative_to(ROOT).parts]) for folder in folders}
-    return packages - set(settings["tool"]["setuptools"]["packages"])
+def cycles(sources: list[Path]) -> Iterator[str]:
+    """Among all files, and among the folders that lie side by side."""
+    modules = {dotted(path) for path in sources}
+    needs: dict[Dotted, set[Dotted]] = defaultdict(set)
+    for path in sources:
+        for _, name in imported(path):
+            one, other = dotted(path), tuple(name) if tuple(name) in modules else tuple(name[:-1])
+            depth = 1 + sum(one[:n] == other[:n] for n in range(1, len(one) + 1))
+            needs[one].add(other)
+            if depth < min(len(one), len(other)):
+                needs[one[:depth]].add(other[:depth])
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        yield f"a cycle: {' ← '.join('/'.join(part) for part in error.args[1])}"
+
+
+def dotted(path: Path) -> Dotted:
+    return tuple(p for p in path.relative_to(ROOT).with_suffix("").parts if p != "__init__")
 
 
 def faults() -> Iterator[str]:
     games = game_names()
-    yield from (f"pyproject.toml must list {package}" for package in unlisted_packages())
+    yield from cycles([path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")])
     for height, layer in enumerate(LAYERS):
         for path in sorted((ROOT / layer).rglob("*.py")):
             for line, fault in [*import_faults(path, height), *naming_faults(path, games)]:

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from plywise.agents import Budget, make_agent
 from plywise.core.jit import kernel
-from plywise.games.rules.othello import Othello, features
+from plywise.games.library.othello.rules import Othello, features
 
 GAMES, RANDOM_PLIES, SIMULATIONS = 4000, 14, 40
 

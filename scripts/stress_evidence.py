@@ -20,16 +20,16 @@ class Leaf(NamedTuple):
 
 
 def draw(leaf: Leaf, rng: np.random.Generator) -> float:
-    luck = rng.random()
+    draw = rng.random()
     if leaf.noise == "uniform":
-        return leaf.mean + 0.4 * luck - 0.2
+        return leaf.mean + 0.4 * draw - 0.2
     if leaf.noise == "draws":
-        return 0.5 if luck < 0.85 else float(rng.random() < 0.5 + (leaf.mean - 0.5) / 0.15)
+        return 0.5 if draw < 0.85 else float(rng.random() < 0.5 + (leaf.mean - 0.5) / 0.15)
     if leaf.noise == "ruin":  # looks better than it is, for the first fifteen samples or so
-        return 0.0 if luck < 1 / 15 else leaf.mean * 15 / 14
+        return 0.0 if draw < 1 / 15 else leaf.mean * 15 / 14
     if leaf.noise == "jackpot":  # looks worse
-        return 1.0 if luck < 1 / 15 else (15 * leaf.mean - 1) / 14
-    return leaf.mean if leaf.noise == "none" else float(luck < leaf.mean)
+        return 1.0 if draw < 1 / 15 else (15 * leaf.mean - 1) / 14
+    return leaf.mean if leaf.noise == "none" else float(draw < leaf.mean)
 
 
 def tree_of(moves: list[list[Leaf]]) -> OracleTree:

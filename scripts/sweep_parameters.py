@@ -2,7 +2,7 @@
 
 Each case is loaded and played in a forked process with little time and memory. A case that plywise
 refuses, or in which OpenSpiel raises an error, is safe. What crashes belongs in
-games/spiel/hazards.py. Name games to try only those. Needs Linux.
+games/spiel/unsafe_parameters.py. Name games to try only those. Needs Linux.
 To make glibc notice small overruns:
 
     LD_PRELOAD=libc_malloc_debug.so.0 MALLOC_CHECK_=3 python scripts/sweep_parameters.py

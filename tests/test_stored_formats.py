@@ -1,5 +1,6 @@
-"""What users stored with format 1 must open in every release. Never edit the files in format_1."""
+"""What users stored must open in every release. Never edit the files in the format_ folders."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -38,3 +39,29 @@ def test_a_saved_game_continues(stored):
     output = plywise("play", "--load", stored / "saved_game.json", input="quit").stdout
     assert " .  .  o  x  . (o) . " in output
     assert "Your move (x)" in output
+
+
+@pytest.fixture
+def stored_2(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format_2"), tmp_path / "stored")
+
+
+def test_a_tournament_of_format_2_reports_and_resumes_with_its_schedule(stored_2):
+    folder = stored_2 / "tournament"
+    assert "Zoë" in Results(folder).write_report()[0].read_text(encoding="utf-8")
+    before = stored_lines(folder)
+    (folder / "games.jsonl").write_text("".join(f"{line}\n" for line in before[:5]))
+    assert plywise_json("tournament", stored_2 / "config.toml")["games"] == len(before) == 8
+
+    def schedule(lines):
+        games = map(json.loads, lines)
+        return {g["id"]: (g["players"], g["seed"], g["position"], g["moves"][:1]) for g in games}
+
+    assert stored_lines(folder)[:5] == before[:5]
+    assert schedule(stored_lines(folder)) == schedule(before)
+
+
+def test_a_saved_game_of_format_2_continues_from_its_position(stored_2):
+    output = plywise("play", "--load", stored_2 / "saved_game.json", input="moves\nquit").stdout
+    assert "e4" in output
+    assert "Your move" in output

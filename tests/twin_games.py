@@ -53,8 +53,8 @@ def compare(game, moves, seed):
             legal = theirs.legal_actions()
             assert sorted(ours.legal_actions()) == sorted(legal), theirs.history()
             if theirs.is_chance_node():
-                odds = dict(theirs.chance_outcomes())
-                assert all(math.isclose(odds[a], p) for a, p in ours.chance_outcomes())
+                probabilities = dict(theirs.chance_outcomes())
+                assert all(math.isclose(probabilities[a], p) for a, p in ours.chance_outcomes())
             action = legal[int(rng.random() ** skew * len(legal))]
             ours.apply_action(action)
             theirs.apply_action(action)
@@ -78,11 +78,12 @@ def random_position(game, rng, share):
 def rollout_surprise(game, state, rollouts, seed):
     """By how many standard errors the twin's roll-outs differ from OpenSpiel's own."""
     twin = Searchable(game).state(state)
-    machine, span = twin.machine, game.max_utility() - game.min_utility()
-    routine = "random_rollout" if "random_rollout" in machine.offers else "play_randomly"
-    machine.run("settle", twin.words.copy())[1].head["rng"] = seed
+    compiled_rules, span = twin.compiled_rules, game.max_utility() - game.min_utility()
+    routine = "random_rollout" if "random_rollout" in compiled_rules.offers else "play_randomly"
+    compiled_rules.run("list_moves", twin.words.copy())[1].head["rng"] = seed
     ours = [
-        machine.run(routine, twin.words.copy())[1].head["value"][0] for _ in range(4 * rollouts)
+        compiled_rules.run(routine, twin.words.copy())[1].head["value"][0]
+        for _ in range(4 * rollouts)
     ]
     evaluator = pyspiel.RandomRolloutEvaluator(rollouts, seed)
     reward = pyspiel.MCTSBot(game, evaluator, 0, 1, 1, False, 1, False).mcts_search(state)
@@ -96,7 +97,7 @@ def check_hints(game, games, seed, positions=1500):
     Returns the number of positions that were solved.
     """
     rules, rng, solved = Searchable(game).game, random.Random(seed), {}
-    machine = rules.new_initial_state().machine
+    compiled_rules = rules.new_initial_state().compiled_rules
 
     def solve(state, room, depth=0):
         """Player 0's value, and the most moves left."""
@@ -109,12 +110,12 @@ def check_hints(game, games, seed, positions=1500):
             below = {a: solve(state.child(a), room, depth + 1) for a in state.legal_actions()}
             value = (min if turn else max)(value for value, _ in below.values())
             solved[key] = value, 1 + max(left for _, left in below.values())
-            if "promising_moves" in machine.offers:
-                desk = machine.run("shortlist", state.words.copy())[1]
-                kept = desk.moves[: desk.head["count"][0]].tolist()
+            if "promising_moves" in compiled_rules.offers:
+                scratch = compiled_rules.run("list_promising", state.words.copy())[1]
+                kept = scratch.moves[: scratch.head["count"][0]].tolist()
                 assert value in [below[action][0] for action in kept], state.history()
-            if machine.offers.keys() & {"value_bounds", "moves_left"}:
-                least, most, left = machine.run("bound", state.words.copy())[1].head[
+            if compiled_rules.offers.keys() & {"value_bounds", "moves_left"}:
+                least, most, left = compiled_rules.run("bound", state.words.copy())[1].head[
                     ["least", "most", "left"]
                 ][0]
                 assert least - 1e-9 <= value <= most + 1e-9, state.history()

@@ -10,7 +10,7 @@ from plywise.games.openings import Opening, read_openings
 from plywise.tournaments.running.referee import game_of
 
 from .arguments import listed
-from .entrants import Arena
+from .entrants import GameEntry
 from .errors import TournamentError
 
 OpeningSource = str | os.PathLike[str] | Opening  # moves, a file, or what a file has given
@@ -28,7 +28,7 @@ def names_file(source: Any) -> bool:
 class Book:
     """`unproved` are the openings to try before the first game, since files are checked as read."""
 
-    def __init__(self, sources: Any, position: str | None, arenas: Sequence[Arena]) -> None:
+    def __init__(self, sources: Any, position: str | None, arenas: Sequence[GameEntry]) -> None:
         self._openings: list[Opening] = []
         written = []
         for source in listed(sources):
@@ -57,7 +57,7 @@ class Book:
         }
 
 
-def _read(path: Path, arenas: Sequence[Arena]) -> list[Opening]:
+def _read(path: Path, arenas: Sequence[GameEntry]) -> list[Opening]:
     readings = [read_openings(path, game_of(arena)) for arena in arenas]
     if any(reading != readings[0] for reading in readings):
         raise TournamentError(f"{path} means other openings in each game. Play one game at a time.")

@@ -12,9 +12,9 @@ from plywise.agents.budget import Budget, parse_duration
 from plywise.core.errors import SpecError, quoted
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
+from plywise.games.bundled import BUNDLED
 from plywise.games.loading import load_game
 from plywise.games.pickling import dumps
-from plywise.games.registry import BUNDLED
 from plywise.games.spiel.catalogue import OwnRules, is_in_python
 from plywise.games.spiel.efg import efg_text, is_efg
 
@@ -37,7 +37,7 @@ class Entrant:
 
 
 @dataclass(frozen=True)
-class Arena:
+class GameEntry:
     """A game of the tournament: a spec, or a name and a pickled object."""
 
     name: str
@@ -114,20 +114,20 @@ def _from_factory(factory: Any) -> Entrant:
     )
 
 
-def arena_from(game: Any) -> Arena:
+def game_entry_from(game: Any) -> GameEntry:
     if isinstance(game, str):
-        return Arena(str(parse_spec(game)))
+        return GameEntry(str(parse_spec(game)))
     load_game(game)
     if type(game) in BUNDLED.values() or isinstance(game, OwnRules):
-        return Arena(str(parse_spec(repr(game))))
+        return GameEntry(str(parse_spec(repr(game))))
     if isinstance(game, pyspiel.Game) and not is_in_python(game):
         if is_efg(game) and not game.get_parameters().get("filename"):
             # All games from text have one name, so tell them apart by their content.
             digest = hashlib.sha256(efg_text(game).encode()).hexdigest()[:8]
-            return Arena(f"<efg_game {digest}>", _pickled(game))
-        return Arena(str(game).removesuffix("()"), _pickled(game))
+            return GameEntry(f"<efg_game {digest}>", _pickled(game))
+        return GameEntry(str(game).removesuffix("()"), _pickled(game))
     name = Spec(type(game).__name__, _plain(getattr(game, "__dict__", {})))
-    return Arena(f"<{name}>", _pickled(game))
+    return GameEntry(f"<{name}>", _pickled(game))
 
 
 def identity(spec: str) -> str:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from plywise.tournaments.report.tables import as_html, as_text, tables_of
-from plywise.tournaments.running.journal import GameRecord
 from plywise.tournaments.running.store import Store
 from plywise.tournaments.statistics.fairness import over_budget, warnings_of
 from plywise.tournaments.statistics.ratings import Ratings, rate
@@ -17,6 +16,7 @@ from plywise.tournaments.statistics.sprt import SequentialTest
 from plywise.tournaments.statistics.tally import Effort, Meeting, Pair, Section, Tally
 
 from .entrants import identity
+from .records import GameRecord
 
 
 @dataclass(frozen=True)

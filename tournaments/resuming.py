@@ -9,7 +9,7 @@ from plywise.tournaments.running.store import Store
 
 from .config import anchored_arguments
 from .controls import Clock, Control, controls_from, parse_control
-from .entrants import arena_from, entrants_from, identity
+from .entrants import entrants_from, game_entry_from, identity
 from .errors import TournamentError
 from .settings import Settings
 from .users_files import code_in
@@ -29,7 +29,7 @@ class Resumption:
         added = anchored_arguments(dict(changes), Path.cwd())
         if added.pop("out", folder).resolve() != folder.resolve():
             raise TournamentError(f"{folder} keeps its own games, so leave out --out.")
-        games = [*stored.game, *(arena_from(game).name for game in added.pop("game", []))]
+        games = [*stored.game, *(game_entry_from(game).name for game in added.pop("game", []))]
         entrants = {new.label: new.written for new in entrants_from(added.pop("agents", []))}
         rungs = controls_from(*(added.pop(name, None) for name in _BUDGETS))
         self.arguments: dict[str, Any] = {

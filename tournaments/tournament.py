@@ -17,7 +17,6 @@ from plywise.core.errors import quoted
 from plywise.core.options import validate
 from plywise.core.workers import can_start_workers
 from plywise.games.protocol import Game
-from plywise.tournaments.running.journal import GameRecord
 from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool
 from plywise.tournaments.running.progress import Progress
 from plywise.tournaments.running.referee import Check, checks_for
@@ -30,8 +29,9 @@ from plywise.tournaments.statistics.tally import Tally
 from .arguments import Duration, ladder, listed, seconds_of
 from .book import Book, OpeningSource
 from .controls import Clock, controls_from
-from .entrants import AgentSource, arena_from, entrants_from
+from .entrants import AgentSource, entrants_from, game_entry_from
 from .errors import TournamentError, WorkerError
+from .records import GameRecord
 from .results import Results, RunResults
 from .settings import Settings
 
@@ -71,7 +71,7 @@ class Tournament:
         out: str | os.PathLike[str] | None = None,
         retry_forfeits: bool = False,
     ) -> None:
-        self._arenas = [arena_from(one) for one in listed(game)]
+        self._arenas = [game_entry_from(one) for one in listed(game)]
         self._entrants = entrants_from(agents if isinstance(agents, Mapping) else listed(agents))
         self._controls = controls_from(time, rollouts, clock) or [Budget(seconds=0.01)]
         self._book = Book(openings, position, self._arenas)

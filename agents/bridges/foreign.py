@@ -20,10 +20,11 @@ from plywise.core.errors import IllegalMoveError, PlywiseError, SpecError, quote
 from plywise.core.options import check_call
 from plywise.core.rng import seed_or_fresh
 from plywise.core.users_code import construct
+from plywise.games.position_identity import look_alike, moves_between
 from plywise.games.protocol import Game, State, actions_of, history_of, turn_of
-from plywise.games.sameness import look_alike, moves_between
 from plywise.games.spiel.catalogue import is_in_python, muted_errors
-from plywise.games.spiel.export import Export
+
+from .spiel_export import Export
 
 _SEEDS = 2**31  # few enough for any library
 

@@ -7,15 +7,15 @@ import pyspiel
 
 from plywise.agents.base import Agent
 from plywise.agents.budget import MAX_ROLLOUTS, Limits
-from plywise.agents.decision import Decision, MoveStats
+from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats
 from plywise.agents.search.agent import MEMORY, Megabytes
+from plywise.core.errors import OutOfTimeError
 from plywise.core.options import NonNegative, checked
-from plywise.games.boards.board import OutOfTimeError
 from plywise.games.protocol import Game, State, utility_range, value_of
-from plywise.games.spiel.export import Export
+
+from .spiel_export import Export
 
 _MOST_SIMULATIONS = 2**31 - 1
-_WIDE = 1000  # moves
 
 
 class OpenSpielMCTSAgent(Agent):
@@ -60,7 +60,7 @@ class OpenSpielMCTSAgent(Agent):
             return decision
         action = self._export.own_action(root.best_child().action)
         # In a very wide root, most children are never visited, and all of those rank alike.
-        moves = [self._stats(c) for c in children if c.explore_count or len(children) <= _WIDE]
+        moves = [self._stats(c) for c in children if c.explore_count or len(children) <= WIDE_ROOT]
         searched = {move.action for move in moves}
         moves += [MoveStats(other) for other in actions if other not in searched]
         best = next(move for move in moves if move.action == action)

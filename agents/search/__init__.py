@@ -1,1 +1,1 @@
-"""Searches that grow a tree: the baselines, the Bayesian search and the champion."""
+"""The tree that every search grows, and what runs it."""

@@ -11,29 +11,28 @@ import numpy as np
 from pydantic import Field
 
 from plywise.agents.budget import Limits
-from plywise.agents.decision import Decision, MoveStats, best_move
+from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats, best_move
 from plywise.agents.evaluating import EvaluatingAgent, LeafOptions
 from plywise.core.jit import Records
 from plywise.games.boards.board import Board
 from plywise.games.pickling import fingerprint
+from plywise.games.position_identity import moves_between
 from plywise.games.protocol import (
     Game,
     State,
     actions_of,
+    for_player,
     turn_of,
     utility_range,
     value_of,
 )
-from plywise.games.sameness import moves_between
 
 from .batches import simulate_in_batches
-from .proofs import MAX_PLIES, for_mover
-from .puct import PUCT_NODE, PuctTree
+from .proofs import MAX_PLIES
 from .search import Search
-from .tree import Tree, tree_buffers
+from .tree import Tree
 
 MEMORY = 256.0
-_WIDE = 1000  # moves
 Megabytes = Annotated[float, Field(ge=0.1, le=65_536)]
 Threads = Annotated[int, Field(ge=1, le=256)]
 
@@ -68,10 +67,6 @@ class SearchAgent(EvaluatingAgent):
         if (batch := self._leaves.batch) > 1:
             return Search(tree, board, simulate_in_batches, batch, stride=batch)
         return Search(tree, board)
-
-    def _search_by_prior(self, megabytes: float, c: float, proves: bool) -> Search:
-        tree = PuctTree(**tree_buffers(PUCT_NODE, megabytes), c=c, proves=proves)
-        return self._search_of(tree, self._leaves.new_board(priors=True))
 
     def _rank(self, move: MoveStats) -> Any:
         """How to order the moves that no proof decides between."""
@@ -161,7 +156,7 @@ def _note_quick_ends(
         child = parent.clone()
         child.apply_action(action)
         value = value_of(child.returns(), utilities) if child.is_terminal() else None
-        return child, value if value is None else for_mover(value, player)
+        return child, value if value is None else for_player(value, player)
 
     for move in moves if sure in (0, 1) else ():
         if limits.seconds_left < 0:
@@ -177,7 +172,7 @@ def _note_quick_ends(
 
 def _worth_ranking(children: Records) -> Records:
     """Of a very wide root, the children that the search has learned about, and a few others."""
-    if len(children) <= _WIDE:
+    if len(children) <= WIDE_ROOT:
         return children
     known = (children["visits"] > 0) | (children["lower"] > 0) | (children["upper"] < 1)
     return children[known | (np.cumsum(~known) <= 10)]

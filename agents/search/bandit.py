@@ -3,15 +3,15 @@
 All take the child with the highest `score + weight * spread`, and differ in those numbers.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from plywise.core.jit import Floats, Ints, Record, Records, prefetch
-from plywise.core.rng import Rng, below
-from plywise.games.protocol import CHANCE
+from plywise.core.jit import Floats, Ints, Record, prefetch
+from plywise.core.rng import below
+from plywise.games.protocol import CHANCE, for_player
 
-from .proofs import for_mover, tighten
+from .proofs import tighten
 from .tree import ENDED, ROLLED_OUT, Tree, children, node_type
 
 BANDIT_NODE = node_type(("spread", "f4"))
@@ -64,7 +64,7 @@ class Bandit(Tree):
         return bool(depth == 0 or self.nodes[self.path[depth]].visits > 0)
 
     def back_up(self, value: float, plies: int) -> bool:
-        self._count(value)
+        self._add_result(value)
         if plies != ROLLED_OUT and self.proves:
             self.prove(self.head[0].depth, value, value, plies)
         elif plies != ROLLED_OUT:
@@ -87,7 +87,7 @@ class Bandit(Tree):
         if self.proves and node.count:
             self._apply_proofs(node, True)
 
-    def _count(self, value: float) -> None:
+    def _add_result(self, value: float) -> None:
         head, turn = self.head[0], CHANCE
         head.simulations += 1
         for depth in range(head.depth + 1):
@@ -98,7 +98,7 @@ class Bandit(Tree):
                 self._rescore(node, turn)
             turn = node.turn
 
-    def hold(self, path: Ints, losses: float) -> None:
+    def add_virtual_loss(self, path: Ints, losses: float) -> None:
         """Add virtual losses along a path, or with a negative number take them back."""
         turn = CHANCE
         for index in path:
@@ -134,25 +134,16 @@ class Bandit(Tree):
                 if child.refuted or (solved and is_root):
                     child.score, child.spread = _NEVER, 0.0
                 elif solved:
-                    child.score, child.spread = for_mover(child.lower, node.turn), 0.0
+                    child.score, child.spread = for_player(child.lower, node.turn), 0.0
         return changed
 
 
-class _Fields(NamedTuple):
-    nodes: Records
-    path: Ints
-    line: Ints
-    rng: Rng
-    head: Records
+class BanditTree(Bandit):
     rule: int
     growth: int
-    proves: bool = False
-    c: float = 0.0
-    a: float = 0.0
-    b: float = 0.0
+    a: float
+    b: float
 
-
-class BanditTree(_Fields, Bandit):
     def _select(self, node: Record) -> int:
         if self.rule == UCT and node.visits <= node.count:
             # Untried children are taken in order, so the visits tell where the next one is.
@@ -169,7 +160,7 @@ class BanditTree(_Fields, Bandit):
                     best = index if ties == 1 or below(self.rng, ties) == 0 else best
         return best
 
-    def _prepare_children(self, node: Record, odds: Floats) -> None:
+    def _prepare_children(self, node: Record, priors: Floats) -> None:
         self._shuffle_children(node, False)
         score = self.a / self.b if self.rule == MOGO else _UNVISITED
         for index in children(node):

@@ -28,14 +28,14 @@ def _simulate_batch(tree: Any, board: EvaluatorBoard, size: int) -> bool:
                     tree.back_up(board.value(), ROLLED_OUT)
                 else:
                     paths.append(path := tree.path[: tree.head["depth"][0] + 1].copy())
-                    tree.hold(path, 1.0)
+                    tree.add_virtual_loss(path, 1.0)
                     states.append(state)
             if tree.must_pause():
                 break
         values = board.values(states)
     finally:
         for path in paths:
-            tree.hold(path, -1.0)
+            tree.add_virtual_loss(path, -1.0)
     for path, value in zip(paths, values, strict=True):
         tree.resume(path)
         tree.back_up(value, ROLLED_OUT)

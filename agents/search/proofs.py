@@ -1,16 +1,11 @@
 """Proved bounds on the values in a tree, as in Cazenave and Saffidine's score-bounded search."""
 
 from plywise.core.jit import Record, Records
-from plywise.games.protocol import CHANCE
+from plywise.games.protocol import CHANCE, for_player
 
 from .tree import children
 
 MAX_PLIES = 30_000
-
-
-def for_mover(value: float, turn: int) -> float:
-    """Player 0's value as player `turn` sees it."""
-    return 1.0 - value if turn == 1 else value
 
 
 def tighten(nodes: Records, node: Record) -> bool:
@@ -52,13 +47,13 @@ def _mark_refuted(nodes: Records, node: Record, sure: float) -> None:
     for index in children(node):
         child = nodes[index]
         hopeless = child.upper <= sure if node.turn == 0 else child.lower >= sure
-        supplies = child.lower == child.upper == sure and for_mover(sure, node.turn) > 0
+        supplies = child.lower == child.upper == sure and for_player(sure, node.turn) > 0
         child.refuted = hopeless and not supplies
 
 
 def _plies_of_best_child(nodes: Records, node: Record) -> int:
     """A winner hurries and anyone else delays."""
-    hurry = node.turn != CHANCE and for_mover(node.lower, node.turn) > 0.5
+    hurry = node.turn != CHANCE and for_player(node.lower, node.turn) > 0.5
     plies = MAX_PLIES if hurry else 0
     for index in children(node):
         child = nodes[index]

@@ -31,7 +31,7 @@ class Search:
         self.steps.clear()
 
     def _compile(self) -> None:
-        self.steps = bind(self.tree, "clear", "child_by", "keep", "main_line")
+        self.steps = bind(self.tree, "clear", "child_by", "keep_subtree", "main_line")
         self._simulate = join(self._loop, self.tree, self.board, *self._aids)
 
     @property
@@ -68,7 +68,7 @@ class Search:
             if node >= 0:
                 node = self.steps.child_by(node, action)
         if node >= 0:
-            self.steps.keep(node, self._copyable(limits), 0.0)
+            self.steps.keep_subtree(node, self._copyable(limits), 0.0)
         if node < 0 or not self._root_is_usable():
             self.steps.clear()
 
@@ -92,15 +92,18 @@ class Search:
             if not run_in_chunks(step, left, self._stride) or limits.seconds_left <= 0:
                 return
             if self.tree.head["full"][0] and not self.proved:
-                self._thin(limits)
+                self._prune(limits)
 
-    def _thin(self, limits: Limits) -> None:
+    def _prune(self, limits: Limits) -> None:
         """Forget the children of the least visited nodes; the nodes keep what they learned."""
         room, least_visits = len(self.tree.nodes) // 3, 2.0
         if self._copyable(limits) < room:
             self.tree.head["full"] = False  # too late to copy: go on with the tree as it is
             return
-        while not self.steps.keep(ROOT, room, least_visits) or self.tree.head["used"] > room // 2:
+        while (
+            not self.steps.keep_subtree(ROOT, room, least_visits)
+            or self.tree.head["used"] > room // 2
+        ):
             least_visits *= 4
             if least_visits > self.root["visits"] or self._copyable(limits) < room:
                 return
@@ -112,12 +115,12 @@ class Search:
     def __getstate__(self) -> dict[str, Any]:
         tree: Any = self.tree
         used = tree.nodes[: tree.head["used"][0]]
-        saved = {"tree": tree._replace(nodes=used), "size": len(tree.nodes)}
+        saved = {"tree": tree.replacing(nodes=used), "size": len(tree.nodes)}
         return vars(self) | saved | {"steps": None, "_simulate": None}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         used = saved["tree"].nodes
         nodes = allocate(saved.pop("size"), used.dtype)
         nodes[: len(used)] = used
-        vars(self).update(saved, tree=saved["tree"]._replace(nodes=nodes))
+        vars(self).update(saved, tree=saved["tree"].replacing(nodes=nodes))
         self._compile()

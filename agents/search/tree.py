@@ -6,8 +6,8 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Record, Records, scalars
 from plywise.core.rng import Rng, below, new_rng, uniform
-from plywise.games.boards.board import MAX_LINE, Board
-from plywise.games.protocol import CHANCE, OVER
+from plywise.games.boards.board import Board
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 
 from .memory import allocate, touch
 
@@ -46,7 +46,7 @@ def children(node: Record) -> Any:
 def tree_buffers(
     node: np.dtype[Any], megabytes: float, whole_games: bool = False, **head: Any
 ) -> dict[str, Any]:
-    """The arrays that every tree has. The last third of the nodes is room for `keep` to work in."""
+    """The arrays that every tree has. `keep_subtree` works in the last third of the nodes."""
     size = int(megabytes * 2**20) // node.itemsize
     longest = min(MAX_LINE, size // 8)
     size -= 16 * longest // node.itemsize
@@ -86,14 +86,14 @@ class Tree(Compiled):
         """The child to visit, where a player moves."""
         raise NotImplementedError
 
-    def _prepare_children(self, node: Record, odds: Floats) -> None:
+    def _prepare_children(self, node: Record, priors: Floats) -> None:
         """Order the new children of a player's node, and set the search's own fields in them."""
         raise NotImplementedError
 
     def _prepare_root(self, node: Record) -> None:
         """Bring the search's own fields up to date in a node that has become the root."""
 
-    def _blank_more(self, node: Record) -> None:
+    def _reset_own_fields(self, node: Record) -> None:
         """Set those of the search's own fields that any new node needs."""
 
     def grows(self, turn: int) -> bool:
@@ -113,13 +113,13 @@ class Tree(Compiled):
 
     def clear(self) -> None:
         self.head[0].used = 1
-        self._blank(self.nodes[ROOT], 0)
+        self._reset(self.nodes[ROOT], 0)
 
-    def _blank(self, node: Record, action: int) -> None:
+    def _reset(self, node: Record, action: int) -> None:
         node.action, node.visits, node.total = action, 0.0, 0.0
         node.first, node.count, node.turn = 0, 0, OVER
         node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, 0, False
-        self._blank_more(node)
+        self._reset_own_fields(node)
 
     def descend(self) -> int:
         """Select a path to a leaf and return its length; a known value is backed up at once."""
@@ -137,12 +137,12 @@ class Tree(Compiled):
             return BACKED_UP
         return depth
 
-    def _fraction(self, node: Record) -> float:
-        """Where among a chance node's odds its next outcome lies."""
+    def _chance_quantile(self, node: Record) -> float:
+        """Where among a chance node's probabilities its next outcome lies."""
         return uniform(self.rng)
 
     def _draw(self, node: Record) -> int:
-        left = self._fraction(node)
+        left = self._chance_quantile(node)
         child = 0
         for child in children(node):
             left -= self.nodes[child].score
@@ -150,7 +150,7 @@ class Tree(Compiled):
                 break
         return child
 
-    def expand(self, moves: Ints, odds: Floats, count: int, turn: int) -> int:
+    def expand(self, moves: Ints, priors: Floats, count: int, turn: int) -> int:
         """Give the end of the path its children, step into one and return its action."""
         head = self.head[0]
         first = head.used
@@ -163,13 +163,13 @@ class Tree(Compiled):
         node = self.nodes[self.path[head.depth]]
         node.first, node.count, node.turn = first, count, turn
         for move in range(count):
-            self._blank(self.nodes[first + move], moves[move])
+            self._reset(self.nodes[first + move], moves[move])
         if turn == CHANCE:
             for move in range(count):
-                self.nodes[first + move].score = odds[move]
+                self.nodes[first + move].score = priors[move]
             child = self._draw(node)
         else:
-            self._prepare_children(node, odds)
+            self._prepare_children(node, priors)
             child = self._first_choice(node)
         head.depth += 1
         self.path[head.depth] = child
@@ -196,7 +196,7 @@ class Tree(Compiled):
                 return int(child)
         return -1
 
-    def keep(self, root: int, most: int, least_visits: float) -> bool:
+    def keep_subtree(self, root: int, most: int, least_visits: float) -> bool:
         """Drop all but the subtree of `root`, and the children of nodes visited too seldom.
 
         Copies breadth first, at most `most` nodes, and returns whether that was enough.
@@ -247,7 +247,7 @@ def reach_leaf(tree: Tree, board: Board, depth: int) -> int:
     turn = board.follow(tree.line, depth)
     while turn != OVER and tree.grows(turn):
         branching = board.legal()
-        action = tree.expand(board.moves, board.odds, branching, turn)
+        action = tree.expand(board.moves, board.priors, branching, turn)
         if action == NO_ROOM:
             break
         turn = board.play(action)

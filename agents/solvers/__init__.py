@@ -1,1 +1,1 @@
-"""Fixed-confidence solvers and lower bounds. They know oracle trees, not games."""
+"""Fixed-confidence solvers. They know oracle trees, not games."""

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from plywise.agents.budget import MAX_ROLLOUTS, Limits, run_in_chunks
-from plywise.agents.decision import Decision, MoveStats
+from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats
 from plywise.agents.evaluating import EvaluatingAgent
 from plywise.agents.search.agent import MEMORY, Megabytes
 from plywise.core.errors import SpecError
@@ -27,16 +27,20 @@ from plywise.games.oracle.tree import Depth, OracleTree, tree_from_cut
 from plywise.games.protocol import Game, State
 
 from .base import Goal, Solution, Solver
-from .epochs import FindTopWinner, Scr
-from .evidence import Evidence
-from .lucb import Lucb, LucbMicro, MLucb, Ugape
+from .evidence.solver import Evidence
+from .published.find_top_winner import FindTopWinner
+from .published.lucb import Lucb
+from .published.lucb_micro import LucbMicro
+from .published.m_lucb import MLucb
+from .published.scr import Scr
+from .published.ugape import Ugape
 from .solve import Delta
 
 _BYTES_PER_NODE = 1200  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
 _SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
-_LESSON_SHARE = 6  # a policy is learned from one part in so many of the budget
-_WIDE, _SECONDS_PER_MOVE = 1000, 1.5e-6
+_TRAINING_SHARE = 6  # a policy is learned from one part in so many of the budget
+_SECONDS_PER_MOVE = 1.5e-6
 _warmed: set[tuple[type, type, bool]] = set()
 
 
@@ -120,11 +124,11 @@ class SolverAgent(EvaluatingAgent):
         self._warm_up()
 
     def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
-        taught = self._teach(root, limits) if self._leaves.learns else 0
-        limits, seconds = limits._replace(rollouts=limits.rollouts - taught), limits.seconds_left
+        trained = self._train_policy(root, limits) if self._leaves.learns else 0
+        limits, seconds = limits._replace(rollouts=limits.rollouts - trained), limits.seconds_left
         cut_by = limits.deadline - 0.8 * seconds if seconds < math.inf else math.inf
         # Building on the first level cannot be interrupted, and only a wide one takes long.
-        building = _SECONDS_PER_MOVE * len(actions) if len(actions) > _WIDE else 0.0
+        building = _SECONDS_PER_MOVE * len(actions) if len(actions) > WIDE_ROOT else 0.0
         self._board.load(root, 0, limits.deadline - building)
         levels = self._cut(limits, cut_by)
         if not levels.depth or (building and limits.seconds_left < building):
@@ -140,7 +144,7 @@ class SolverAgent(EvaluatingAgent):
         claimed = solution.guaranteed and solution.epsilon is not None
         return Decision(
             tree.actions[solution.move],
-            solution.samples + taught,
+            solution.samples + trained,
             moves=_move_stats(tree, solution),
             stop=solution.stop,
             line=levels.actions[
@@ -157,12 +161,12 @@ class SolverAgent(EvaluatingAgent):
             return self._merge
         return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
 
-    def _teach(self, root: Any, limits: Limits) -> int:
+    def _train_policy(self, root: Any, limits: Limits) -> int:
         """Learn the policy, which is then frozen. Returns the roll-outs that it took."""
-        deadline = perf_counter() + limits.seconds_left / _LESSON_SHARE
+        deadline = perf_counter() + limits.seconds_left / _TRAINING_SHARE
         self._board.load(root, self._next_seed(), deadline)
         training = Training(self._board)
-        run_in_chunks(training, Limits(deadline, min(limits.rollouts // _LESSON_SHARE, 20_000)))
+        run_in_chunks(training, Limits(deadline, min(limits.rollouts // _TRAINING_SHARE, 20_000)))
         return training.rollouts
 
     def _cut(self, limits: Limits, deadline: float) -> Cut:

@@ -15,7 +15,7 @@ from plywise.core.specs import parse_spec
 from plywise.games.oracle.tree import OracleTree
 
 from .base import Solution
-from .costs import TIE
+from .divergences import TIE
 from .solve import solve
 
 BENCHMARK = [[0.45, 0.50, 0.55], [0.35, 0.40, 0.60], [0.30, 0.47, 0.52]]

@@ -9,16 +9,21 @@ from pydantic import Field
 
 from plywise.agents.budget import MAX_ROLLOUTS, MAX_SECONDS, Limits
 from plywise.core.errors import SpecError, TreeError, quoted, unknown
+from plywise.core.jit import compiling_for
 from plywise.core.options import NonNegative, Seed, check_call, checked
 from plywise.core.rng import seed_or_fresh
 from plywise.core.specs import parse_spec
 from plywise.games.oracle.tree import OracleTree
 
 from .base import Goal, Solution, Solver
-from .epochs import FindTopWinner, Scr
-from .evidence import Evidence
-from .lucb import Lucb, LucbMicro, MLucb, Ugape
-from .reward_map import MicroRule, RewardMap
+from .evidence.solver import Evidence
+from .published.find_top_winner import FindTopWinner
+from .published.lucb import Lucb
+from .published.lucb_micro import LucbMicro
+from .published.m_lucb import MLucb
+from .published.reward_map import MicroRule, RewardMap
+from .published.scr import Scr
+from .published.ugape import Ugape
 
 SOLVERS: dict[str, type[Solver]] = {
     "lucb": Lucb,
@@ -55,9 +60,10 @@ def solve(
     epsilon 0, and after 10**9 otherwise.
     """
     started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
-    run = _prepare(tree, solver, goal).run
-    cap = max_samples or (MAX_ROLLOUTS if seconds else CAP if epsilon else CAP_FOR_TIES)
-    solution: Solution = run(Limits(perf_counter() + (seconds or math.inf), cap))
+    with compiling_for(agent=solver or DEFAULT_SOLVER):
+        run = _prepare(tree, solver, goal).run
+        cap = max_samples or (MAX_ROLLOUTS if seconds else CAP if epsilon else CAP_FOR_TIES)
+        solution: Solution = run(Limits(perf_counter() + (seconds or math.inf), cap))
     note = ""
     if solution.stop == "budget" and not (max_samples or seconds):
         note = (

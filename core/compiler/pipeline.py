@@ -20,8 +20,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.registry import CPUDispatcher, cpu_target
 
-from .cache import Job
+from .bytecode import SuperAttribute, without_super_instructions
 from .guards import GuardedLower, compile_error
+from .job import Job
 from .machine_code import Stored, link
 from .python_types import Constants, Unit, type_of
 
@@ -111,9 +112,9 @@ def _options(routine: bool, guarded: bool) -> dict[str, Any]:
 
 def _renamed(function: Any, digest: str) -> Any:
     """Code from the cache must not share its symbol with other code of the same name."""
-    twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    twin.__qualname__ = f"{function.__name__}_{digest}"
-    return twin
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{digest}"
+    return copy
 
 
 def _callee(options: dict[str, Any], function: Any) -> Any:
@@ -137,7 +138,7 @@ class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
         if self.state.library is None:
             self.state.library = _Part(self.state.targetctx.codegen(), function.__name__)
         try:
-            return super().compile_extra(function)
+            return super().compile_extra(without_super_instructions(function))
         except Exception as error:
             Unit.current.failures.append((function, error))
             raise
@@ -167,9 +168,14 @@ class _PlainPython(FunctionPass):  # type: ignore[misc]
         for block in state.func_ir.blocks.values():
             for assignment in block.find_insts(ir.Assign):
                 source = assignment.value
-                if isinstance(source, ir.Global | ir.FreeVar) and source.value is super:
+                if not isinstance(source, ir.Global | ir.FreeVar):
+                    continue
+                if source.value is super:
                     source.name, source.value = "parent", _super(state)
-                elif isinstance(source, ir.Global | ir.FreeVar):
+                elif isinstance(found := source.value, SuperAttribute):
+                    parent = super(found.cls, state.args[0].owner)
+                    source.value = Unit.current.constant(getattr(parent, found.name))
+                else:
                     source.value = Unit.current.constant(source.value)
         return True
 

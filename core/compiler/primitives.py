@@ -1,16 +1,40 @@
 """What compiled code can do beyond plain Python. `intrinsics` has the machine's version of each."""
 
+import collections
+import inspect
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 
 _WORD = 2**64 - 1
+if TYPE_CHECKING:  # which would refuse a field named like a method of tuples
+    _Tuple = object
+else:
+    _Tuple = tuple
 
 
-class Compiled:
-    """A base for named tuples whose methods compiled code can call.
+@dataclass_transform(frozen_default=True)
+class Compiled(_Tuple):
+    """A named tuple whose methods compiled code can call.
 
-    Fields hold numbers, arrays and other `Compiled` tuples; whatever changes lives in an array.
+    As in a dataclass, the fields are the annotations of the class and its bases, so each base
+    declares those that it uses. They hold numbers, arrays and other such tuples; whatever changes
+    lives in an array.
     """
+
+    _fields: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        declared = (inspect.get_annotations(base) for base in reversed(cls.__mro__))
+        names = dict.fromkeys(name for group in declared for name in group if name[0] != "_")
+        plain = collections.namedtuple(cls.__name__, names)  # type: ignore[misc]
+        for name in ("__new__", "__getnewargs__", "_fields", *names):
+            setattr(cls, name, vars(plain)[name])
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(zip(self._fields, self, strict=True))  # type: ignore[call-overload]
+
+    def replacing(self, **fields: Any) -> Self:
+        return type(self)(**self.as_dict() | fields)
 
 
 def count_bits(word: int) -> int:

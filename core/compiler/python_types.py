@@ -41,6 +41,8 @@ class Unit:
         value = getattr(value, "py_func", value) if callable(value) else value
         if isinstance(value, FunctionType) and not from_a_library(value):
             return INTRINSICS.get(value) or self._dispatcher_for(value)
+        if isinstance(value, MethodType):
+            return _BoundMethod(value)
         if isinstance(value, list | range):
             return _table(value)
         if type(value) is tuple:
@@ -70,6 +72,11 @@ class Constants:
 
     def __init__(self, owner: Any) -> None:
         self.owner, self.serial = owner, next(self._serials)
+
+
+class _BoundMethod:
+    def __init__(self, method: MethodType) -> None:
+        self.type = _Method(method.__func__, numba.typeof(Unit.current.constant(method.__self__)))
 
 
 class ConstantsType(types.Dummy):  # type: ignore[misc]
@@ -108,6 +115,8 @@ register_model(TupleType)(models.TupleModel)
 register_model(_Method)(lambda manager, method: manager.lookup(method.this))
 typeof_impl.register(Constants)(lambda constants, _: ConstantsType(constants))
 lower_constant(ConstantsType)(lambda context, *_: context.get_dummy_value())
+typeof_impl.register(_BoundMethod)(lambda method, _: method.type)
+lower_constant(_Method)(lambda context, *_: context.get_dummy_value())
 lower_cast(ConstantsType, ConstantsType)(lambda context, *_: context.get_dummy_value())
 
 
@@ -137,7 +146,7 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
             return None
         value, unit = getattr(constants.owner, name), Unit.current
         if isinstance(value, MethodType):
-            return _Method(value.__func__, numba.typeof(unit.constant(value.__self__)))
+            return _BoundMethod(value).type
         try:
             kind = cpu_target.typing_context.resolve_value_type(unit.constant(value))
         except ValueError:

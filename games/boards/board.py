@@ -7,13 +7,6 @@ from typing import Any, Protocol
 
 from plywise.core.jit import Floats, Ints
 
-# A roll-out or a line of the tree ends after this many moves; such a roll-out counts as a draw.
-MAX_LINE = 100_000
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed inside a simulation."""
-
 
 class Board(Protocol):
     """Values are player 0's, from 0 to 1. A turn is 0, 1, CHANCE or OVER."""
@@ -23,8 +16,8 @@ class Board(Protocol):
         """Where `legal` writes its actions."""
 
     @property
-    def odds(self) -> Floats:
-        """Where `legal` writes the probabilities of a chance node's outcomes."""
+    def priors(self) -> Floats:
+        """Where `legal` writes the probabilities of chance's outcomes, or its hints on moves."""
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         """Make `state` the root, and restart the roll-outs' random numbers."""

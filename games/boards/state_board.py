@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from plywise.core.errors import GameError
+from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Floats, Ints
 from plywise.games.pickling import once_per_game
 from plywise.games.protocol import (
     CHANCE,
+    MAX_LINE,
     NO_MOVES,
     OVER,
     as_actions,
@@ -24,8 +25,6 @@ from plywise.games.protocol import (
     value_of,
 )
 
-from .board import MAX_LINE, OutOfTimeError
-
 
 class StateBoard:
     """Searches a game through the State protocol, and looks at the clock after every move."""
@@ -34,7 +33,7 @@ class StateBoard:
         self._game = game
         self._utilities = utility_range(game)
         self.moves: Ints = np.zeros(1, np.int64)
-        self.odds: Floats = np.zeros(1)
+        self.priors: Floats = np.zeros(1)
         self._turn = OVER
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
@@ -60,8 +59,8 @@ class StateBoard:
 
     def legal(self) -> int:
         if self._turn == CHANCE:
-            actions, odds = zip(*self.state.chance_outcomes(), strict=True)
-            self.odds = np.array(odds, float)
+            actions, probabilities = zip(*self.state.chance_outcomes(), strict=True)
+            self.priors = np.array(probabilities, float)
             return self._offer(actions)
         return self._offer(self.state.legal_actions())
 

@@ -1,1 +1,1 @@
-"""How other programs write each game's moves and positions, in a module named after it."""
+"""How other programs write moves and positions. Each game's own is in `games/library`."""

@@ -5,7 +5,7 @@ from typing import Any
 import pyspiel
 
 from plywise.core.errors import GameError
-from plywise.games.registry import module_for
+from plywise.games.registry import part_of
 from plywise.games.spiel.catalogue import rules_of
 from plywise.games.views.notation import play_moves
 
@@ -13,7 +13,7 @@ TAKES_NO_POSITION = "this game takes none. Give the moves that lead there"
 
 
 class Dialect:
-    """The dialect of a game that has no module here. A module names its subclass `DIALECT`."""
+    """The dialect of a game that the library lacks. There a game names its subclass `DIALECT`."""
 
     def __init__(self, game: Any) -> None:
         self.game = game
@@ -46,13 +46,13 @@ def dialect_of(game: Any) -> Dialect:
     """The dialect of any game."""
     rules = rules_of(game)
     theirs = isinstance(rules, pyspiel.Game)
-    module = module_for(__package__, rules.get_type().short_name) if theirs else None
+    module = part_of(rules.get_type().short_name, "dialect") if theirs else None
     dialect: Dialect = (module.DIALECT if module else Dialect)(rules)
     return dialect
 
 
 def games_with(kind: type[Dialect]) -> str:
     """The games whose dialects are of a kind, in words."""
-    modules = {name: module_for(__package__, name) for name in sorted(pyspiel.registered_names())}
+    modules = {name: part_of(name, "dialect") for name in sorted(pyspiel.registered_names())}
     *names, last = (name for name, m in modules.items() if m and issubclass(m.DIALECT, kind))
     return f"{', '.join(names)} and {last}"

@@ -9,9 +9,9 @@ from pydantic import Field
 from plywise.core.errors import SpecError, unknown
 from plywise.core.jit import Ints, join
 from plywise.core.specs import parse_spec
-from plywise.games.boards.board import MAX_LINE, Board
+from plywise.games.boards.board import Board
 from plywise.games.boards.compiled import new_board
-from plywise.games.protocol import Game
+from plywise.games.protocol import MAX_LINE, Game
 from plywise.games.searchable import Searchable
 
 from .policy import PolicyBoard, new_policy
@@ -67,7 +67,7 @@ class Leaves:
     def _hints(self) -> set[str]:
         state = self.searchable.game.new_initial_state()
         if self.searchable.compiled:
-            return set(state.machine.offers)
+            return set(state.compiled_rules.offers)
         return {"promising_actions"} if hasattr(state, "promising_actions") else set()
 
     @property
@@ -80,7 +80,7 @@ class Leaves:
         return Leaves(self.searchable.source, name, 0, compiled=False)
 
     def new_board(self, *, priors: bool = False) -> Board:
-        """With `priors`, its `odds` at a player's turn are the evaluator's prior, if it has one."""
+        """With `priors`, its `priors` at a player's turn are the evaluator's, if it has any."""
         game = self.searchable.game
         if self.users:
             return EvaluatorBoard(game, self.users, self.rollout_moves, priors)

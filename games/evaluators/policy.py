@@ -4,30 +4,27 @@ Each move is the best of a few uniform draws, by how the games went in which it 
 (Finnsson and Björnsson's MAST), and in reply to the same move (Tak et al.'s N-grams).
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from plywise.core.jit import Compiled, Ints, Record, Records, bind, scalars
-from plywise.games.boards.board import MAX_LINE
 from plywise.games.boards.state_board import StateBoard
-from plywise.games.protocol import CHANCE, OVER, random_action
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action
 
-LONGEST_TRAIL = 1000
+LONGEST_TRAJECTORY = 1000
 _RECORD = np.dtype([("games", "f4"), ("lead", "f4")])  # the mover's mean result, less a half
 _MEMORY = 1000  # games
-_DOUBT = 5.0  # games of no lead that each record starts with
+_PRIOR_GAMES = 5.0  # games of no lead that each record starts with
 
 
-class _Fields(NamedTuple):
+class Policy(Compiled):
     moves: Records
     replies: Records
-    actions: Ints  # the trail: the first moves of the last roll-out
+    actions: Ints  # the trajectory: the first moves of the last roll-out
     movers: Ints
     head: Records
 
-
-class Policy(_Fields, Compiled):
     def _move(self, player: int, action: int) -> Record:
         return self.moves[(2 * action + player) & (len(self.moves) - 1)]
 
@@ -35,21 +32,21 @@ class Policy(_Fields, Compiled):
         return self.replies[(2 * (action + 7919 * previous) + player) & (len(self.replies) - 1)]
 
     def choose(self, player: int, candidates: Ints, count: int) -> int:
-        """The best of the candidates, which is added to the trail."""
+        """The best of the candidates, which is added to the trajectory."""
         head, action, highest = self.head[0], candidates[0], -np.inf
         for index in range(count if count > 1 else 0):
             move = candidates[index]
             lead = self._move(player, move).lead + self._reply(player, move, head.last).lead
             if lead > highest:
                 action, highest = move, lead
-        if head.length < LONGEST_TRAIL:
+        if head.length < LONGEST_TRAJECTORY:
             self.actions[head.length], self.movers[head.length] = action, player
             head.length += 1
         head.last = action
         return int(action)
 
     def begin(self) -> int:
-        """Start a trail, and return how many draws to choose among."""
+        """Start a trajectory, and return how many draws to choose among."""
         self.head[0].length = self.head[0].last = 0
         return int(self.head[0].draws)
 
@@ -59,8 +56,8 @@ class Policy(_Fields, Compiled):
             player, action = self.movers[ply], self.actions[ply]
             if player != CHANCE:
                 lead = 0.5 - value if player else value - 0.5
-                _take_in(self._move(player, action), lead)
-                _take_in(self._reply(player, action, previous), lead)
+                _add_result(self._move(player, action), lead)
+                _add_result(self._reply(player, action, previous), lead)
             previous = action
         return value
 
@@ -68,9 +65,9 @@ class Policy(_Fields, Compiled):
         return _play_out(self, board)
 
 
-def _take_in(record: Record, lead: float) -> None:
+def _add_result(record: Record, lead: float) -> None:
     record.games = min(record.games + 1, _MEMORY)
-    record.lead += (lead - record.lead) / (record.games + _DOUBT)
+    record.lead += (lead - record.lead) / (record.games + _PRIOR_GAMES)
 
 
 def _play_out(policy: Any, board: Any) -> float:
@@ -84,8 +81,8 @@ def _play_out(policy: Any, board: Any) -> float:
 
 
 def new_policy(draws: int = 4, buckets: int = 2**14) -> Policy:
-    """With one draw it only keeps the trail. `buckets` is a power of two; moves may share one."""
-    actions, movers = (np.zeros(LONGEST_TRAIL, np.int64) for _ in range(2))
+    """With one draw it only keeps the trajectory. Moves share `buckets`, a power of two."""
+    actions, movers = (np.zeros(LONGEST_TRAJECTORY, np.int64) for _ in range(2))
     moves, replies = (
         np.zeros(size if draws > 1 else 1, _RECORD) for size in (buckets, 4 * buckets)
     )

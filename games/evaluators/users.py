@@ -9,14 +9,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from plywise.core.errors import PlywiseError, SpecError, quoted
+from plywise.core.errors import OutOfTimeError, PlywiseError, SpecError, quoted
 from plywise.core.jit import Floats
 from plywise.core.options import check_call
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import construct, import_factory
-from plywise.games.boards.board import MAX_LINE, OutOfTimeError
 from plywise.games.boards.state_board import StateBoard
-from plywise.games.protocol import CHANCE, OVER, random_action, utility_range
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action, utility_range
 
 _SLACK = 1e-5  # of the payoffs' range, for the rounding of single-precision networks
 
@@ -74,11 +73,11 @@ class UsersEvaluator:
         answer = self.evaluator.prior(state)
         try:
             pairs = answer.items() if hasattr(answer, "items") else answer
-            odds = {action: float(probability) for action, probability in pairs}
+            given = {action: float(probability) for action, probability in pairs}
         except (TypeError, ValueError):
             self._refuse(f"gave the prior {quoted(answer)}, not (action, probability) pairs")
-        prior: Floats = np.array([odds.pop(action, 0.0) for action in actions])
-        for action in (action for action, probability in odds.items() if probability):
+        prior: Floats = np.array([given.pop(action, 0.0) for action in actions])
+        for action in (action for action, probability in given.items() if probability):
             self._refuse(f"gave a prior to action {action}, which is not legal")
         if not (prior.min() >= 0 and 0 < prior.sum() < math.inf):
             self._refuse(f"gave the prior {quoted(prior.tolist())}, which are not probabilities")
@@ -143,7 +142,7 @@ class EvaluatorBoard(StateBoard):
         count = super().legal()
         if self._priors and self._turn != CHANCE:
             self._look_at_clock()
-            self.odds = self.evaluator.prior(self.state.clone(), self.moves.tolist())
+            self.priors = self.evaluator.prior(self.state.clone(), self.moves.tolist())
         return count
 
     def leaf(self) -> Any:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from plywise.core.errors import OutOfTimeError
 from plywise.core.jit import Compiled, Ints, Records, join, kernel, scalars
-from plywise.games.boards.board import Board, OutOfTimeError
+from plywise.games.boards.board import Board
 from plywise.games.protocol import CHANCE, OVER
 
 from .nodes import EXACT, MAX, MAX_DEPTH, MIN, NONE, SAMPLED
@@ -48,13 +49,11 @@ def _trace_lines(parents: Ints, actions: Ints, lines: Ints, lengths: Ints) -> No
             lines[line, ply], node = actions[node], parents[node]
 
 
-class _Fields(NamedTuple):
+class _Levels(Compiled):
     nodes: Records
     line: Ints
     head: Records
 
-
-class _Levels(_Fields, Compiled):
     def trace(self, index: int, depth: int) -> None:
         for ply in range(depth - 1, -1, -1):
             self.line[ply] = self.nodes[index].action

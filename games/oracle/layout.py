@@ -18,7 +18,7 @@ class Layout:
         self.nodes, self.noise, self.oracle = nodes, noise, oracle
         self.moves = children_of(nodes, 0)
         sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
-        self.shares_leaves = bool(nodes["twin"].max() != NONE)
+        self.shares_leaves = bool(nodes["next_copy"].max() != NONE)
         if self.shares_leaves:
             sampled = sampled[np.unique(nodes["leaf"][sampled], return_index=True)[1]]
         self.leaf_nodes: Ints = np.empty_like(sampled)  # the first node of each leaf

@@ -21,7 +21,7 @@ TREE_NODE = np.dtype(
         ("end", "i8"),  # one past the last node of the subtree, where the next sibling starts
         ("kind", "i8"),
         ("leaf", "i8"),  # which oracle a sampled node draws from
-        ("twin", "i8"),  # the next node with the same oracle
+        ("next_copy", "i8"),  # the next node with the same oracle
         ("floor", "f8"),  # what the exact leaves alone prove of the value
         ("ceiling", "f8"),
         ("source", "i8"),  # the node's index in the order that it was given in
@@ -40,7 +40,7 @@ def arrange(parents: Ints, kinds: Ints, leaves: Ints, values: Floats, bounded: b
     scratch = np.full((3, len(parents)), NONE, np.int64)
     _place(nodes, parents, scratch)
     _label(nodes, kinds, leaves, values, (0.0, 1.0) if bounded else (-np.inf, np.inf))
-    _link_twins(nodes, scratch[2])
+    _link_copies(nodes, scratch[2])
     return nodes
 
 
@@ -48,7 +48,7 @@ def renumber(nodes: Records, sampled: Ints, leaves: Ints) -> None:
     """Give the nodes at `sampled`, which are all the sampled ones, other oracles."""
     nodes["leaf"] = NONE
     nodes["leaf"][sampled] = leaves
-    _link_twins(nodes, np.full(len(nodes), NONE))
+    _link_copies(nodes, np.full(len(nodes), NONE))
 
 
 @kernel
@@ -86,12 +86,12 @@ def _label(nodes: Records, kinds: Ints, leaves: Ints, values: Floats, span: Any)
 
 
 @kernel
-def _link_twins(nodes: Records, latest: Ints) -> None:
+def _link_copies(nodes: Records, latest: Ints) -> None:
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
-        node.twin = NONE
+        node.next_copy = NONE
         if node.kind == SAMPLED:
-            node.twin, latest[node.leaf] = latest[node.leaf], index
+            node.next_copy, latest[node.leaf] = latest[node.leaf], index
 
 
 def children_of(nodes: Records, parent: int) -> Ints:

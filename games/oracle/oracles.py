@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from plywise.core.errors import TreeError, quoted
+from plywise.core.errors import OutOfTimeError, TreeError, quoted
 from plywise.core.jit import Compiled, Floats, Ints
 from plywise.core.rng import Rng, normal, uniform
-from plywise.games.boards.board import Board, OutOfTimeError
+from plywise.games.boards.board import Board
 
 Sampler = Callable[[Any, np.random.Generator], float]
 
@@ -50,27 +50,23 @@ def is_number(value: Any) -> bool:
     return real and not isinstance(value, bool) and bool(abs(value) < 1e38)
 
 
-class _MeansFields(NamedTuple):
+class MeansOracle(Compiled):
     means: Floats
     sigma: float  # 0 for Bernoulli leaves
     rng: Rng
 
-
-class MeansOracle(_MeansFields, Compiled):
     def draw(self, leaf: int) -> float:
         if self.sigma:
             return float(self.means[leaf] + self.sigma * normal(self.rng))
         return 1.0 if uniform(self.rng) < self.means[leaf] else 0.0
 
 
-class _RolloutFields(NamedTuple):
+class RolloutOracle(Compiled):
     board: Board
     lines: Ints  # [leaves, depth] the moves from the root to each leaf
     lengths: Ints
     player: int  # who moves at the root
 
-
-class RolloutOracle(_RolloutFields, Compiled):
     def draw(self, leaf: int) -> float:
         self.board.follow(self.lines[leaf], self.lengths[leaf])
         value = self.board.rollout()

@@ -40,7 +40,7 @@ from .outline import outline_of
 from .transpositions import transpositions_of
 
 FORMAT_VERSION = 1
-_LESSONS = 2000  # roll-outs that a policy is learned from
+_TRAINING_ROLLOUTS = 2000  # roll-outs that a policy is learned from
 Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -161,7 +161,7 @@ class OracleTree(Sealed):
         board, root = leaves.new_board(), root.clone()
         board.load(root, seed, math.inf)
         if leaves.learns:
-            Training(board)(_LESSONS)
+            Training(board)(_TRAINING_ROLLOUTS)
         wanted = depth or (MAX_DEPTH if max_leaves else 2)
         levels = cut(board, wanted, MAX_NODES, lambda _: min(max_leaves or MAX_NODES, MAX_NODES))
         if not levels.complete and not max_leaves:
@@ -248,4 +248,8 @@ def _means_oracle(means: Floats, noise: Noise, seed: int, deadline: float) -> Or
 def _loaded(oracle: RolloutOracle, root: Any, batch: int, seed: int, deadline: float) -> Oracle:
     board: Any = oracle.board
     board.load(root, seed, deadline)
-    return BatchOracle(board, *oracle[1:], batch) if batch > 1 else oracle
+    return (
+        BatchOracle(board, oracle.lines, oracle.lengths, oracle.player, batch)
+        if batch > 1
+        else oracle
+    )

@@ -1,1 +1,1 @@
-"""The contract of compiled rules, and the games that are written to it."""
+"""The `Rules` contract, and how it runs. The games are in `games/library`."""

@@ -1,7 +1,7 @@
 """What searches ask of a game's rules, written once and compiled for each game.
 
-A public method is a routine: it takes the position, the desk and an integer, returns the turn, and
-leaves all else on the desk.
+A public method is a routine: it takes the position, the scratch and an integer, returns the turn,
+and leaves all else in the scratch.
 """
 
 import inspect
@@ -11,15 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from plywise.core.errors import GameError
+from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Record, clock
 from plywise.core.rng import below, uniform
-from plywise.games.boards.board import MAX_LINE, OutOfTimeError
-from plywise.games.protocol import CHANCE, OVER
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 
 MOST_DRAWS = 16
-# The start of every desk. The moves and their odds follow, at the game's own length.
-DESK_FIELDS = [
+# The start of every scratch record. The moves and their priors follow, at the game's own length.
+SCRATCH_FIELDS = [
     ("rng", "u8", (1,)),
     ("deadline", "f8"),
     ("count", "i8"),  # of the moves listed
@@ -31,10 +30,10 @@ DESK_FIELDS = [
     ("action", "i8"),  # the last that was drawn
     ("candidates", "i8", (MOST_DRAWS,)),
 ]
-DESK = np.dtype(DESK_FIELDS)
+SCRATCH = np.dtype(SCRATCH_FIELDS)
 UNKNOWN_LENGTH = 30_000
 _DRAWN = -1  # in place of a count: the move was drawn without a list
-BETWEEN_LOOKS = 256  # moves of a roll-out between looks at the clock
+CLOCK_INTERVAL = 256  # moves of a roll-out between looks at the clock
 
 # The parameters of each method, after self.
 PARAMETERS = {
@@ -52,14 +51,14 @@ PARAMETERS = {
 }
 # The methods whose results each step uses, and what it needs of them.
 _RESULTS = {
-    "settle": (["legal"], "the number of moves that it has written"),
-    "shortlist": (["promising_moves"], "the number of moves that it has written"),
-    "_weigh": (["chance_odds"], "a number"),
-    "rate": (["move_merit"], "a number"),
+    "list_moves": (["legal"], "the number of moves that it has written"),
+    "list_promising": (["promising_moves"], "the number of moves that it has written"),
+    "_weigh_outcomes": (["chance_odds"], "a number"),
+    "rate_moves": (["move_merit"], "a number"),
     "_quick_choice": (["random_move"], "an action, or None"),
     "_advised_choice": (["informed_move"], "an action, or None"),
     "bound": (["value_bounds", "moves_left"], "two numbers as bounds, and a number of moves"),
-    "identify": (["position_hash"], "an integer"),
+    "hash_position": (["position_hash"], "an integer"),
     **{name: ([name], "a number") for name in ("random_rollout", "informed_rollout", "evaluate")},
 }
 _EVERYDAY_NAMES = {"cells", "picture", "evaluate"}  # which a user's helper may happen to have
@@ -127,7 +126,7 @@ class Steps:
         self.value_bounds = own("value_bounds", _unbounded)
         self.moves_left = own("moves_left", _unknown_length)
         self.stuck_wins = bool(getattr(rules, "stuck_player_wins", False))
-        # Each way to put a move on the desk falls back on the next.
+        # Each way to put a move in the scratch falls back on the next.
         self._uniform_choice = self._quick_choice if own("random_move") else self._listed_choice
         self._unadvised = self._promising_choice if own("promising_moves") else self._uniform_choice
         self._informed_choice = self._advised_choice if own("informed_move") else self._unadvised
@@ -140,7 +139,7 @@ class Steps:
         self._bad_value = failure("play", "ended the game with now.value outside 0 to 1.")
         self._bad_count = failure("legal", count)
         self._bad_hint = failure("promising_moves", count)
-        self._bad_odds = failure("chance_odds", "must give weights of 0 or more, and not all 0.")
+        self._bad_weights = failure("chance_odds", "must give weights of 0 or more, and not all 0.")
         self._bad_bounds = failure("value_bounds", "must give two values in order, from 0 to 1.")
         result = "must return player 0's result, from 0 to 1."
         self._bad_random = failure("random_rollout", result)
@@ -148,8 +147,8 @@ class Steps:
         self._bad_merit = failure("move_merit", "must return a number from 0 to 1.")
         self._bad_guess = failure("evaluate", result)
 
-    def advance(self, now: Record, desk: Record, action: int) -> int:
-        """Play a move. Whether the next player has one is not known until `settle`."""
+    def advance(self, now: Record, scratch: Record, action: int) -> int:
+        """Play a move. Whether the next player has one is not known until `list_moves`."""
         self.rules.play(now, action)
         if now.turn == OVER:
             if not 0 <= now.value <= 1:
@@ -158,174 +157,174 @@ class Steps:
             self._bad_turn()
         return int(now.turn)
 
-    def settle(self, now: Record, desk: Record, _: int) -> int:
-        """List the legal moves and their odds, or give the result."""
+    def list_moves(self, now: Record, scratch: Record, _: int) -> int:
+        """List the legal moves and their priors, or give the result."""
         if now.turn != OVER:
-            count = desk.count = self._legal(now, desk)
+            count = scratch.count = self._legal(now, scratch)
             if not 0 <= count <= self.branching:
                 self._bad_count()
             if now.turn == CHANCE:
-                self._weigh(now, desk)
+                self._weigh_outcomes(now, scratch)
             elif count == 0:
                 now.turn, now.value = OVER, float(now.turn != self.stuck_wins)
-        desk.value = now.value
+        scratch.value = now.value
         return int(now.turn)
 
-    def _legal(self, now: Record, desk: Record) -> Any:
+    def _legal(self, now: Record, scratch: Record) -> Any:
         """Called apart for each player, so that what depends on the turn compiles to constants."""
         if now.turn == 0:
             now.turn = 0  # keeps the compiler from merging the calls again
-            return self.rules.legal(now, desk.moves)
+            return self.rules.legal(now, scratch.moves)
         if now.turn == 1:
             now.turn = 1
-            return self.rules.legal(now, desk.moves)
-        return self.rules.legal(now, desk.moves)
+            return self.rules.legal(now, scratch.moves)
+        return self.rules.legal(now, scratch.moves)
 
-    def _weigh(self, now: Record, desk: Record) -> None:
-        if desk.count == 0:
+    def _weigh_outcomes(self, now: Record, scratch: Record) -> None:
+        if scratch.count == 0:
             raise GameError("Chance is to move, but legal() gives it no outcome.")
         total = 0.0
-        for index in range(desk.count):
-            weight = desk.odds[index] = self.chance_odds(now, desk.moves[index])
+        for index in range(scratch.count):
+            weight = scratch.priors[index] = self.chance_odds(now, scratch.moves[index])
             total += weight if weight >= 0 else np.nan
         if not 0 < total < np.inf:
-            self._bad_odds()
-        for index in range(desk.count):
-            desk.odds[index] /= total
+            self._bad_weights()
+        for index in range(scratch.count):
+            scratch.priors[index] /= total
 
-    def shortlist(self, now: Record, desk: Record, _: int) -> int:
-        """As `settle`, but list only the promising moves."""
+    def list_promising(self, now: Record, scratch: Record, _: int) -> int:
+        """As `list_moves`, but list only the promising moves."""
         if now.turn >= 0:
-            count = desk.count = self.promising_moves(now, desk.moves)
+            count = scratch.count = self.promising_moves(now, scratch.moves)
             if not 0 <= count <= self.branching:
                 self._bad_hint()
             if count:
                 return int(now.turn)
-        return self.settle(now, desk, 0)
+        return self.list_moves(now, scratch, 0)
 
-    def rate(self, now: Record, desk: Record, _: int) -> int:
-        """Put the merits of a player's listed moves in the place of the odds."""
-        for index in range(desk.count):
-            merit = desk.odds[index] = self.rules.move_merit(now, desk.moves[index])
+    def rate_moves(self, now: Record, scratch: Record, _: int) -> int:
+        """Put the merits of a player's listed moves in the place of the priors."""
+        for index in range(scratch.count):
+            merit = scratch.priors[index] = self.rules.move_merit(now, scratch.moves[index])
             if not 0 <= merit <= 1:
                 self._bad_merit()
         return int(now.turn)
 
-    def bound(self, now: Record, desk: Record, _: int) -> int:
-        desk.least, desk.most = self.value_bounds(now)
-        desk.left = self.moves_left(now)
-        if not 0 <= desk.least <= desk.most <= 1:
+    def bound(self, now: Record, scratch: Record, _: int) -> int:
+        scratch.least, scratch.most = self.value_bounds(now)
+        scratch.left = self.moves_left(now)
+        if not 0 <= scratch.least <= scratch.most <= 1:
             self._bad_bounds()
         return int(now.turn)
 
-    def identify(self, now: Record, desk: Record, _: int) -> int:
+    def hash_position(self, now: Record, scratch: Record, _: int) -> int:
         """Returns the game's own hash."""
         return int(np.int64(self.rules.position_hash(now)))
 
-    def admit(self, now: Record, desk: Record, action: int) -> int:
+    def is_legal(self, now: Record, scratch: Record, action: int) -> int:
         """Returns 1 if the action is legal, for a twin that can tell without listing the moves."""
-        return int(now.turn != OVER and self.rules.admits(now, action))
+        return int(now.turn != OVER and self.rules.allows_action(now, action))
 
-    def _listed_choice(self, now: Record, desk: Record) -> None:
-        """Put a move on the desk, unless it turns out that the game is over."""
-        if self.settle(now, desk, 0) != OVER:
-            _draw(now, desk)
+    def _listed_choice(self, now: Record, scratch: Record) -> None:
+        """Put a move in the scratch, unless it turns out that the game is over."""
+        if self.list_moves(now, scratch, 0) != OVER:
+            _draw(now, scratch)
 
-    def _quick_choice(self, now: Record, desk: Record) -> None:
-        action = self.rules.random_move(now, desk.rng) if now.turn != CHANCE else None
+    def _quick_choice(self, now: Record, scratch: Record) -> None:
+        action = self.rules.random_move(now, scratch.rng) if now.turn != CHANCE else None
         if action is not None:
-            desk.action = action
+            scratch.action = action
         else:
-            self._listed_choice(now, desk)
+            self._listed_choice(now, scratch)
 
-    def _promising_choice(self, now: Record, desk: Record) -> None:
-        if self.shortlist(now, desk, 0) != OVER:
-            _draw(now, desk)
+    def _promising_choice(self, now: Record, scratch: Record) -> None:
+        if self.list_promising(now, scratch, 0) != OVER:
+            _draw(now, scratch)
 
-    def _advised_choice(self, now: Record, desk: Record) -> None:
-        action = self.rules.informed_move(now, desk.rng) if now.turn != CHANCE else None
+    def _advised_choice(self, now: Record, scratch: Record) -> None:
+        action = self.rules.informed_move(now, scratch.rng) if now.turn != CHANCE else None
         if action is not None:
-            desk.action, desk.count = action, 1
+            scratch.action, scratch.count = action, 1
         else:
-            self._unadvised(now, desk)
+            self._unadvised(now, scratch)
 
-    def propose(self, now: Record, desk: Record, draws: int) -> int:
+    def propose(self, now: Record, scratch: Record, draws: int) -> int:
         """List candidates for a roll-out's move: some independent draws."""
-        return self._propose(now, desk, draws, self._uniform_choice)
+        return self._propose(now, scratch, draws, self._uniform_choice)
 
-    def advise(self, now: Record, desk: Record, draws: int) -> int:
+    def propose_informed(self, now: Record, scratch: Record, draws: int) -> int:
         """As `propose`, but among the moves that the game's hints leave."""
-        return self._propose(now, desk, draws, self._informed_choice)
+        return self._propose(now, scratch, draws, self._informed_choice)
 
-    def _propose(self, now: Record, desk: Record, draws: int, choose: Any) -> int:
-        desk.count = _DRAWN
-        choose(now, desk)
+    def _propose(self, now: Record, scratch: Record, draws: int, choose: Any) -> int:
+        scratch.count = _DRAWN
+        choose(now, scratch)
         if now.turn == OVER:
             return OVER
-        if now.turn == CHANCE or 0 <= desk.count <= 1 or draws == 1:
+        if now.turn == CHANCE or 0 <= scratch.count <= 1 or draws == 1:
             draws = 1
-        elif desk.count == _DRAWN:
+        elif scratch.count == _DRAWN:
             for index in range(1, draws):
-                desk.candidates[index] = desk.action
-                self._uniform_choice(now, desk)
+                scratch.candidates[index] = scratch.action
+                self._uniform_choice(now, scratch)
         else:
             for index in range(1, draws):
-                desk.candidates[index] = desk.moves[below(desk.rng, desk.count)]
-        desk.candidates[0], desk.count = desk.action, draws
+                scratch.candidates[index] = scratch.moves[below(scratch.rng, scratch.count)]
+        scratch.candidates[0], scratch.count = scratch.action, draws
         return int(now.turn)
 
-    def _play_out(self, now: Record, desk: Record, moves: int, choose: Any) -> int:
+    def _play_out(self, now: Record, scratch: Record, moves: int, choose: Any) -> int:
         for played in range(1, moves + 1):
-            choose(now, desk)
-            if now.turn == OVER or self.advance(now, desk, desk.action) == OVER:
-                desk.value = now.value
+            choose(now, scratch)
+            if now.turn == OVER or self.advance(now, scratch, scratch.action) == OVER:
+                scratch.value = now.value
                 return OVER
-            if played % BETWEEN_LOOKS == 0 and clock() > desk.deadline:
+            if played % CLOCK_INTERVAL == 0 and clock() > scratch.deadline:
                 raise OutOfTimeError
-        desk.value = 0.5
+        scratch.value = 0.5
         return int(now.turn)
 
-    def play_randomly(self, now: Record, desk: Record, moves: int) -> int:
+    def play_randomly(self, now: Record, scratch: Record, moves: int) -> int:
         """Make up to `moves` uniform moves, or for 0 finish the game."""
-        return self._play_out(now, desk, moves or MAX_LINE, self._uniform_choice)
+        return self._play_out(now, scratch, moves or MAX_LINE, self._uniform_choice)
 
-    def play_informed(self, now: Record, desk: Record, moves: int) -> int:
-        return self._play_out(now, desk, moves or MAX_LINE, self._informed_choice)
+    def play_informed(self, now: Record, scratch: Record, moves: int) -> int:
+        return self._play_out(now, scratch, moves or MAX_LINE, self._informed_choice)
 
-    def random_rollout(self, now: Record, desk: Record, _: int) -> int:
-        desk.value = self.rules.random_rollout(now, desk.rng)
-        if not 0 <= desk.value <= 1:
+    def random_rollout(self, now: Record, scratch: Record, _: int) -> int:
+        scratch.value = self.rules.random_rollout(now, scratch.rng)
+        if not 0 <= scratch.value <= 1:
             self._bad_random()
         return OVER
 
-    def informed_rollout(self, now: Record, desk: Record, _: int) -> int:
-        desk.value = self.rules.informed_rollout(now, desk.rng)
-        if not 0 <= desk.value <= 1:
+    def informed_rollout(self, now: Record, scratch: Record, _: int) -> int:
+        scratch.value = self.rules.informed_rollout(now, scratch.rng)
+        if not 0 <= scratch.value <= 1:
             self._bad_informed()
         return OVER
 
-    def evaluate(self, now: Record, desk: Record, moves: int) -> int:
+    def evaluate(self, now: Record, scratch: Record, moves: int) -> int:
         """The game's own guess, after `moves` uniform moves and any turns of chance."""
-        self._play_out(now, desk, moves, self._uniform_choice)
+        self._play_out(now, scratch, moves, self._uniform_choice)
         for _ in range(MAX_LINE):
-            if self.settle(now, desk, 0) != CHANCE:
+            if self.list_moves(now, scratch, 0) != CHANCE:
                 break
-            self._play_out(now, desk, 1, self._uniform_choice)
+            self._play_out(now, scratch, 1, self._uniform_choice)
         if now.turn != OVER:
-            desk.value = self.rules.evaluate(now)
-            if not 0 <= desk.value <= 1:
+            scratch.value = self.rules.evaluate(now)
+            if not 0 <= scratch.value <= 1:
                 self._bad_guess()
         return int(now.turn)
 
 
-def _draw(now: Record, desk: Record) -> None:
+def _draw(now: Record, scratch: Record) -> None:
     """Choose among the listed moves."""
     index = 0
     if now.turn == CHANCE:
-        left = uniform(desk.rng) - desk.odds[0]
-        while left >= 0 and index + 1 < desk.count:
+        left = uniform(scratch.rng) - scratch.priors[0]
+        while left >= 0 and index + 1 < scratch.count:
             index += 1
-            left -= desk.odds[index]
+            left -= scratch.priors[index]
     else:
-        index = below(desk.rng, desk.count)
-    desk.action = desk.moves[index]
+        index = below(scratch.rng, scratch.count)
+    scratch.action = scratch.moves[index]

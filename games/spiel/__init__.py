@@ -1,1 +1,1 @@
-"""OpenSpiel's games in, ours out, and which have a compiled twin."""
+"""OpenSpiel's games as plywise loads them, and which have a compiled twin."""

@@ -11,8 +11,8 @@ import pyspiel
 from plywise.core.errors import GameError, SpecError
 from plywise.core.specs import Spec
 
-from .hazards import hazard
 from .parameters import load, parameters_from, parameters_of, wrapped_in
+from .unsafe_parameters import why_unsafe
 
 _Type = pyspiel.GameType
 
@@ -66,7 +66,7 @@ def load_openspiel(spec: Spec, other_names: list[str]) -> Any:
     parameters = parameters_from(spec, other_names)
     try:
         with muted_errors():
-            if danger := hazard(parameters):
+            if danger := why_unsafe(parameters):
                 raise SpecError(danger)
             game = load(parameters)
             if not refusal(game):
@@ -98,7 +98,7 @@ def refusal(game: Any) -> str | None:
 def check_supported(game: Any) -> None:
     if reason := refusal(game):
         raise GameError(f"{game.get_type().short_name} is not supported: {reason}.")
-    if not is_in_python(rules_of(game)) and (reason := hazard(parameters_of(game))):
+    if not is_in_python(rules_of(game)) and (reason := why_unsafe(parameters_of(game))):
         raise GameError(reason)
 
 

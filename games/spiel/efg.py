@@ -23,11 +23,11 @@ def efg_text(game: Any) -> str:
         children = {action: state.child(action) for action in state.legal_actions()}
         actions = sorted(children, key=lambda action: int(str(children[action]).partition(":")[0]))
         player = state.current_player()
-        odds = dict(state.chance_outcomes()) if state.is_chance_node() else {}
+        probabilities = dict(state.chance_outcomes()) if state.is_chance_node() else {}
         moves = " ".join(
-            f'"{state.action_to_string(a)}" {odds.get(a, "")}'.strip() for a in actions
+            f'"{state.action_to_string(a)}" {probabilities.get(a, "")}'.strip() for a in actions
         )
-        node = 'c ""' if odds else f'p "" {player + 1}'
+        node = 'c ""' if probabilities else f'p "" {player + 1}'
         lines.append(f'{node} {next(numbers[player])} "" {{ {moves} }} 0')
         pending += [children[action] for action in reversed(actions)]
     return "\n".join(lines) + "\n"

@@ -1,6 +1,6 @@
 """The compiled twins of OpenSpiel's games: the same rules and action numbers, many times quicker.
 
-The module of a game in `games/rules` has `twin(parameters)`, which gives `Rules`, or None for
+The `rules` of a game in `games/library` have `twin(parameters)`, which gives `Rules`, or None for
 parameters that it does not cover exactly. The rules may have `recognises(ours, theirs)`, to tell a
 set-up position of OpenSpiel's from the state that its history leads to, or `from_state(theirs)`.
 """
@@ -8,12 +8,12 @@ set-up position of OpenSpiel's from the state that its history leads to, or `fro
 import functools
 from typing import Any
 
-from plywise.games.registry import module_for
+from plywise.games.registry import part_of
 from plywise.games.rules.contract import Rules
-from plywise.games.rules.misere import Misere
 from plywise.games.rules.state import RulesState
 
 from .catalogue import is_native
+from .misere import Misere
 
 
 def twin_of(game: Any) -> Rules | None:
@@ -34,7 +34,7 @@ def twin_of(game: Any) -> Rules | None:
 def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> Rules | None:
     import pyspiel
 
-    module = module_for("plywise.games.rules", name)
+    module = part_of(name, "rules")
     if module is None:
         return None
     # Some defaults follow from other parameters, and only the loaded game has them all.

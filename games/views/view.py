@@ -1,6 +1,6 @@
 """How one game is shown and written.
 
-A module in `boards`, named after the game, may define any of these. `options` are the game's
+A game's `board` in `games/library` may define any of these. `options` are the game's
 parameters, and `misere` if a wrapper may have reversed its payoffs.
 
 - `draw(state, options)`: the Diagram, or None to keep the game's own drawing;
@@ -17,13 +17,12 @@ from typing import Any
 import pyspiel
 
 from plywise.games.protocol import CHANCE, move_name, turn_of
-from plywise.games.registry import BUNDLED, module_for
+from plywise.games.registry import name_in_library, part_of
 
 from . import own_cells
 from .diagram import Diagram
 from .pictures import Options, Whole
 
-_BOARDS = "plywise.games.views.boards"
 # These pass on the drawing and the actions of the game inside them.
 _WRAPPERS = {"add_noise", "misere", "start_at", "zerosum"}
 
@@ -70,9 +69,8 @@ class View:
 
 def view_of(state: Any) -> View:
     named = _openspiel_view(state.get_game()) if isinstance(state, pyspiel.State) else None
-    for name, kind in BUNDLED.items():
-        if isinstance(kind, type) and isinstance(getattr(state, "game", None), kind):
-            named = View(module_for(_BOARDS, name), vars(state.game))
+    if name := name_in_library(getattr(state, "game", None)):
+        named = View(part_of(name, "board"), vars(state.game))
     if named and named.module:
         return named
     return View(own_cells if callable(getattr(state, "cells", None)) else None, {})
@@ -89,7 +87,7 @@ def own_name(state: Any, action: int) -> str:
 def _openspiel_view(game: Any) -> View:
     name, options = game.get_type().short_name, game.get_parameters()
     if name not in _WRAPPERS:
-        return View(module_for(_BOARDS, name), options)
+        return View(part_of(name, "board"), options)
     inner = dict(options["game"])
     view = _openspiel_view(pyspiel.load_game(inner.pop("name"), inner))
     misere = view.options.get("misere", False) != (name == "misere")

@@ -10,8 +10,8 @@ from toy_games import after
 
 from plywise.games import load_game
 from plywise.games.pickling import dumps, fingerprint
+from plywise.games.position_identity import appearance
 from plywise.games.protocol import random_game
-from plywise.games.sameness import appearance
 from plywise.games.spiel.catalogue import rules_of, supported_games
 from plywise.tournaments import Tournament
 

@@ -1,7 +1,7 @@
 """How a stored game ended, for the formats that say so."""
 
 from plywise.core.errors import printable
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 _HOW = {
     "resignation": "resigned",

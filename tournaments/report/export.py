@@ -15,7 +15,7 @@ from plywise.games.loading import load_game
 from plywise.games.positions import start_state
 from plywise.games.protocol import actions_of
 from plywise.tournaments.errors import TournamentError
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 from .pgn import write_pgn
 from .sgf import write_sgf

@@ -11,7 +11,7 @@ import jinja2
 
 from plywise.core.files import write_text
 from plywise.tournaments.errors import TournamentError
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 from .charts import charts_of
 from .replay import replays

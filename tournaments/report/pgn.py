@@ -6,7 +6,7 @@ from typing import Any
 
 from plywise.core.errors import printable
 from plywise.games.dialects.pgn import PgnDialect
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 from .endings import ending_of, loser_of
 

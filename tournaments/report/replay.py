@@ -15,7 +15,7 @@ from plywise.games.protocol import actions_of, with_seed
 from plywise.games.views.diagram import Cell, Diagram, Place
 from plywise.games.views.pictures import plain_picture
 from plywise.games.views.view import view_of
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 MAX_REPLAYS = 300
 _MAX_CELLS = 12_000_000  # to draw for one page, counting the characters of games' own drawings

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from plywise.core.files import read_text, write_text
 from plywise.tournaments.errors import TournamentError
-
-from .journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 _SYNC_SECONDS = 1.0
 

@@ -8,7 +8,9 @@ import mmap
 import os
 import struct
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from plywise.tournaments.records import GameRecord
 
 from .schedule import Match
 
@@ -20,8 +22,6 @@ _PAYOFFS = struct.Struct("dd")  # least and greatest
 _MOVE = struct.Struct("qqdqqd")  # action, mover, seconds, roll-outs, stop, value or NaN
 _MOVES_START = _WATCH.size + _PAYOFFS.size
 _SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
-
-GameRecord = dict[str, Any]
 
 
 class Forfeit(NamedTuple):

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from plywise.tournaments.errors import TournamentError
+from plywise.tournaments.records import GameRecord
 
-from .journal import GameRecord
 from .referee import Check
 from .schedule import Match
 from .supervisor import Run, stop_workers, supervise

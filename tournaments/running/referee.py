@@ -25,15 +25,16 @@ from plywise.games.protocol import (
     with_seed,
 )
 from plywise.games.views.notation import Echo, play_moves
-from plywise.tournaments.entrants import Arena, Entrant
+from plywise.tournaments.entrants import Entrant, GameEntry
 from plywise.tournaments.errors import TournamentError
+from plywise.tournaments.records import GameRecord
 
-from .journal import REFEREE, GameRecord, Journal
+from .journal import REFEREE, Journal
 from .schedule import Match, Rules
 from .seat import ForfeitError, Seat, agent_for
 
 _log = logging.getLogger("plywise")
-Trial = tuple[Arena, Entrant]
+Trial = tuple[GameEntry, Entrant]
 _loaded: set[Trial] = set()  # what this process has set up before
 
 
@@ -60,7 +61,7 @@ def checks_for(request: Check, workers: int) -> list[Check]:
 
 
 def check(request: Check, journal: Journal) -> None:
-    rules, starts = request.rules, dict[Arena, State]()
+    rules, starts = request.rules, dict[GameEntry, State]()
     for index, (arena, entrant) in enumerate(request.trials):
         if arena not in starts:
             for opening in request.openings:
@@ -118,7 +119,7 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
     return journal.record(match, [float(payoff) for payoff in state.returns()], "normal")
 
 
-def game_of(arena: Arena) -> Game:
+def game_of(arena: GameEntry) -> Game:
     return load_game(pickle.loads(arena.pickled) if arena.pickled else arena.name)
 
 

@@ -9,7 +9,7 @@ from plywise.core.rng import derive_seed
 from plywise.core.specs import parse_spec
 from plywise.games.openings import Opening
 from plywise.tournaments.controls import Control
-from plywise.tournaments.entrants import Arena, Entrant, identity
+from plywise.tournaments.entrants import Entrant, GameEntry, identity
 from plywise.tournaments.settings import Settings
 
 _LEAST_SET_UP = 120.0
@@ -36,7 +36,7 @@ class Match:
     """One game to play. The two games of a pair share `seed`: opening, tree and chance."""
 
     id: str
-    arena: Arena
+    arena: GameEntry
     control: Control
     players: tuple[Entrant, Entrant]
     pair: int
@@ -52,7 +52,7 @@ def rules_of(settings: Settings) -> Rules:
 
 def matches(
     settings: Settings,
-    arenas: list[Arena],
+    arenas: list[GameEntry],
     controls: list[Control],
     entrants: Mapping[str, Entrant],
     is_wanted: Callable[[str], bool],

@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 
 from plywise.core.files import check_format, read_json, write_text
 from plywise.tournaments.errors import TournamentError
+from plywise.tournaments.records import GameRecord
 from plywise.tournaments.settings import Settings
 
 from .game_file import GameFile, line_of
-from .journal import GameRecord
 
 FORMAT_VERSION = 2
 

@@ -7,8 +7,7 @@ from pathlib import Path
 from traceback import format_exception
 
 from plywise.core.errors import PlywiseError
-
-from .journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 _log = logging.getLogger("plywise")
 _LONGEST = 1_000_000  # characters

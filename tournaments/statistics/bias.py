@@ -11,7 +11,7 @@ import numpy as np
 
 from plywise.core.jit import Floats
 
-from .likelihood import SIGNS, TINY, Likelihood, bend, logistic, totals
+from .likelihood import SIGNS, TINY, Likelihood, logistic, logistic_slope, totals
 
 _LEAST_KEPT = 1 / 3  # beneath this the results are too one-sided to undo the virtual draws' pull
 
@@ -62,7 +62,9 @@ def _refitted(likelihood: Likelihood, moves: Floats) -> Floats:
     for _ in range(50):
         expected = logistic(leads + changes + shift[seatings])
         gap = score - _sums(likelihood, counts * expected) - logistic(best + shift)
-        step = gap / (_sums(likelihood, counts * expected * (1 - expected)) + bend(best + shift))
+        step = gap / (
+            _sums(likelihood, counts * expected * (1 - expected)) + logistic_slope(best + shift)
+        )
         shift += np.clip(step, -0.5, 0.5)
         if np.abs(step).max() < 1e-4:
             break

@@ -68,7 +68,7 @@ class Likelihood:
         self.best, self._least, _ = self._fit(start, self._inverse_curvature(start), 1e-12)
         self.expected = logistic(games.leads(self.best))
         self.covariance = self._inverse_curvature(self.best)
-        self.virtual_information = bend(self.best)
+        self.virtual_information = logistic_slope(self.best)
 
     def surprise(self, contrast: Floats, shift: float) -> float:
         """The root of the deviance when the contrast is moved from its estimate by `shift`."""
@@ -106,9 +106,13 @@ class Likelihood:
     def _inverse_curvature(self, parameters: Floats) -> Floats:
         games, size = self.games, self.games.size
         cells = games.seatings[:, :, None] * size + games.seatings[:, None, :]
-        bends = np.outer(games.counts * bend(games.leads(parameters)), np.outer(SIGNS, SIGNS))
+        bends = np.outer(
+            games.counts * logistic_slope(games.leads(parameters)), np.outer(SIGNS, SIGNS)
+        )
         curvature = totals(cells, bends, size * size).reshape(size, size)
-        return np.asarray(np.linalg.inv(curvature + np.diag(bend(parameters) + 1e-9)), float)
+        return np.asarray(
+            np.linalg.inv(curvature + np.diag(logistic_slope(parameters) + 1e-9)), float
+        )
 
     def _fit(
         self, parameters: Floats, inverse: Floats, tolerance: float, held: Floats | None = None
@@ -143,7 +147,7 @@ def logistic(leads: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(leads / 2)
 
 
-def bend(leads: Floats) -> Floats:
+def logistic_slope(leads: Floats) -> Floats:
     """The slope of the logistic function, which is a game's variance and its information."""
     slope: Floats = (1 - np.tanh(leads / 2) ** 2) / 4
     return slope

@@ -86,7 +86,7 @@ class Field:
         """The likelihood that `one` is the stronger."""
         contrast = self._players[one] - self._players[other]
         lead = float(contrast @ self._best)
-        doubt = self._doubt(contrast, -lead)
+        doubt = self._standard_error(contrast, -lead)
         surprise = self._likelihood.surprise(contrast, -lead)
         surprise /= math.sqrt(self._variation.dispersion(contrast))
         if lead:
@@ -98,13 +98,14 @@ class Field:
         centre = float(contrast @ self._best)
         below, above = (
             math.hypot(
-                self._likelihood.reach(contrast, side * allowed), self._doubt(contrast, side)
+                self._likelihood.reach(contrast, side * allowed),
+                self._standard_error(contrast, side),
             )
             for side in (-1, 1)
         )
         return Estimate(_ELO * centre, _ELO * (centre - below), _ELO * (centre + above))
 
-    def _doubt(self, contrast: Floats, side: float) -> float:
+    def _standard_error(self, contrast: Floats, side: float) -> float:
         """The 95% margin toward this sign for shared openings and the field's unknown scatter."""
         openings = contrast**2 @ self._openings.variances
         openings += (self._openings.scale * contrast @ self._best) ** 2

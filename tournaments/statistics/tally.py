@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plywise.core.errors import PlywiseError
+from plywise.games.bundled import BUNDLED
 from plywise.games.loading import load_game
 from plywise.games.protocol import with_seed
-from plywise.games.registry import BUNDLED
 from plywise.tournaments.entrants import identity
-from plywise.tournaments.running.journal import GameRecord
+from plywise.tournaments.records import GameRecord
 
 _LONGEST_KEPT = 5
 

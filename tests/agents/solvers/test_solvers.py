@@ -10,8 +10,8 @@ from toy_games import after
 
 from plywise.agents import Budget, RewardMap, lower_bound, make_agent, solve
 from plywise.agents.solvers.base import PAUSE, Goal, Solver
-from plywise.agents.solvers.bounds import Confidence
-from plywise.agents.solvers.epochs import Scr
+from plywise.agents.solvers.confidence import Confidence
+from plywise.agents.solvers.published.scr import Scr
 from plywise.agents.solvers.runs import BENCHMARK, repeat, tree_source
 from plywise.agents.solvers.solve import SOLVERS
 from plywise.core.jit import bind

@@ -1,0 +1,1 @@
+"""The published baselines, a file for each."""

@@ -1,0 +1,1 @@
+"""Delattre and Fournier's Bayesian search."""

@@ -1,0 +1,65 @@
+"""The champion: the strongest agent here that needs no training."""
+
+from typing import Any
+
+from plywise.agents.baselines.puct import puct_tree
+from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
+from plywise.agents.search.search import Search
+from plywise.core.options import NonNegative, checked
+from plywise.games.evaluators.leaves import Batch, RolloutMoves
+from plywise.games.protocol import Game
+
+from .alpha_beta import new_prover
+from .loop import simulate_and_prove
+from .plan import Parts, plan_for
+from .tree import new_tree
+
+_SMALL_MEMORY = 16  # megabytes, under which the tables of moves shrink
+
+
+class ChampionAgent(SearchAgent):
+    """The strongest agent in most games, with nothing to set.
+
+    The switches exist to measure its parts: proofs (`solve`), statistics shared between moves
+    (`amaf`), the policy or values learned from the roll-outs (`learn`), the game's hints (`hints`),
+    alpha-beta search in compiled games (`exact`), and the tree kept between moves (`reuse`).
+    Without an `evaluator`, it chooses one by what the game offers.
+    """
+
+    @checked
+    def __init__(
+        self,
+        game: str | Game,
+        seed: int | None = None,
+        *,
+        c: NonNegative | None = None,
+        solve: bool = True,
+        amaf: bool = True,
+        learn: bool = True,
+        hints: bool = True,
+        exact: bool = True,
+        reuse: bool = True,
+        memory: Megabytes = MEMORY,
+        threads: Threads = 1,
+        evaluator: Any = None,
+        rollout_moves: RolloutMoves = 0,
+        batch: Batch = 1,
+    ) -> None:
+        self._c, self._solve, self._exact = c, solve, exact and solve
+        self._parts = Parts(amaf, learn, hints, chooses_evaluator=evaluator is None)
+        leaves = "random" if evaluator is None else evaluator, rollout_moves, batch
+        super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
+
+    def _new_search(self, megabytes: float) -> Search:
+        if self._leaves.has_prior:
+            c = 1.0 if self._c is None else self._c
+            board = self._leaves.new_board(priors=True)
+            return self._search_of(puct_tree(megabytes, c, self._solve), board)
+        plan = plan_for(self._leaves, self._parts, 2**14 if megabytes > _SMALL_MEMORY else 2**8)
+        self._evaluator = plan.evaluator
+        c = plan.c if self._c is None else self._c
+        tree = new_tree(0.75 * megabytes, plan.weights, plan.policy, c, self._solve, self._rng)
+        if self._leaves.batch > 1:
+            return self._search_of(tree, plan.board)
+        prover = new_prover(plan.board, 0.2 * megabytes, self._exact and not plan.has_chance)
+        return Search(tree, plan.board, simulate_and_prove, prover)

@@ -1,0 +1,163 @@
+"""Alpha-beta search of the rest of a compiled game, in small portions.
+
+The table keeps what each portion proved, so the next one soon reaches the place where it stopped.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from plywise.agents.search.memory import touch
+from plywise.core.jit import Compiled, Floats, Ints, Record, Records, leading_zeros, scalars
+from plywise.games.boards.compiled import SLOTS, CompiledBoard
+from plywise.games.protocol import CHANCE, OVER
+
+UNKNOWN = -1.0
+_FRAME = np.dtype(
+    [*((name, "i8") for name in ("key", "turn", "count", "tried", "started")), ("best", "f8")]
+)
+# A position's hash, with its lowest bits replaced by the log of the work that its bounds cost.
+_ENTRY = np.dtype([("key", "i8"), ("least", "f4"), ("most", "f4")])
+_WORK = 63
+_PORTION, _MOST_SKIPPED = 500, 64  # nodes; portions
+_ACTIONS = 4096  # actions that differ by a multiple of this share their merit
+
+
+class Prover(Compiled):
+    table: Records
+    frames: Records  # [SLOTS]
+    choices: Ints  # [SLOTS, branching]
+    history: Floats  # [2, _ACTIONS] how much work each action has saved
+    head: Records
+
+    def _entry_for(self, key: int) -> Record:
+        """Of two neighbouring entries: the position's own, or else the cheaper one to lose."""
+        first = 2 * (key & (len(self.table) // 2 - 1))
+        one, other = self.table[first].key, self.table[first + 1].key
+        second = (other ^ key) & ~_WORK == 0 or other & _WORK < one & _WORK
+        return self.table[first + ((one ^ key) & ~_WORK != 0 and second)]
+
+    def _probe(self, key: int, target: float) -> float:
+        entry = self._entry_for(key)
+        if (entry.key ^ key) & ~_WORK or not entry.key:
+            return UNKNOWN
+        return _cutoff(entry.least, entry.most, target)
+
+    def _store(self, key: int, target: float, bound: float, work: int) -> None:
+        entry = self._entry_for(key)
+        if (entry.key ^ key) & ~_WORK:
+            entry.key, entry.least, entry.most = 0, 0.0, 1.0
+        entry.key = key & ~_WORK | max(entry.key & _WORK, 64 - leading_zeros(work))
+        if bound >= target:
+            entry.least = bound
+        else:
+            entry.most = bound
+
+    def _plain_bound(self, board: CompiledBoard, frame: Record, target: float) -> float:
+        """What is known of the board's position without a search. If nothing, list its moves."""
+        if board.now[0] != OVER:
+            least, most = board.bounds()
+            bound = _cutoff(least, most, target)
+            if bound == UNKNOWN:
+                frame.key = board.key()
+                bound = self._probe(frame.key, target)
+            if bound != UNKNOWN:
+                return bound
+        frame.turn = board.list_promising()
+        return float(np.float32(board.value())) if frame.turn == OVER else UNKNOWN
+
+    def _next_move(self, frame: Record, choices: Ints, ordered: bool) -> int:
+        """The game's own order, or else first what has saved the most work elsewhere."""
+        best, history = frame.tried, self.history[frame.turn]
+        for index in range(best + 1, 0 if ordered else frame.count):
+            if history[choices[index] % _ACTIONS] > history[choices[best] % _ACTIONS]:
+                best = index
+        choices[best], choices[frame.tried] = choices[frame.tried], choices[best]
+        frame.tried += 1
+        return int(choices[frame.tried - 1])
+
+    def examine(self, tree: Any, board: CompiledBoard, depth: int) -> None:
+        """A portion of search at a node of the tree's path. Each failure makes portions rarer."""
+        head = self.head[0]
+        head.skipped += 1
+        if depth == 0 or not head.wanted or head.skipped <= head.failures:
+            return
+        if board.follow(tree.line, depth) == OVER:
+            return
+        head.skipped = 0
+        remaining, target = board.remaining(), tree.target(depth)
+        bound = self.bound(board, target, _PORTION)
+        if bound == UNKNOWN:
+            head.failures = min(head.failures + 1, _MOST_SKIPPED)
+        else:
+            head.failures /= 2
+            lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
+            tree.prove(depth, lower, upper, remaining)
+
+    def bound(self, board: CompiledBoard, target: float, most_nodes: int) -> float:
+        """A bound on player 0's value: from below if it is at least `target`, else from above.
+
+        UNKNOWN if the nodes run out, or if chance moves.
+        """
+        depth = 0
+        for visited in range(most_nodes):
+            frame = self.frames[depth + 1]
+            bound = self._plain_bound(board, frame, target)
+            if bound == UNKNOWN:
+                depth += 1
+                if depth == SLOTS - 1 or frame.turn == CHANCE:
+                    break
+                board.save(depth)
+                frame.count, frame.tried, frame.started = board.scratch[0].count, 0, visited
+                frame.best = frame.turn
+                for index in range(frame.count):
+                    self.choices[depth, index] = board.moves[index]
+            while bound != UNKNOWN:
+                if depth == 0:
+                    return bound
+                frame, work = self.frames[depth], visited - self.frames[depth].started
+                bound = frame.best = (
+                    min(frame.best, bound) if frame.turn else max(frame.best, bound)
+                )
+                if (bound >= target) != frame.turn:
+                    self.history[frame.turn, self.choices[depth, frame.tried - 1] % _ACTIONS] += (
+                        work
+                    )
+                elif frame.tried < frame.count:
+                    board.restore(depth)
+                    break
+                self._store(frame.key, target, bound, work)
+                depth -= 1
+            board.advance(
+                self._next_move(frame, self.choices[depth], board.routines.list_promising != 0)
+            )
+        return UNKNOWN
+
+
+class NoProver:
+    """For games that are not compiled, where the search would cost more than it proves."""
+
+    def examine(self, tree: Any, board: Any, depth: int) -> None:
+        pass
+
+
+def _cutoff(least: float, most: float, target: float) -> float:
+    least, most = float(np.float32(least)), float(np.float32(most))
+    return least if least >= target else most if most < target else UNKNOWN
+
+
+def new_prover(board: Any, megabytes: float, wanted: bool = True) -> Any:
+    """One that is not `wanted` does nothing, but spares the compiling of another search."""
+    if not isinstance(board, CompiledBoard):
+        return NoProver()
+    megabytes = megabytes if wanted else 0.01
+    table = np.zeros(2 ** int(np.clip(np.log2(megabytes * 2**16), 10, 19)), _ENTRY)
+    touch(table, 8)
+    choices = np.empty((SLOTS, len(board.moves)), np.int64)
+    return Prover(
+        table,
+        np.zeros(SLOTS, _FRAME),
+        choices,
+        np.zeros((2, _ACTIONS)),
+        scalars(wanted=wanted, skipped=0, failures=0.0),
+    )

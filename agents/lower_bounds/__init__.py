@@ -1,0 +1,1 @@
+"""How hard a tree is, and how few samples any solver could take."""

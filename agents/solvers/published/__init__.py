@@ -1,0 +1,1 @@
+"""The solvers of the papers, a file for each."""

@@ -1,0 +1,33 @@
+"""FindTopWinner: Teraoka, Hatano and Takimoto's elimination in epochs."""
+
+import math
+
+import numpy as np
+
+from plywise.agents.solvers.base import Goal
+from plywise.core.jit import Floats
+from plywise.core.options import checked
+from plywise.games.oracle.tree import OracleTree
+
+from .elimination import EliminationSolver
+
+
+class FindTopWinner(EliminationSolver):
+    """FindTopWinner (Teraoka, Hatano and Takimoto): prune by a box around the estimates."""
+
+    @checked
+    def __init__(self, tree: OracleTree, goal: Goal, *, union_bound: bool = True) -> None:
+        self.guaranteed = union_bound
+        self._risk = goal.delta / (max(tree.leaves, 1) if union_bound else 1)
+        super().__init__(tree, goal, radius=tree.layout.noise.sigma)
+
+    def _samples_per_leaf(self, surviving: int) -> float:
+        surprise = (self.epoch + 1) * math.log(2) - math.log(self._risk)
+        return 2 * (self.tree.layout.noise.sigma / self.radius) ** 2 * surprise
+
+    def _prune(self, values: Floats) -> None:
+        gaps = np.abs(values - values[self.tree.layout.nodes["parent"]])
+        self.alive[1:] &= gaps[1:] <= 2 * self.radius
+
+    def _is_good_enough(self, move: int) -> bool:
+        return 2 * self.radius <= self.goal.epsilon

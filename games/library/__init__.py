@@ -1,0 +1,1 @@
+"""All that plywise knows of single games: a folder or a file for each, under OpenSpiel's name."""

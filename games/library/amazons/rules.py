@@ -1,0 +1,223 @@
+"""Amazons. A turn is three moves: choose an amazon, move it, and shoot an arrow from there."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from plywise.core.jit import Ints, Record, count_bits
+from plywise.games.library.common.bits import byte_totals, random_in_byte
+from plywise.games.library.common.heuristics import guess
+from plywise.games.protocol import for_player
+from plywise.games.rules.contract import Rules
+
+CHOOSE, MOVE, SHOOT = range(3)
+INSETS = {6: 1, 8: 2, 10: 3}  # of the amazons from the corners, for each size
+WIDTH, BAND = 11, 55  # territory is counted in two words of five rows, with a spare column
+Cells = tuple[Any, Any]
+
+
+def _free_runs(size: int) -> Any:
+    """By place and a line's empty cells: the free cells before it, and in a second byte after."""
+    runs, empty = np.zeros((size, 1 << size), np.uint16), np.arange(1 << size)
+    for place in range(size):
+        for unit, others in ((1, range(place - 1, -1, -1)), (256, range(place + 1, size))):
+            free = np.ones(1 << size, np.uint16)
+            for other in others:
+                free &= (empty >> other & 1).astype(np.uint16)
+                runs[place] += unit * free
+    return runs
+
+
+def slid(cells: Cells, empty: Cells, step: int) -> Cells:
+    """Where sliding by `step` leads, either way."""
+    low = high = 0
+    up_low, up_high = down_low, down_high = cells
+    while up_low | up_high | down_low | down_high:
+        up_high = (up_high << step | up_low >> BAND - step) & empty[1]
+        up_low = up_low << step & empty[0]
+        down_low = (down_low >> step | down_high << BAND - step) & empty[0]
+        down_high = down_high >> step & empty[1]
+        low, high = low | up_low | down_low, high | up_high | down_high
+    return low, high
+
+
+def spread(cells: Cells, empty: Cells) -> Cells:
+    """The cells, and those a queen's move away."""
+    low, high = cells
+    for step in (1, WIDTH - 1, WIDTH, WIDTH + 1):
+        more = slid(cells, empty, step)
+        low, high = low | more[0], high | more[1]
+    return low, high
+
+
+class Amazons(Rules):
+    check_bounds = False
+
+    def __init__(self, size: int) -> None:
+        self.size, self.branching = size, 4 * size
+        places = [divmod(cell, size) for cell in range(size * size)]
+        # Each cell's row, column and diagonals among all lines, and its place on each.
+        lines = [[r, size + c, 3 * size + r - c, 4 * size + r + c] for r, c in places]
+        self.lines = np.array(lines, np.uint8)
+        self.places = np.array([[c, r, r, r] for r, c in places], np.uint8)
+        self.steps = [way * step for step in (1, size, size + 1, size - 1) for way in (-1, 1)]
+        self.free_runs = _free_runs(size)
+
+    def start(self) -> dict[str, Any]:
+        size, inset = self.size, INSETS[self.size]
+        top = np.array([inset, size - 1 - inset, inset * size, inset * size + size - 1])
+        amazons = np.array([size * size - 1 - top, top], np.uint8)
+        empty = np.zeros(6 * size, np.uint16)
+        for cell in set(range(size * size)) - set(amazons.flat):
+            empty[self.lines[cell]] |= np.uint16(1) << self.places[cell].astype(np.uint16)
+        return {"stage": CHOOSE, "chosen": 0, "amazons": amazons, "empty": empty}
+
+    def toggle(self, now: Record, cell: int) -> None:
+        for line in range(4):
+            now.empty[self.lines[cell & 127, line]] ^= 1 << self.places[cell & 127, line]
+
+    def reach(self, now: Record, cell: int) -> Any:
+        """A byte for each direction, with the number of free cells that way."""
+        runs: Any = 0
+        for line in range(4):
+            empty = now.empty[self.lines[cell & 127, line]]
+            runs |= np.int64(self.free_runs[self.places[cell & 127, line], empty]) << 16 * line
+        return runs
+
+    def mobility(self, now: Record, cell: int) -> Any:
+        return byte_totals(self.reach(now, cell)) >> 56
+
+    def legal(self, now: Record, moves: Ints) -> int:
+        count = 0
+        if now.stage == CHOOSE:
+            for index in range(4):
+                moves[count] = now.amazons[now.turn & 1, index]
+                count += self.reach(now, moves[count]) != 0
+            return count
+        cell: Any = np.int64(now.amazons[now.turn & 1, now.chosen & 3])
+        runs = self.reach(now, cell)
+        for direction in range(8):
+            for distance in range(1, 1 + (runs >> 8 * direction & 255)):
+                moves[count] = cell + distance * self.steps[direction]
+                count += 1
+        return count
+
+    def play(self, now: Record, action: int) -> None:
+        amazons = now.amazons[now.turn & 1]
+        if now.stage == CHOOSE:
+            for index in range(4):
+                now.chosen += index * (amazons[index] == action)
+            now.stage = MOVE
+        elif now.stage == MOVE:
+            self.toggle(now, amazons[now.chosen & 3])
+            self.toggle(now, action)
+            amazons[now.chosen & 3], now.stage = action, SHOOT
+        else:
+            self.toggle(now, action)
+            now.turn, now.stage, now.chosen = 1 - now.turn, CHOOSE, 0
+
+    def random_target(self, cell: int, runs: int, rng: Any) -> Any:
+        totals = byte_totals(runs)
+        draw = self.below(rng, totals >> 56)
+        direction = count_bits(byte_totals(draw + 64) - totals & byte_totals(64))
+        return cell + ((totals >> 8 * direction & 255) - draw) * self.steps[direction & 7]
+
+    def random_move(self, now: Record, rng: Any) -> Any:
+        amazons = now.amazons[now.turn & 1]
+        if now.stage != CHOOSE:
+            cell = amazons[now.chosen & 3]
+            return self.random_target(cell, self.reach(now, cell), rng)
+        untried = 15
+        while untried:
+            index = random_in_byte(untried, rng)
+            if self.reach(now, amazons[index]):
+                return np.int64(amazons[index])
+            untried ^= 1 << index
+        return None
+
+    def random_rollout(self, now: Record, rng: Any) -> float:
+        while now.stage != CHOOSE:
+            self.play(now, self.random_move(now, rng))
+        player, untried = now.turn & 1, 15
+        while untried:
+            index = random_in_byte(untried, rng) & 3
+            cell = now.amazons[player, index]
+            runs = self.reach(now, cell)
+            untried ^= 1 << index
+            if runs:
+                target = now.amazons[player, index] = self.random_target(cell, runs, rng)
+                self.toggle(now, cell)
+                self.toggle(now, target)
+                self.toggle(now, self.random_target(target, self.reach(now, target), rng))
+                player, untried = 1 - player, 15
+        return for_player(0, player)
+
+    # Hints.
+
+    def moves_left(self, now: Record) -> int:
+        cells = 0
+        for row in range(self.size):
+            cells += count_bits(now.empty[row])
+        return int(3 * cells - now.stage)
+
+    def move_merit(self, now: Record, action: int) -> float:
+        """Move cramped amazons to open cells, and shoot beside the enemy's, not one's own."""
+        if now.stage != SHOOT:
+            freedom = self.mobility(now, action) / self.branching
+            return float(0.6 - 0.3 * freedom if now.stage == CHOOSE else 0.35 + 0.5 * freedom)
+        merit = 0.45
+        for player in range(2):
+            for index in range(4):
+                cell = np.int64(now.amazons[player, index])
+                down = abs(cell // self.size - action // self.size)
+                right = abs(cell % self.size - action % self.size)
+                if down == right or down * right == 0:
+                    merit += (-0.03 if player == now.turn else 0.2) / max(down, right)
+        return min(1.0, merit)
+
+    def cells_of(self, now: Record, player: int) -> Cells:
+        low = high = 0
+        for index in range(4):
+            cell: Any = np.int64(now.amazons[player, index])
+            place = cell + cell // self.size * (WIDTH - self.size)
+            low |= 1 << place if place < BAND else 0
+            high |= 1 << place - BAND if place >= BAND else 0
+        return low, high
+
+    def territory(self, now: Record) -> tuple[int, int]:
+        """The mover's lead in cells that are reached sooner, and the cells reached as soon."""
+        low: Any = 0
+        high: Any = 0
+        for row in range(5):
+            low |= np.int64(now.empty[row]) << WIDTH * row
+            high |= np.int64(now.empty[row + 5]) << WIDTH * row if row + 5 < self.size else 0
+        own, other = self.cells_of(now, now.turn & 1), self.cells_of(now, ~now.turn & 1)
+        lead, ties, left = 0, 0, (low, high)
+        while True:
+            own, other = spread(own, (low, high)), spread(other, (low, high))
+            ours = count_bits(own[0] & left[0]) + count_bits(own[1] & left[1])
+            theirs = count_bits(other[0] & left[0]) + count_bits(other[1] & left[1])
+            if ours + theirs == 0:
+                return lead, ties
+            lead += ours - theirs
+            ties += count_bits(own[0] & other[0] & left[0]) + count_bits(
+                own[1] & other[1] & left[1]
+            )
+            left = left[0] & ~(own[0] | other[0]), left[1] & ~(own[1] | other[1])
+
+    def evaluate(self, now: Record) -> float:
+        """Territory, and while the board is open, the freedom of each amazon."""
+        lead, ties = self.territory(now)
+        freedom = 0.0
+        for index in range(4):
+            freedom += math.sqrt(self.mobility(now, now.amazons[now.turn & 1, index]))
+            freedom -= math.sqrt(self.mobility(now, now.amazons[~now.turn & 1, index]))
+        tempo = (0.1 if now.stage == SHOOT else 0.2) * ties - 0.5
+        lead_in_all = lead + tempo + freedom * min(ties, 15) / 10
+        return guess(now.turn, lead_in_all / (1.5 + 1.2 * math.sqrt(ties)))
+
+
+def twin(parameters: dict[str, Any]) -> Amazons | None:
+    size = parameters["board_size"]
+    return Amazons(size) if size in INSETS and len(parameters) == 1 else None

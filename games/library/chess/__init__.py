@@ -1,0 +1,1 @@
+"""Chess, antichess and crazyhouse."""

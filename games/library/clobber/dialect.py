@@ -1,0 +1,64 @@
+"""Clobber. Nothing ever moves to an empty cell, so a board can be a corner of an engine's."""
+
+import re
+from string import ascii_lowercase
+from typing import Any
+
+from plywise.core.errors import GameError
+from plywise.games.dialects.fen import write_placement
+from plywise.games.dialects.uci import UciDialect
+
+_BOARDS = {"clobber": (5, 6), "clobber10": (10, 10)}  # files and ranks
+_PIECES = {"o": "P", "x": "p", ".": "."}
+
+
+class Clobber(UciDialect):
+    def set_up(self, text: str) -> Any:
+        text, cells = "".join(text.lower().split()), self._columns * self._rows
+        if not re.fullmatch(f"[01][ox.]{{{cells}}}", text):
+            raise GameError(f"write the mover, 0 for o or 1 for x, and {cells} cells of o, x or .")
+        return self.game.new_initial_state(text)
+
+    def split_position(self, line: str) -> tuple[str | None, str]:
+        return (line, "") if re.fullmatch(r"[01][oxOX.\s]+", line) else (None, line)
+
+    def uci_options(self) -> dict[str, tuple[str, ...]]:
+        return {"UCI_Variant": (self._fit()[0],)}
+
+    def fen(self, state: Any) -> str:
+        variant, turned = self._fit()
+        files, ranks = _BOARDS[variant]
+        lines = reversed(str(state).splitlines()[: self._rows])
+        rows = ["".join(_PIECES[cell] for cell in line[-self._columns :]) for line in lines]
+        if turned:
+            rows = ["".join(column) for column in zip(*rows, strict=True)]
+        padded = [row.ljust(files, ".") for row in rows + [""] * (ranks - len(rows))]
+        return f"{write_placement(reversed(padded))} {'wb'[state.current_player()]} - - 0 1"
+
+    def uci_move(self, state: Any, action: int) -> str:
+        name = str(state.action_to_string(action))
+        return re.sub("([a-z])([0-9]+)", _turned, name) if self._fit()[1] else name
+
+    @property
+    def _columns(self) -> int:
+        return int(self.parameters["columns"])
+
+    @property
+    def _rows(self) -> int:
+        return int(self.parameters["rows"])
+
+    def _fit(self) -> tuple[str, bool]:
+        """The smallest variant that holds the board, and whether rows must become files."""
+        for variant, (files, ranks) in _BOARDS.items():
+            if self._columns <= files and self._rows <= ranks:
+                return variant, False
+            if self._rows <= files and self._columns <= ranks:
+                return variant, True
+        raise GameError("UCI engines play clobber on at most 10 rows and 10 columns.")
+
+
+def _turned(square: re.Match[str]) -> str:
+    return f"{ascii_lowercase[int(square[2]) - 1]}{ascii_lowercase.index(square[1]) + 1}"
+
+
+DIALECT = Clobber

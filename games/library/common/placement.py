@@ -1,0 +1,87 @@
+"""What games share in which the players take turns to put a stone on any empty cell."""
+
+from typing import Any
+
+import numpy as np
+
+from plywise.core.jit import Ints, Record
+from plywise.core.rng import mix
+from plywise.games.protocol import OVER
+from plywise.games.rules.contract import Rules
+
+EMPTY, OFF_BOARD = 2, 3  # the owners that are not players
+NO_CELL = -1
+
+
+def stone_keys(cells: int) -> Ints:
+    """For each player and cell a random word. Their exclusive or is a board's hash (Zobrist)."""
+    words = [mix(index + 1) for index in range(2 * cells)]
+    return np.array(words, np.uint64).view(np.int64).reshape(2, cells)
+
+
+class Placement(Rules):
+    """Actions are cells. Subclasses give `add_stone`, and a full board is a draw."""
+
+    check_bounds = False
+    always_has_a_move = True
+
+    def __init__(self, on_board: Any) -> None:
+        self.on_board = np.ravel(on_board)
+        self.area, self.branching = self.on_board.size, int(self.on_board.sum())
+        self.keys = stone_keys(self.area)
+
+    def start(self) -> dict[str, Any]:
+        return {
+            "key": 0,
+            "last": NO_CELL,
+            "before_last": NO_CELL,
+            # The first `room` of `empties` are empty, in any order; `slot` is the inverse.
+            "room": int(self.on_board.sum()),
+            "empties": np.flatnonzero(self.on_board).astype(np.uint16),
+            "slot": (np.cumsum(self.on_board) - self.on_board).astype(np.uint16),
+            "owner": np.where(self.on_board, EMPTY, OFF_BOARD).astype(np.int8),
+        }
+
+    def add_stone(self, now: Record, player: int, cell: int) -> bool:
+        """Bring the game's own fields up to date, and tell whether the stone wins."""
+        raise NotImplementedError
+
+    def legal(self, now: Record, moves: Ints) -> int:
+        count = 0
+        for cell in range(self.area):
+            moves[count] = cell
+            count += now.owner[cell] == EMPTY
+        return count
+
+    def play(self, now: Record, action: int) -> None:
+        player = now.turn & 1
+        now.room -= 1
+        moved, slot = now.empties[now.room], now.slot[action]
+        now.empties[slot], now.slot[moved] = moved, slot
+        now.owner[action] = player
+        now.key ^= self.keys[player, action]
+        now.before_last, now.last = now.last, action
+        if self.add_stone(now, player, action):
+            now.turn, now.value = OVER, 1.0 - player
+        else:
+            now.turn = 1 - player if now.room else OVER
+
+    def random_move(self, now: Record, rng: Any) -> int:
+        return int(now.empties[self.below(rng, now.room)])
+
+    def random_rollout(self, now: Record, rng: Any) -> float:
+        player = now.turn & 1
+        for room in range(now.room, 0, -1):
+            slot = self.below(rng, room)
+            cell = now.empties[slot]
+            now.empties[slot] = now.empties[room - 1]
+            if self.add_stone(now, player, cell):
+                return float(1 - player)
+            player ^= 1
+        return 0.5
+
+    def position_hash(self, now: Record) -> int:
+        return int(now.key)
+
+    def moves_left(self, now: Record) -> int:
+        return int(now.room)

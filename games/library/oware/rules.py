@@ -1,0 +1,120 @@
+"""Oware. A grand slam captures nothing, and a repetition shares out the seeds by rows."""
+
+import math
+from typing import Any
+
+from plywise.core.jit import Ints, Record, count_bits
+from plywise.games.library.common.bits import list_bits, random_in_byte
+from plywise.games.library.common.heuristics import guess, result_of
+from plywise.games.library.common.repetition import (
+    board_hash,
+    forget,
+    remember,
+    repetition_fields,
+    seen,
+)
+from plywise.games.library.common.sowing import (
+    FAR,
+    MAX_HOUSES,
+    MAX_SEEDS,
+    fuller,
+    row_of,
+    seeds_in,
+    sowings,
+    total,
+)
+from plywise.games.protocol import OVER, for_player
+from plywise.games.rules.contract import Rules
+
+MAX_MOVES = 1000  # OpenSpiel fails on a longer game
+
+
+class Oware(Rules):
+    check_bounds = False
+
+    def __init__(self, houses: int, seeds: int) -> None:
+        self.branching, self.half = houses, houses * seeds
+        self.full_row = row_of([seeds] * houses)
+        self.ones = row_of([1] * houses)
+        self.too_few = row_of([*reversed(range(houses))])  # to reach the other row
+        ring = [*range(houses), *range(FAR, FAR + houses)]
+        self.sowings = sowings(houses, ring, 2 * self.half, skip_origin=True)
+
+    def start(self) -> dict[str, Any]:
+        rows = dict.fromkeys(["own", "other"], self.full_row)
+        return {**rows, "own_score": 0, "other_score": 0, **repetition_fields(MAX_MOVES + 1)}
+
+    def playable(self, now: Record) -> Any:
+        """An opponent without seeds must be fed."""
+        return fuller(now.own, 0 if now.other else self.too_few)
+
+    def legal(self, now: Record, moves: Ints) -> int:
+        return list_bits(self.playable(now), moves, 0, 0)
+
+    def random_move(self, now: Record, rng: Any) -> Any:
+        return random_in_byte(self.playable(now), rng)
+
+    def sown(self, own: int, other: int, house: int) -> tuple[int, int, int]:
+        """Both rows after a move, and the seeds that it captures."""
+        sowing = self.sowings[house & 7, seeds_in(own, house)]
+        own, other, last = own + sowing[0], other + sowing[1], sowing[2] - FAR
+        kept = other
+        while last >= 0 and seeds_in(kept, last) >> 1 == 1:
+            kept, last = kept & ~(MAX_SEEDS << 8 * last), last - 1
+        return (own, kept, total(other - kept)) if kept else (own, other, 0)
+
+    def board(self, now: Record) -> Any:
+        return board_hash(now.own, now.other ^ -now.turn)
+
+    def play(self, now: Record, action: int) -> None:
+        remember(now, self.board(now))
+        own, other, captured = self.sown(now.own, now.other, action)
+        now.own, now.other, now.turn = other, own, 1 - now.turn
+        now.own_score, now.other_score = now.other_score, now.own_score + captured
+        if captured:
+            forget(now)
+        stuck = not self.playable(now) or seen(now, self.board(now)) or now.boards > MAX_MOVES
+        if stuck or now.other_score > self.half:
+            result = result_of(now.own_score + total(now.own) - self.half)
+            now.turn, now.value = OVER, for_player(result, now.turn)
+
+    # Hints.
+
+    def position_hash(self, now: Record) -> Any:
+        return board_hash(self.board(now), now.own_score) ^ now.digest
+
+    def best_capture(self, now: Record) -> tuple[int, int]:
+        """The most seeds that a move captures, and its house."""
+        most, best, playable = 0, 0, self.playable(now)
+        for house in range(self.branching):
+            captured = self.sown(now.own, now.other, house)[2] if playable >> house & 1 else 0
+            if captured > most:
+                most, best = captured, house
+        return most, best
+
+    def promising_moves(self, now: Record, moves: Ints) -> int:
+        captured, moves[0] = self.best_capture(now)
+        return int(now.own_score + captured > self.half)
+
+    def informed_move(self, now: Record, rng: Any) -> Any:
+        captured, house = self.best_capture(now)
+        return house if captured and self.below(rng, 8) else self.random_move(now, rng)
+
+    def move_merit(self, now: Record, action: int) -> float:
+        return min(1.0, 0.45 + 0.07 * self.sown(now.own, now.other, action)[2])
+
+    def strength(self, row: int) -> float:
+        """Seeds and moves in hand, less the houses of one or two seeds, which can be captured."""
+        filled, safe = count_bits(fuller(row, 0)), count_bits(fuller(row, 2 * self.ones))
+        return float(0.1 * total(row) + 0.3 * filled - 0.4 * (filled - safe))
+
+    def evaluate(self, now: Record) -> float:
+        lead = now.own_score - now.other_score + 0.8 * self.best_capture(now)[0]
+        lead += self.strength(now.own) - self.strength(now.other)
+        return guess(now.turn, 1.3 * lead / math.sqrt(total(now.own + now.other)))
+
+
+def twin(parameters: dict[str, Any]) -> Oware | None:
+    houses, seeds = parameters["num_houses_per_player"], parameters["num_seeds_per_house"]
+    fits = 1 <= houses <= MAX_HOUSES and 1 <= 2 * houses * seeds <= MAX_SEEDS
+    return Oware(houses, seeds) if fits and len(parameters) == 2 else None

@@ -1,3 +1,0 @@
-"""Go, with its hints."""
-
-from .twin import twin as twin

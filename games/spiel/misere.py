@@ -1,0 +1,36 @@
+"""Any rules, played to lose."""
+
+from typing import Any
+
+from plywise.core.jit import Ints, Record
+from plywise.games.protocol import OVER
+from plywise.games.rules.contract import Rules
+from plywise.games.rules.steps import offered
+
+
+class Misere(Rules):
+    """Keeps the game's shortcuts, but not its hints, which are about winning."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules: Any = rules
+        self.branching, self.check_bounds = rules.branching, rules.check_bounds
+        self.stuck_player_wins = not getattr(rules, "stuck_player_wins", False)
+        self.always_has_a_move = getattr(rules, "always_has_a_move", False)
+        for name in ("chance_odds", "random_move", "moves_left", "position_hash"):
+            setattr(self, name, offered(rules, name))
+        self.random_rollout = self._reversed_rollout if offered(rules, "random_rollout") else None
+        self.recognises = getattr(rules, "recognises", None)
+
+    def start(self) -> Any:
+        return self.rules.start()
+
+    def legal(self, now: Record, moves: Ints) -> int:
+        return int(self.rules.legal(now, moves))
+
+    def play(self, now: Record, action: int) -> None:
+        self.rules.play(now, action)
+        if now.turn == OVER:
+            now.value = 1 - now.value
+
+    def _reversed_rollout(self, now: Record, rng: Any) -> float:
+        return float(1 - self.rules.random_rollout(now, rng))
