@@ -20,11 +20,10 @@ from plywise.core.errors import IllegalMoveError, PlywiseError, SpecError, quote
 from plywise.core.options import check_call
 from plywise.core.rng import seed_or_fresh
 from plywise.core.users_code import construct
+from plywise.games.export.export import Export
 from plywise.games.position_identity import look_alike, moves_between
 from plywise.games.protocol import Game, State, actions_of, history_of, turn_of
 from plywise.games.spiel.catalogue import is_in_python, muted_errors
-
-from .spiel_export import Export
 
 _SEEDS = 2**31  # few enough for any library
 
@@ -204,9 +203,14 @@ class BotAgent(_ForeignAgent):
                 moves = _likely_moves(bot, seen, state)
             _call_if_offered(bot, "restart")
         for action in moves:
-            if turn_of(seen) == seat and _restarts_at(bot, self._export.state(state)):
-                return  # an opening made this seat's move
-            bot.inform_action(self._export.state(seen), turn_of(seen), self._export.action(action))
+            is_own = turn_of(seen) == seat  # an opening made this seat's move
+            before, told = self._export.state(seen), self._export.action(action)
+            if is_own and hasattr(bot, "provides_force_action") and bot.provides_force_action():
+                bot.force_action(before, told)
+            elif is_own and _restarts_at(bot, self._export.state(state)):
+                return
+            else:
+                bot.inform_action(before, turn_of(seen), told)
             seen.apply_action(action)
 
     def __reduce__(self) -> tuple[Any, ...]:

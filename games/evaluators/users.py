@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any, NoReturn
 
 import numpy as np
+import pyspiel
 
 from plywise.core.errors import OutOfTimeError, PlywiseError, SpecError, quoted
 from plywise.core.jit import Floats
@@ -15,6 +16,7 @@ from plywise.core.options import check_call
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import construct, import_factory
 from plywise.games.boards.state_board import StateBoard
+from plywise.games.export.evaluator import NativeEvaluator
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action, utility_range
 
 _SLACK = 1e-5  # of the payoffs' range, for the rounding of single-precision networks
@@ -29,6 +31,8 @@ class UsersEvaluator:
 
     def __init__(self, source: Any, game: Any, seed: int) -> None:
         self.name, self.evaluator = _made(source, game, seed % 2**31)
+        if isinstance(self.evaluator, pyspiel.Evaluator):
+            self.evaluator = NativeEvaluator(self.evaluator, game)
         self._utilities = utility_range(game)
         offers = {m for m in ("evaluate", "evaluate_batch", "prior") if _has(self.evaluator, m)}
         self.has_prior, self._batches = "prior" in offers, "evaluate_batch" in offers
@@ -114,6 +118,8 @@ def _made(source: Any, game: Any, seed: int) -> tuple[str, Any]:
     try:
         parameters = inspect.signature(source).parameters
     except ValueError:  # a native class has no signature
+        if source is pyspiel.RandomRolloutEvaluator:
+            options = {"n_rollouts": 1, "seed": seed} | options
         return name, construct(name, source, **options)
     first = next(iter(parameters.values()), None)
     check_call(name, source, options)

@@ -241,3 +241,20 @@ def test_prepare_and_close_are_passed_on(base, copies):
     agent.prepare(after(game.new_initial_state(), 4))
     agent.close()
     assert calls == [[4]] * copies + ["closed"] * copies
+
+
+@pytest.mark.parametrize("game", ["tic_tac_toe", PileGame()])
+def test_a_bot_is_forced_through_its_own_opening_moves(game):
+    heard = []
+
+    class Forceable(Tracker):
+        def provides_force_action(self):
+            return True
+
+        def force_action(self, state, action):
+            heard.append((state.history(), action))
+            self.state.apply_action(action)
+
+    game = load_game(game)
+    adopt(Forceable, game, 1, {}).choose(after(game.new_initial_state(), 2, 1), QUICK)
+    assert heard == [([], 2)]

@@ -9,18 +9,21 @@ import pyspiel
 from plywise.games.position_identity import moves_between
 from plywise.games.spiel.catalogue import is_native, rules_of
 
-from .spiel_game import WrappedGame, from_alias, to_alias
+from .game import WrappedGame
+from .state import WrappedState, from_alias, to_alias
 
 
 class Export:
     """A game, its states and its actions as OpenSpiel sees them.
 
     One of OpenSpiel's games stays as it is, one that names a counterpart in `openspiel_spec()`
-    becomes that, and any other is wrapped. With `interruptible`, so is all that runs in Python.
+    becomes that, and any other is wrapped. `interruptible` is for OpenSpiel's C++ search: all that
+    runs in Python is wrapped too, and no time goes into the history, which that search never reads.
     """
 
     def __init__(self, game: Any, interruptible: bool = False) -> None:
-        self._recipe = game, interruptible
+        self._game, self._interruptible = game, interruptible
+        self._last: WrappedState | None = None  # spares replaying the whole game at each move
         rules = self._rules = rules_of(game)
         if spec := rules.openspiel_spec() if hasattr(rules, "openspiel_spec") else None:
             self.game = pyspiel.load_game(spec)
@@ -36,16 +39,24 @@ class Export:
     def state(self, state: Any, deadline: float = math.inf) -> Any:
         """A copy of `state`. If it is wrapped, moves after `deadline` raise OutOfTimeError."""
         if isinstance(self.game, WrappedGame):
-            return self.game.wrap(state, deadline)
+            return self._wrap(state, deadline)
         if isinstance(state, pyspiel.State):
             return state.clone()
         moves = moves_between(self._rules.new_initial_state(), state)
         if moves is None:  # a set-up position, which the counterpart cannot reach
-            return self._wrapped.wrap(state, deadline)
+            return self._wrap(state, deadline)
         counterpart = self.game.new_initial_state()
         for action in moves:
             counterpart.apply_action(action)
         return counterpart
+
+    def _wrap(self, state: Any, deadline: float) -> Any:
+        game = self._wrapped
+        for earlier in () if self._interruptible else (self._last, game.new_initial_state()):
+            if earlier is not None and (wrapped := game.wrap_after(earlier, state)) is not None:
+                self._last = wrapped
+                return wrapped.clone()
+        return game.wrap(state, deadline)
 
     def action(self, action: int) -> int:
         """OpenSpiel's number for one of the game's actions."""
@@ -57,4 +68,4 @@ class Export:
         return from_alias(action)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Export, self._recipe
+        return Export, (self._game, self._interruptible)
