@@ -50,6 +50,12 @@ AGENTS: dict[str, Callable[..., Agent]] = {
 ENGINES: dict[str, Callable[..., Agent]] = {"gtp": GTPAgent, "uci": UCIAgent}
 
 
+def effort_unit(spec: str) -> str:
+    """What the `rollouts` of this agent's decisions count."""
+    name = spec.partition("(")[0].strip().lower()
+    return "nodes" if ENGINES.get(name) is UCIAgent else "roll-outs"
+
+
 def make_agent(spec: str, game: str | Game, seed: int | None = None) -> Agent:
     """The agent that a spec names, such as `uct(c=1.4)` or `my_agent.py:MyAgent(k=2)`.
 

@@ -36,7 +36,7 @@ def analyse(
     position: Position = None,
 ) -> None:
     """Show what an agent makes of each move in a position, by default in one second."""
-    from plywise.agents import make_agent
+    from plywise.agents.registry import effort_unit, make_agent
     from plywise.core.errors import printable
     from plywise.games import GameError, GameOverError, load_game
     from plywise.games.positions import start_state
@@ -64,8 +64,10 @@ def analyse(
         line = _named_line(state, decision, own_name if as_json else view_of(state).name)
     if as_json:
         stats = [{"move": names[move.action], **asdict(move)} for move in decision.moves]
-        extras = {"move": names[decision.action], "player": turn_of(state), "value": decision.value}
-        print_json({**asdict(decision), **extras, "moves": stats, "main_line": line})
+        extras: dict[str, Any] = {"move": names[decision.action], "player": turn_of(state)}
+        extras["value"] = decision.value
+        extras |= {"moves": stats, "main_line": line, "unit": effort_unit(agent)}
+        print_json(asdict(decision) | extras)
         return
     show_position(new_console(), start, actions)
     table = _table(agent, decision, names, line)
@@ -84,6 +86,7 @@ def _named_line(state: Any, decision: "Decision", name: Callable[[Any, int], str
 
 
 def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[str]) -> "Table":
+    from plywise.agents.registry import effort_unit
     from plywise.tournaments.report.tables import Table
 
     from .verdicts import why_it_stopped
@@ -109,7 +112,7 @@ def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[s
     ]
     rows = [row for row in rows if any(row[1:])]
     header = ["Move", "Value", "Interval or proof", "Roll-outs", "Share", "Forced win"]
-    effort = f"{decision.rollouts:,} roll-outs in " if decision.rollouts else ""
+    effort = f"{decision.rollouts:,} {effort_unit(agent)} in " if decision.rollouts else ""
     silent = decision.stop == "budget" and not decision.rollouts
     reason = "" if silent else f": {why_it_stopped(decision)}"
     notes = [

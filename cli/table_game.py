@@ -24,6 +24,7 @@ from .boards import new_console, piece, show_position
 from .saved_games import SavedGame, save
 from .verdicts import summary
 
+_ADVISER = "champion"
 _HELP = """Type a move, such as {example}, or one of:
   hint         ask the champion
   undo         take back your last move
@@ -114,7 +115,7 @@ class TableGame:
         if decision.stop == "resigned":
             raise _LeaveError(f"{self._record.agent} resigns. You win.")
         name = self._view.name(self._state, decision.action)
-        self._say(f"{self._record.agent} plays {name} ({summary(decision)})")
+        self._say(f"{self._record.agent} plays {name} ({summary(decision, self._record.agent)})")
         self._apply(decision.action)
 
     def _person_moves(self) -> None:
@@ -151,11 +152,12 @@ class TableGame:
 
     @functools.cached_property
     def _adviser(self) -> Agent:
-        return make_agent("champion", self._game, self._record.seed)
+        return make_agent(_ADVISER, self._game, self._record.seed)
 
     def hint(self, _: str) -> None:
         decision = self._adviser.choose(self._state, self._budget)
-        self._say(f"Try {self._view.name(self._state, decision.action)} ({summary(decision)})")
+        name = self._view.name(self._state, decision.action)
+        self._say(f"Try {name} ({summary(decision, _ADVISER)})")
 
     def undo(self, _: str) -> bool:
         if not self._own_plies:

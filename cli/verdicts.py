@@ -3,6 +3,7 @@
 import math
 
 from plywise.agents import Decision, MoveStats
+from plywise.agents.registry import effort_unit
 
 _LEAVES: dict[str | None, str] = {
     "random": "random play",
@@ -39,10 +40,10 @@ def why_it_stopped(decision: Decision) -> str:
     )
 
 
-def summary(decision: Decision) -> str:
+def summary(decision: Decision, agent: str) -> str:
     """One line: the value, the effort and the reason for stopping."""
     value = "" if decision.value is None else f"value {decision.value:.2f}"
-    effort = f"{decision.rollouts:,} roll-outs" if decision.rollouts else ""
+    effort = f"{decision.rollouts:,} {effort_unit(agent)}" if decision.rollouts else ""
     silent = decision.stop == "budget" and not decision.rollouts  # as engines may be
     ending = f"{decision.seconds:.2f}s" if silent else why_it_stopped(decision)
     return ", ".join(filter(None, [value, effort, ending]))

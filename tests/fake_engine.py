@@ -1,7 +1,7 @@
 """A stand-in for a GTP or UCI engine: `fake_engine.py LOG ANSWER...`
 
 It writes the commands that it gets to LOG. Each ANSWER serves one request for a move, and is a move
-or a way to misbehave.
+or a way to misbehave. With `no_clock` as the last, it knows no commands about time.
 """
 
 import os
@@ -46,6 +46,8 @@ with open(log, "a", buffering=1) as commands:  # noqa: PTH123 (pathlib is slow t
             print(f"info nodes 7 score cp 400 pv e2e4 e7e5 a1a8\nbestmove {next_move()}")
         elif word == "genmove":
             print(f"= {next_move()}\r\n\r")
+        elif word.startswith("time_") and "no_clock" in answers:
+            print("? unknown command\n")
         elif word not in ("position", "setoption", "ucinewgame", "stop"):
             print("=\n")
         sys.stdout.flush()

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from plywise.agents.registry import effort_unit
 from plywise.tournaments.report.tables import as_html, as_text, tables_of
 from plywise.tournaments.running.store import Store
 from plywise.tournaments.statistics.fairness import over_budget, warnings_of
@@ -110,6 +111,7 @@ class Results:
             "forfeits": self._forfeits(),
             "effort": [
                 {"agent": label, **section._asdict(), **_rates(tally.efforts[section, label])}
+                | {"unit": effort_unit(settings.agents.get(label, ""))}
                 for section in sections
                 for label in self._ranking
                 if tally.efforts[section, label].moves

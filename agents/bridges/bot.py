@@ -70,10 +70,11 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         return self.decision.policy if self._visits and self.decision else [(action, 1.0)], action
 
     def restart(self) -> None:
-        self.decision = None
+        self.restart_at(self.agent.game.new_initial_state())
 
     def restart_at(self, state: Any) -> None:
-        self.restart()
+        self.decision = None
+        self.agent.prepare(state.clone())
 
     def inform_action(self, state: Any, player_id: int, action: int) -> None:
         """Nothing to do: the next state's history has the move."""

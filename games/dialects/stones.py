@@ -1,6 +1,7 @@
 """What the Go Text Protocol and the Smart Game Format need of a game of black and white stones."""
 
 import re
+from decimal import Decimal
 from string import ascii_lowercase
 from typing import Any, ClassVar, Self
 
@@ -12,6 +13,12 @@ from .base import Dialect
 
 BLACK, WHITE = 0, 1
 Stones = dict[int, int]  # the colour on each occupied cell
+Moves = list[tuple[int, int]]  # colours and actions
+
+
+def decimal(points: float) -> str:
+    """A number without an exponent, which neither GTP nor SGF has."""
+    return f"{Decimal(f'{points:.12g}'):f}"
 
 
 class StonesDialect(Dialect):
@@ -68,6 +75,14 @@ class StonesDialect(Dialect):
         """Where Black's first `count` stones stand by custom, or nothing if there is no custom."""
         return []
 
+    def free_handicap_cells(self, count: int) -> list[int]:
+        """Where Black would put `count` stones, or nothing if the game has no such handicap."""
+        return []
+
+    def without_swap(self, moves: Moves) -> Moves:
+        """Moves that lead to the same board with no swap, on whose meaning engines differ."""
+        return moves
+
     def gtp_set_up(self) -> list[str]:
         """The commands that give an engine the empty board of this game."""
         if self.columns > len(self.letters):
@@ -123,12 +138,12 @@ class StonesDialect(Dialect):
         return "\n".join([header, *(reversed(lines) if self.rows_go_up else lines)])
 
     def result(self, state: Any) -> str:
-        """The outcome as both GTP and SGF write it: B+2.5, W+ or 0."""
+        """The outcome, by points if the game counts them, as GTP and SGF write it: B+2.5 or W+."""
         lead = self.lead(state)
-        winning = state.returns()[BLACK] if state.is_terminal() or lead is None else lead
+        winning = state.returns()[BLACK] if lead is None else lead
         if not winning:
             return "0"
-        return f"{'B' if winning > 0 else 'W'}+{'' if lead is None else f'{abs(lead):g}'}"
+        return f"{'B' if winning > 0 else 'W'}+{'' if lead is None else decimal(abs(lead))}"
 
     def sgf_properties(self) -> dict[str, str]:
         """What an SGF file says of the rules, besides the game and its size."""

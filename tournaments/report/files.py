@@ -77,6 +77,7 @@ def _page(summary: Summary, games: list[dict[str, Any]]) -> str:
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    units = {effort["agent"]: effort["unit"] for effort in summary["effort"]}
     standings, *tables = tables_of(summary)
     return environment.get_template("report.html").render(
         title=heading(summary),
@@ -86,6 +87,6 @@ def _page(summary: Summary, games: list[dict[str, Any]]) -> str:
         cells={(cell["agent"], cell["opponent"]): cell for cell in summary["cross_table"]},
         wide=charts_of(summary, narrow=False),
         narrow=charts_of(summary, narrow=True),
-        games=games,
+        games=[game | {"units": list(map(units.get, game["players"]))} for game in games],
         settings=json.dumps(summary["settings"], indent=2, ensure_ascii=False),
     )

@@ -36,7 +36,8 @@ function describe(game, ply) {
   const index = ply - 1;
   const stop = game.stops[index];
   const who = game.players[game.movers[index]] ?? "chance";
-  const rollouts = game.rollouts[index] ? `${game.rollouts[index].toLocaleString("en")} roll-outs, ` : "";
+  const unit = game.units[game.movers[index]] ?? "roll-outs";
+  const rollouts = game.rollouts[index] ? `${game.rollouts[index].toLocaleString("en")} ${unit}, ` : "";
   const effort = ["chance", "opening", "forced"].includes(stop)
     ? stop
     : `${(1000 * game.seconds[index]).toFixed(1)} ms, ${rollouts}${stop}`;

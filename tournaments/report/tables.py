@@ -155,13 +155,15 @@ def _effort(summary: Summary) -> Table:
             e["agent"] + (f" ({e['game']}, {e['budget']})" if several else ""),
             f"{1e3 * e['seconds_per_move']:,.2f}",
             f"{1e3 * e['longest_move']:,.1f}",
-            f"{e['rollouts_per_second']:,.0f}",
+            f"{e['rollouts_per_second']:,.0f}" + (" nodes" if e["unit"] == "nodes" else ""),
             _percent(e["confident"]),
             _percent(e["proved"]),
         ]
         for e in summary["effort"]
     ]
-    header = ["Agent", "ms/move", "Longest", "Roll-outs/s", "Confident", "Proved"]
+    units = sorted({e["unit"] for e in summary["effort"]}, reverse=True) or ["roll-outs"]
+    speed = f"{' or '.join(units).capitalize()}/s"
+    header = ["Agent", "ms/move", "Longest", speed, "Confident", "Proved"]
     return Table("Effort, over the moves that had a choice", header, rows)
 
 

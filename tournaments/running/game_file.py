@@ -104,7 +104,7 @@ def _check_shape(record: GameRecord) -> None:
     texts = record["id"], record["game"], record["budget"], record["termination"], first, second
     lengths = {len(record[key]) for key in ("moves", "movers", "seconds", "rollouts", "stops")}
     one, other = record["returns"]
-    "".join(texts)
+    "".join([*texts, *map("".join, record.get("warnings") or ())])
     total = sum(record["seconds"]) + sum(record["rollouts"]) + one + other + record["pair"]
     if len(lengths) > 1 or not math.isfinite(total) or record["forfeit"] not in (None, 0, 1):
         raise ValueError

@@ -36,9 +36,10 @@ class Journal:
         os.ftruncate(descriptor, _SIZE)
         self._memory = mmap.mmap(descriptor, _SIZE)
         self.length = 0
+        self.warnings: list[list[str]] = [[], []]  # of each seat; only the worker knows them
 
     def reset(self) -> None:
-        self.length = 0
+        self.length, self.warnings = 0, [[], []]
         self.watch(REFEREE, math.inf)
 
     def set_payoffs(self, low: float, high: float) -> None:
@@ -96,6 +97,7 @@ class Journal:
             "rollouts": [move[3] for move in moves],
             "stops": [STOPS[move[4]] for move in moves],
             "values": [round(move[5], 4) if math.isfinite(move[5]) else None for move in moves],
+            **({"warnings": self.warnings} if any(self.warnings) else {}),
         }
 
     def loss_for(self, seat: int) -> list[float]:

@@ -88,6 +88,9 @@ class Seat:
             value = None if (estimate := decision.value) is None else float(estimate)
         except BaseException as error:
             raise self._blame(error) from error
+        finally:
+            if isinstance(self._agent, EngineAgent):
+                self._journal.warnings[self._number] = self._agent.warnings
         if seconds > allowed:
             reason = f"took {seconds:.3f}s of {allowed:.3f}s allowed"
             raise ForfeitError(Forfeit(self._number, "time", reason))

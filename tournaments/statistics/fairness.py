@@ -37,6 +37,7 @@ def warnings_of(tally: Tally, overspenders: list[dict[str, Any]]) -> list[str]:
         f"({entry['game']}), which flatters its rating. With a smaller margin such moves forfeit."
         for entry in overspenders
     ]
+    warnings += sorted(tally.warnings)
     for meeting, distinct in sorted(tally.distinct.items()):
         (game, budget), one, other = meeting
         games = sum(map(len, tally.pairs[meeting].values()))

@@ -81,6 +81,7 @@ class Tally:
         self.endings: Counter[str] = Counter()
         self.forfeits: defaultdict[Section, Counter[Fault]] = defaultdict(Counter)
         self.first_reasons: dict[Fault, str] = {}
+        self.warnings: set[str] = set()  # that the games hold about their players
         self.efforts: defaultdict[tuple[Section, str], Effort] = defaultdict(Effort)
         self.distinct: defaultdict[Meeting, set[int]] = defaultdict(set)
         self.pairs: defaultdict[Meeting, dict[int, Pair]] = defaultdict(dict)
@@ -101,6 +102,8 @@ class Tally:
             fault = players[record["forfeit"]], record["termination"]
             self.forfeits[section][fault] += 1
             self.first_reasons.setdefault(fault, str(record.get("reason")))
+        for label, warnings in zip(players, record.get("warnings") or (), strict=False):
+            self.warnings.update(f"{label} {warning}" for warning in warnings)
         meeting = section, min(players), max(players)
         pair = (*self.pairs[meeting].get(record["pair"], ()), outcome)
         self.pairs[meeting][record["pair"]] = self._shared.setdefault(pair, pair)

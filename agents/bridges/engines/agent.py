@@ -30,6 +30,9 @@ class EngineAgent(Agent):
         self._timeout = self._margin = parse_duration(timeout)
         self._untimed = _UNTIMED * self._timeout
         self._process: EngineProcess | None = None
+        self._has_moved = False  # since the engine last heard that a game begins
+        self.warnings: list[str] = []
+        """What a reader of its results should know, as sentences without their subject."""
 
     def set_patience(self, margin: float, untimed: float) -> None:
         """Give up on a move `margin` seconds past its time, or after `untimed` if it has none."""
@@ -44,12 +47,14 @@ class EngineAgent(Agent):
             seconds = budget.clock[0] if budget.clock else budget.seconds
             allowed = self._untimed if seconds is None else seconds + self._margin
             decision = self._talk(lambda: self._ask_for_move(state, budget, started + allowed))
+            self._has_moved = True
         known = {move.action: move for move in decision.moves}
         decision.moves = [known.get(action) or MoveStats(action) for action in actions]
         decision.seconds = perf_counter() - started
         return decision
 
     def prepare(self, state: State) -> None:
+        self._talk(lambda: self._end_game(self._soon()))
         if turn_of(state) in (0, 1):
             self._talk(lambda: self._show(state, self._soon()))
 
@@ -69,6 +74,16 @@ class EngineAgent(Agent):
         """Open the conversation with a new process, and select the game."""
         raise NotImplementedError
 
+    def _announce_game(self, deadline: float) -> None:
+        """Tell the engine that a game begins."""
+        raise NotImplementedError
+
+    def _end_game(self, deadline: float) -> None:
+        """Keep what the engine has learnt in this game out of the next."""
+        if self._has_moved:
+            self._has_moved = False
+            self._announce_game(deadline)
+
     def _show(self, state: Any, deadline: float) -> None:
         """Bring the engine's board to `state`."""
         raise NotImplementedError
@@ -84,7 +99,9 @@ class EngineAgent(Agent):
         try:
             if not self._process:
                 self._process = EngineProcess(self._command, self._returns_end_lines)
+                self._has_moved = False
                 self._greet(self._soon())
+                self._announce_game(self._soon())
             return exchange()
         except BaseException:
             self.close()

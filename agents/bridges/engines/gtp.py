@@ -10,15 +10,17 @@ from plywise.agents.budget import Budget
 from plywise.agents.decision import Decision
 from plywise.core.errors import GameError, quoted
 from plywise.games.dialects.base import dialect_of, games_with
-from plywise.games.dialects.stones import StonesDialect
+from plywise.games.dialects.stones import Moves, StonesDialect
 from plywise.games.protocol import Game
 
 from .agent import EngineAgent
+from .errors import EngineError
 
 _log = logging.getLogger("plywise")
 _RESPONSE = re.compile(r"([=?])[0-9]*(?:\s+(.*))?|([=?])([A-Za-z].*)")
 _COLOURS = "bw"
 _NO_TIME_LIMIT = "time_settings 0 1 0"
+_NO_CLOCK = "refused time_settings, so it was never told its time and went by its own settings."
 
 
 @functools.cache
@@ -55,14 +57,14 @@ class GTPAgent(EngineAgent):
     def _greet(self, deadline: float) -> None:
         self._known = set((self._try("list_commands", deadline) or "").split())
         self._time_settings = _NO_TIME_LIMIT
+        self._insists_on_turns = False
         name = self._dialect.gtp_name
         if "set_game" in self._known and self._try(f"set_game {name}", deadline) is None:
             raise self._engine.failure(f"does not play {name}")
         if "kgs-rules" in self._known:
             self._try("kgs-rules chinese", deadline)
-        self._clear(deadline)
 
-    def _clear(self, deadline: float) -> None:
+    def _announce_game(self, deadline: float) -> None:
         for command in self._set_up:
             self._ask(command, deadline)
         dialect = self._dialect
@@ -72,19 +74,27 @@ class GTPAgent(EngineAgent):
         else:
             for vertex in handicap:
                 self._ask(f"play b {vertex}", deadline)
-        self._played: list[int] = []  # the moves on the engine's board
+        self._played: Moves = []  # on the engine's board
         self._cleaning_up = False
+        if self._time_settings != _NO_TIME_LIMIT:
+            self._time_settings = ""  # the new game has a new clock
 
     def _show(self, state: Any, deadline: float) -> None:
-        if state.history()[: len(self._played)] != self._played:
-            self._clear(deadline)
-        dialect = self._dialect
-        for move in state.full_history()[len(self._played) :]:
-            vertex = dialect.vertex(move.action)
+        played = [(move.player, move.action) for move in state.full_history()]
+        moves = played if self._insists_on_turns else self._dialect.without_swap(played)
+        if moves[: len(self._played)] != self._played:
+            self._announce_game(deadline)
+        for colour, action in moves[len(self._played) :]:
+            vertex = self._dialect.vertex(action)
+            command = f"play {_COLOURS[colour]} {vertex}"
             # An engine that passes by itself for a player without a move refuses to be told.
-            tell = self._try if vertex == "pass" else self._ask
-            tell(f"play {_COLOURS[move.player]} {vertex}", deadline)
-            self._played.append(move.action)
+            if self._try(command, deadline) is None and vertex != "pass":
+                if self._played or moves == played:
+                    raise self._refused(command)
+                self._insists_on_turns = True  # White may not begin, so it gets the swap itself
+                self._show(state, deadline)
+                return
+            self._played.append((colour, action))
 
     def _ask_for_move(self, state: Any, budget: Budget, deadline: float) -> Decision:
         colour, legal = _COLOURS[state.current_player()], state.legal_actions()
@@ -93,10 +103,11 @@ class GTPAgent(EngineAgent):
         vertex = self._generate(colour, deadline)
         if vertex.lower() == "resign":
             return Decision(legal[0], stop="resigned")
-        action = self._dialect.action(vertex)
+        # `_show` sets the board up anew after a swap, so either kind will do.
+        action = self._dialect.action(vertex.lower().removesuffix("-sides"))
         if action is None or action not in legal:
             raise self._illegal(vertex)
-        self._played.append(action)
+        self._played.append((state.current_player(), action))
         return Decision(action)
 
     def _generate(self, colour: str, deadline: float) -> str:
@@ -128,15 +139,20 @@ class GTPAgent(EngineAgent):
             _warn_once("GTP has no word for roll-outs, so an engine goes by its own settings.")
         if settings != self._time_settings:
             self._time_settings = settings
-            self._try(settings, deadline)
+            if self._try(settings, deadline) is None and left:
+                self.warnings = [_NO_CLOCK]
+                _warn_once(f"The engine {quoted(self._command)} {_NO_CLOCK}")
         if left:
             self._try(f"time_left {colour} {left} {stones}", deadline)
 
     def _ask(self, command: str, deadline: float) -> str:
         answer = self._try(command, deadline)
         if answer is None:
-            raise self._engine.failure(f"refused {quoted(command, 40)}")
+            raise self._refused(command)
         return answer
+
+    def _refused(self, command: str) -> EngineError:
+        return self._engine.failure(f"refused {quoted(command, 40)}")
 
     def _try(self, command: str, deadline: float) -> str | None:
         """The answer, or None for a refusal. Banners and the like before it are passed over."""

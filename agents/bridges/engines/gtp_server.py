@@ -3,6 +3,7 @@
 import importlib.metadata
 import inspect
 import logging
+import math
 import re
 from collections.abc import Callable
 from time import perf_counter
@@ -27,6 +28,7 @@ MAX_MOVES = 10_000
 _log = logging.getLogger("plywise")
 _CONTROL_CHARACTERS = dict.fromkeys([*range(32), 127, 0xFEFF]) | {ord("\t"): " "}
 _COLOURS = {"b": BLACK, "black": BLACK, "w": WHITE, "white": WHITE}
+_FLOAT = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SYNTAX_ERROR = "syntax error"
 
 
@@ -127,22 +129,15 @@ class GTPServer:
         self._new_board(self._dialect)
 
     def do_komi(self, komi: str) -> None:
-        if not re.fullmatch(r"[+-]?([0-9]{1,6}\.?|[0-9]{0,6}\.[0-9]{1,30})", komi):
+        if not (_FLOAT.fullmatch(komi) and math.isfinite(float(komi))):
             raise PlywiseError(_SYNTAX_ERROR)
         self._lay_out(self._dialect.with_komi(float(komi)), self._board.handicap, self._board.moves)
 
     def do_fixed_handicap(self, count: str) -> str:
-        cells = self._dialect.handicap_cells(_integer(count))
-        if not cells:
-            raise PlywiseError("invalid number of stones")
-        self._place_handicap(cells)
-        return " ".join(self._dialect.vertex(cell) for cell in cells).upper()
+        return self._place_handicap(self._dialect.handicap_cells(_integer(count)))
 
     def do_place_free_handicap(self, count: str) -> str:
-        """As many of the customary stones as there are, which the protocol allows."""
-        wanted = _integer(count) if _integer(count) < self._dialect.cells else 0
-        customary = (n for n in range(wanted, 1, -1) if self._dialect.handicap_cells(n))
-        return self.do_fixed_handicap(str(next(customary, 0)))
+        return self._place_handicap(self._dialect.free_handicap_cells(_integer(count)))
 
     def do_set_free_handicap(self, *vertices: str) -> None:
         cells = [self._action(vertex) for vertex in vertices]
@@ -170,17 +165,10 @@ class GTPServer:
         state = self._board.dialect.with_mover(self._board.state, mover)
         if state.is_terminal():
             return "pass" if self._dialect.extra_move == "pass" else "resign"
-        legal = self._board.legal_actions(state)
-        if state is not self._board.state and state.history()[-1:] == [self._dialect.cells]:
-            # The pass before is made up, so another would not end the game as the agent expects.
-            legal = [action for action in legal if action != self._dialect.cells] or legal
         decision = self._decide(state, self._budget_for(mover))
         if decision.stop == "resigned":
             return "resign"
-        tried = {move.action: move.rollouts for move in decision.moves}
-        action = decision.action
-        if action not in legal:  # it only exists in the stand-in for a move out of turn
-            action = max(legal, key=lambda other: tried.get(other, 0))
+        action = self._best_allowed(state, decision)
         vertex = self._dialect.vertex(action)
         return vertex.upper() if action < self._dialect.cells else vertex
 
@@ -230,10 +218,27 @@ class GTPServer:
         self._agent_for(board.dialect.game).prepare(board.state.clone())
         self._dialect, self._board = dialect, board
 
-    def _place_handicap(self, cells: list[int]) -> None:
+    def _place_handicap(self, cells: list[int]) -> str:
+        if not cells:
+            raise PlywiseError("invalid number of stones")
         if self._dialect.stones(self._board.state):
             raise PlywiseError("board not empty")
         self._lay_out(self._dialect, tuple(cells), [])
+        return " ".join(self._dialect.vertex(cell) for cell in cells).upper()
+
+    def _best_allowed(self, state: Any, decision: Decision) -> int:
+        """The agent's choice, or its next best if a controller could refuse that."""
+        merits = {move.action: (move.rollouts, move.value or 0.0) for move in decision.moves}
+        passing, history = self._dialect.cells, state.history()
+        # After a pass that `with_mover` made up, another does not end the game as the agent thinks.
+        made_up = state is not self._board.state and history[-1:] == [passing]
+
+        def preference(action: int) -> tuple[Any, ...]:
+            useless = made_up and action == passing
+            return not useless, action == decision.action, merits.get(action, (0, 0.0))
+
+        ranked = sorted(self._board.legal_actions(state), key=preference, reverse=True)
+        return next(action for action in ranked if not self._board.repeats(state, action))
 
     def _reset_clocks(self) -> None:
         self._clocks: dict[int, GTPClock] = {}

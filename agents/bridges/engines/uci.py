@@ -60,6 +60,8 @@ class UCIAgent(EngineAgent):
                 settings[name] = offered.first_allowed(name, values)
         for name, value in settings.items():
             self._engine.send(f"setoption name {name}{'' if value is None else f' value {value}'}")
+
+    def _announce_game(self, deadline: float) -> None:
         self._engine.send("ucinewgame")
         self._wait_until_ready(deadline)
         self._game_so_far: _GameSoFar | None = None
@@ -82,6 +84,7 @@ class UCIAgent(EngineAgent):
 
     def _show(self, state: Any, deadline: float) -> None:
         if not (self._game_so_far and self._game_so_far.advance_to(state)):
+            self._end_game(deadline)
             self._game_so_far = _GameSoFar.of(self._dialect, state)
         self._engine.send(f"position {self._game_so_far}")
         self._wait_until_ready(deadline)

@@ -117,9 +117,8 @@ class Chess(PgnDialect):
     def _fits(self, state: Any, action: int, name: str, wanted: re.Match[str]) -> bool:
         move = _MOVE.fullmatch(name)
         if not move:
-            return name.startswith("O-O") and self.uci_move(state, action) == "".join(
-                filter(None, wanted.group("file", "rank", "target"))
-            )
+            squares = "".join(filter(None, wanted.group("file", "rank", "target")))
+            return name.startswith("O-O") and self.uci_action(state, squares) == action
         whole_origin = wanted["file"] and wanted["rank"]
         if (
             move.group("target", "drop") != wanted.group("target", "drop")
@@ -147,10 +146,19 @@ class Chess(PgnDialect):
         return super().uci_position(state)
 
     def uci_action(self, state: Any, move: str) -> int | None:
+        """Castling may be the king's step, the king taking its rook, or O-O, in any variant."""
         # Spelling a move is slow, so only those with the right target are tried.
-        names = ((action, state.action_to_string(action)) for action in state.legal_actions())
-        likely = (a for a, name in names if move[2:4].lower() in name or name.startswith("O-O"))
-        return next((a for a in likely if self.uci_move(state, a).lower() == move.lower()), None)
+        names = {int(action): self.bare_name(state, action) for action in state.legal_actions()}
+        castles = [action for action, name in names.items() if name.startswith("O-O")]
+        move = move.lower()
+        for action in (a for a, name in names.items() if move[2:4] in name and a not in castles):
+            if self.uci_move(state, action).lower() == move:
+                return action
+        for action in castles:
+            spellings = *self._castling_moves(state, names[action]), names[action].lower()
+            if move.replace("0", "o") in spellings:
+                return action
+        return None
 
     def pgn_variant(self) -> str | None:
         return "Chess960" if self.parameters.get("chess960") else None
@@ -163,21 +171,23 @@ class Chess(PgnDialect):
         name = self.bare_name(state, action)
         if "@" in name:
             return name
-        before = self.board(str(state))
-        white = " w " in str(state)
         if not (move := _MOVE.fullmatch(name)):
-            return self._castling_move(state, before, "K" if white else "k", short=name == "O-O")
+            step, taking_rook = self._castling_moves(state, name)
+            return taking_rook if self.parameters.get("chess960") else step
+        before, white = self.board(str(state)), " w " in str(state)
         after = self.board(str(state.child(action)))
         [origin] = (s for s in before.keys() - after.keys() if before[s].isupper() == white)
         return f"{origin}{move['target']}{(move['promotion'] or '').lower()}"
 
-    def _castling_move(self, state: Any, board: dict[str, str], king: str, *, short: bool) -> str:
-        [(file, rank)] = (tuple(square) for square, piece in board.items() if piece == king)
-        if not self.parameters.get("chess960"):
-            return f"{file}{rank}{'g' if short else 'c'}{rank}"
-        # In Chess960 the king is written as taking its own rook.
-        rooks = [r.lower() for r in str(state).split()[2] if r.isupper() == king.isupper()]
-        return f"{file}{rank}{max(rooks) if short else min(rooks)}{rank}"
+    def _castling_moves(self, state: Any, name: str) -> tuple[str, str]:
+        """O-O or O-O-O as the king's step, and as the king taking its own rook."""
+        fen, short = str(state), name == "O-O"
+        king = "K" if " w " in fen else "k"
+        [origin] = (square for square, piece in self.board(fen).items() if piece == king)
+        rights = [right.lower() for right in fen.split()[2] if right.isupper() == king.isupper()]
+        rooks = rights if self.parameters.get("chess960") else ["a", "h"]
+        step, rook = ("g", max(rooks)) if short else ("c", min(rooks))
+        return f"{origin}{step}{origin[1]}", f"{origin}{rook}{origin[1]}"
 
 
 def _check_pawns(board: dict[str, str], mover: str, passed: str) -> None:

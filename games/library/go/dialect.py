@@ -1,9 +1,10 @@
 """Go. Columns skip the letter I, and the score is by area with every stone alive."""
 
+import math
 from typing import Any, Self
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.stones import BLACK, WHITE, Stones, StonesDialect
+from plywise.games.dialects.stones import BLACK, WHITE, Stones, StonesDialect, decimal
 
 
 class Go(StonesDialect):
@@ -21,7 +22,8 @@ class Go(StonesDialect):
     def resized(self, columns: int, rows: int) -> Self:
         if columns != rows:
             raise GameError("A go board is square.")
-        longest = self.parameters["max_game_length"] if columns == self.columns else 2 * rows**2
+        given = self.parameters["max_game_length"] if columns == self.columns else 0
+        longest = max(given, 2 * rows**2)  # enough for `with_mover` to lay out any position
         return self.changed(board_size=columns, handicap=0, max_game_length=longest)
 
     def with_komi(self, komi: float) -> Self:
@@ -91,15 +93,34 @@ class Go(StonesDialect):
             points.insert(count - 1, (middle, middle))
         return [row * size + column for row, column in points[:count]]
 
+    def free_handicap_cells(self, count: int) -> list[int]:
+        """The customary stones, and then each in the widest gap."""
+        if not 2 <= count < self.cells:
+            return []
+        size = self.columns
+        cells = max((self.handicap_cells(n) for n in range(count + 1)), key=len)
+
+        def distance(one: int, other: int) -> float:
+            return math.dist(divmod(one, size), divmod(other, size))
+
+        # The edge counts as a stone twice as far away.
+        lines = [min(line + 1, size - line) for line in range(size)]
+        gaps = [2.0 * min(row, column) - 1 for row in lines for column in lines]
+        for index in range(count):
+            if index == len(cells):
+                cells.append(gaps.index(max(gaps)))
+            gaps = [min(gap, distance(cell, cells[index])) for cell, gap in enumerate(gaps)]
+        return cells
+
     def gtp_set_up(self) -> list[str]:
-        return [*super().gtp_set_up(), f"komi {self._komi:g}"]
+        return [*super().gtp_set_up(), f"komi {decimal(self._komi)}"]
 
     def gtp_handicap(self) -> list[int]:
         return list(self.stones(self.game.new_initial_state()))
 
     def sgf_properties(self) -> dict[str, str]:
         handicap = {"HA": str(self._handicap)} if self._handicap else {}
-        return {"RU": "Chinese", "KM": f"{self._komi:g}", **handicap}
+        return {"RU": "Chinese", "KM": decimal(self._komi), **handicap}
 
 
 DIALECT = Go

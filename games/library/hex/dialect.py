@@ -4,7 +4,7 @@ from string import ascii_lowercase
 from typing import Any, Self
 
 from plywise.core.errors import IllegalMoveError
-from plywise.games.dialects.stones import BLACK, WHITE, Stones, StonesDialect
+from plywise.games.dialects.stones import BLACK, WHITE, Moves, Stones, StonesDialect
 from plywise.games.spiel.parameters import MAX_DIMENSION
 
 
@@ -33,12 +33,23 @@ class Hex(StonesDialect):
         stones = self.stones(state)
         black, white = ([c for c in stones if stones[c] == side] for side in (BLACK, WHITE))
         game = self.game
-        if len(black) - len(white) != colour:
+        if self.parameters["swap"] and white and len(black) - len(white) == colour - 1:
+            black, white = [self._mirrored(white[0]), *black], [self.cells, *white[1:]]
+        elif len(black) - len(white) != colour:
             game = self.changed(num_rows=self._pad(black, white, colour), swap=False).game
         state = game.new_initial_state()
         for turn in range(len(black) + len(white)):
             state.apply_action((black, white)[turn % 2][turn // 2])
         return state
+
+    def without_swap(self, moves: Moves) -> Moves:
+        if moves[1:2] != [(WHITE, self.cells)]:
+            return moves
+        return [(WHITE, self._mirrored(moves[0][1])), *moves[2:]]
+
+    def _mirrored(self, cell: int) -> int:
+        row, column = divmod(cell, self.columns)
+        return column * self.columns + row
 
     def _is_own(self, state: Any) -> bool:
         return bool(state.get_game().get_parameters()["num_rows"] == self.rows)

@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 
+import chess
 import psutil
 import pytest
 from engines import SECOND, ask, fake
@@ -11,9 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from running import wait_until
 
-from plywise.agents import Budget, make_agent
+from plywise.agents import AgentBot, Budget, make_agent
 from plywise.agents.bridges.engines.errors import EngineError
 from plywise.games import GameError, SpecError, load_game
+from plywise.games.dialects.base import dialect_of
+from plywise.games.positions import start_state
 from plywise.games.views.notation import play_moves
 
 GAMES = {"gtp": "go(board_size=9)", "uci": "chess"}
@@ -128,6 +131,9 @@ def test_the_budget_is_given_in_the_protocols_terms(protocol, budget, expected, 
         ("go(handicap=2)", "", "PASS", "play b d4\nplay b q16\ntime", "W PASS"),
         ("hex(num_cols=10,num_rows=4)", "i1", "I4", "boardsize 10 4\nclear_board\nplay b i1", "i4"),
         ("hex(swap=true)", "b1", "swap-pieces", "play b b1", "swap"),
+        ("hex(swap=true)", "b1", "swap-sides", "play b b1", "swap"),
+        ("hex(swap=true)", "b1 swap", "b1", "clear_board\nplay w a2\ntime", "b1"),
+        ("go(board_size=9,komi=1e-5)", "", "J9", "komi 0.00001\n", "B j9"),
         ("othello", "d3 c3 b3 b2 f5 a3 a1 c1 pass", "F6", "play b pass", "f6"),
     ],
 )
@@ -144,6 +150,70 @@ def test_a_gtp_engine_is_told_only_what_is_new_unless_moves_were_taken_back(log)
             agent.choose(state, Budget(rollouts=1))
     told = "play b a1\ngenmove w\nplay b c3\ngenmove w\nboardsize 11\nclear_board\nplay b a2\n"
     assert told in log.read_text()
+
+
+def test_a_hex_engine_that_has_swapped_gets_the_board_anew(log):
+    with contextlib.closing(make_agent(fake("gtp", log, "swap", "c3"), "hex(swap=true)")) as agent:
+        state = agent.game.new_initial_state()
+        for move in "b1", "b1":
+            play_moves(state, move)
+            state.apply_action(agent.choose(state, Budget(rollouts=1)).action)
+    assert "genmove w\nboardsize 11\nclear_board\nplay w a2\nplay b b1\n" in log.read_text()
+
+
+def test_a_hex_engine_that_will_not_let_white_begin_is_told_the_swap_itself(tmp_path):
+    output = b"=\n\n" * 3 + b"? illegal move\n\n" + b"=\n\n" * 2 + b"= c3\n\n"
+    spec = scripted(tmp_path, output).replace("uci(", "gtp(")
+    with contextlib.closing(make_agent(spec, "hex(swap=true)")) as agent:
+        state = agent.game.new_initial_state()
+        play_moves(state, "b1 swap")
+        agent.choose(state, Budget(rollouts=1))
+        wait_until(lambda: (told := tmp_path / "told").exists() and "genmove" in told.read_text())
+    assert "play w a2\nplay b b1\nplay w swap-pieces\ngenmove b" in (tmp_path / "told").read_text()
+
+
+@pytest.mark.parametrize(
+    ("protocol", "move", "announcement"),
+    [("uci", "e2e4", "ucinewgame\nisready"), ("gtp", "e5", "clear_board")],
+)
+def test_each_game_is_announced_once(protocol, move, announcement, log):
+    bot = AgentBot(GAMES[protocol], fake(protocol, log, move, move, move), SECOND)
+    with contextlib.closing(bot.agent):
+        for games in 1, 2, 3:
+            bot.restart()
+            assert log.read_text().count(announcement) == games
+            bot.step(bot.agent.game.new_initial_state())
+            assert log.read_text().count(announcement) == games
+    assert log.read_text().count("time_settings") == 3 * (protocol == "gtp")
+
+
+def test_a_uci_engine_hears_of_another_game_that_nobody_has_announced(log):
+    with contextlib.closing(make_agent(fake("uci", log, "e7e5", "e7e5"), "chess")) as agent:
+        for move in "e4", "d4":
+            state = agent.game.new_initial_state()
+            play_moves(state, move)
+            agent.choose(state, SECOND)
+    assert log.read_text().count("ucinewgame") == 2
+
+
+@pytest.mark.parametrize(
+    ("game", "rank"),
+    [
+        *((game, "R3K2R") for game in ("chess", "crazyhouse", "chess(chess960=true)")),
+        *(("chess(chess960=true)", rank) for rank in ("1R3K1R", "RK4R1", "R5KR")),
+    ],
+)
+def test_castling_is_read_in_both_spellings(game, rank):
+    game = load_game(game)
+    for mover in "wb":
+        fen = f"{rank.lower()}/pppppppp/8/8/8/8/PPPPPPPP/{rank} {mover} KQkq - 0 1"
+        board, state = chess.Board(fen, chess960=True), start_state(game, fen)
+        meant = {move.uci(): board.san(move) for move in board.legal_moves}
+        for move in board.generate_castling_moves():
+            written, file = move.uci(), "g" if board.is_kingside_castling(move) else "c"
+            meant.setdefault(written[:2] + file + written[3], board.san(move))
+        for written, name in meant.items():
+            assert state.action_to_string(dialect_of(game).uci_action(state, written)) == name
 
 
 def test_a_uci_engine_gets_options_the_position_and_the_moves(log):

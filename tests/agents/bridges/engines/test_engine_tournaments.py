@@ -5,15 +5,18 @@ from engines import fake, needs
 
 from plywise.tournaments import Results, Tournament
 from plywise.tournaments.report.export import export_games
+from plywise.tournaments.report.tables import as_text, tables_of
 
 
 def test_a_tournament_tells_resigning_from_crashing_and_its_report_runs_no_engine(tmp_path):
     log, out = tmp_path / "commands", tmp_path / "out"
-    agents = {name: fake("gtp", log, name) for name in ("resign", "crash")}
+    agents = {"resign": fake("gtp", log, "resign", "no_clock"), "crash": fake("gtp", log, "crash")}
     results = Tournament("hex", agents, games=2, time="5s", workers=1, out=out).run()
     endings = {record["termination"]: record for record in results.records()}
     assert endings["resignation"]["forfeit"] is None
     assert "my last words" in endings["crash"]["reason"]
+    [warning] = Results(out).to_dict()["warnings"]
+    assert warning.startswith("resign refused time_settings")
     log.unlink()
     Results(out).write_report()
     assert len(list(export_games(Results(out).records()))) == 2
@@ -35,3 +38,6 @@ def test_a_real_engine_mates_from_a_position_and_the_export_shows_it():
     games = [chess.pgn.read_game(io.StringIO(text)) for text in export_games(results.records())]
     assert [game.headers["FEN"] for game in games] == [fen, fen]
     assert all(game.end().board().is_checkmate() for game in games)
+    effort = results.to_dict()["effort"]
+    assert all(row["unit"] == "nodes" and row["rollouts_per_second"] for row in effort)
+    assert "Nodes/s" in as_text(tables_of(results.to_dict()))

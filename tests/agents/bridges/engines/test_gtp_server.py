@@ -73,7 +73,7 @@ def test_go_agrees_with_sgfmill_whichever_colour_moves():
             if empty:
                 board.play(row, column, colour)
             ko = history[1:] and board.board == history[-2].board
-            assert played == bool(empty and board.get(row, column)) or ko
+            assert played == bool(empty and board.get(row, column) and not ko)
             history += [board] * played
         drawn = re.findall("[XO.]", engine.answer("showboard"))
         signs = {"b": "X", "w": "O", None: "."}
@@ -85,6 +85,54 @@ def test_go_agrees_with_sgfmill_whichever_colour_moves():
 def test_a_ko_cannot_be_retaken_at_once():
     moves = "b b1;w c1;b a2;w d2;b b3;w c3;b c2;w b2;b c2".replace(";", ";play ")
     assert say(server(), f"play {moves}")[-2:] == ["=", "? illegal move"]
+
+
+def in_turn(moves):
+    return ";".join(f"play {'bw'[ply % 2]} {move}" for ply, move in enumerate(moves.split()))
+
+
+def test_a_ko_holds_after_a_cycle_and_the_board_is_still_scored():
+    walls = " ".join(f"b{r} e{r} c{r - 1} d{r - 1} c{r + 1} d{r + 1}" for r in (2, 5, 8))
+    engine = server()
+    assert set(say(engine, in_turn(f"{walls} d5 c2 j9 c8"))) == {"="}
+    [score] = say(engine, "final_score")
+    assert set(say(engine, in_turn("d2 c5 d8 c2 d5 c8"))) == {"="}
+    assert say(engine, "final_score;play b d8;play b d2") == [score, "? illegal move", "="]
+
+
+def test_a_generated_move_never_repeats_a_board_whichever_colour_moves():
+    rng, engine = random.Random(0), server("go(board_size=2)")
+    for _ in range(10):
+        board, seen = boards.Board(2), [boards.Board(2).board]
+        for colour in rng.choices("bw", k=40):
+            [vertex] = say(engine, f"genmove {colour}")
+            if vertex != "= pass":
+                board = board.copy()
+                board.play(int(vertex[3]) - 1, "AB".index(vertex[2]), colour)
+                assert board.board not in seen
+                seen.append(board.board)
+        say(engine, "clear_board")
+
+
+@pytest.mark.parametrize(("size", "count"), [(3, 8), (5, 2), (8, 5), (9, 9), (9, 13), (19, 25)])
+def test_a_free_handicap_has_all_the_stones_that_were_asked_for(size, count):
+    engine = server(f"go(board_size={size},komi=0)")
+    placed, alive = say(engine, f"place_free_handicap {count};final_status_list alive")
+    assert len(set(placed.split()[1:])) == count and set(placed.split()) == set(alive.split())
+    assert say(engine, "undo;final_score") == ["? cannot undo", f"= B+{size**2 - count}"]
+    assert say(engine, f"clear_board;place_free_handicap {size**2}")[1].startswith("? invalid")
+
+
+@pytest.mark.parametrize("komi", ["0.00001", "1e-5", "+.00001"])
+def test_a_tiny_komi_is_kept_and_scored_as_a_decimal(komi):
+    assert say(server(), f"komi {komi};final_score") == ["=", "= W+0.00001"]
+
+
+def test_a_swap_may_be_told_as_the_white_stone_that_it_leaves():
+    told, swapped = (server("hex(board_size=3,swap=true)") for _ in range(2))
+    assert say(told, "play w a2;play b c3") == ["="] * 2
+    assert say(swapped, in_turn("b1 swap-pieces c3")) == ["="] * 3
+    assert told._board.state.history() == swapped._board.state.history()
 
 
 def test_an_agent_that_moves_twice_does_not_pass_to_win():
