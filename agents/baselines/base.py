@@ -20,7 +20,5 @@ class BanditAgent(SearchAgent):
             tree = puct_tree(megabytes, settings["c"], settings["proves"])
             return self._search_of(tree, self._leaves.new_board(priors=True))
         buffers = tree_buffers(BANDIT_NODE, megabytes, settings["growth"] == bandit.WHOLE_GAME)
-        return self._search_of(
-            BanditTree(**buffers | {"proves": False, "c": 0.0, "a": 0.0, "b": 0.0} | settings),
-            self._leaves.new_board(),
-        )
+        buffers |= {"proves": False, "c": 0.0, "a": 0.0, "b": 0.0} | settings
+        return self._search_of(BanditTree(**buffers), self._leaves.new_board())
