@@ -6,7 +6,7 @@ import pytest
 from toy_games import TreeGame, action_of, after, for_seat
 
 from plywise.agents import BayesAgent, Budget
-from plywise.agents.bayes.galton_watson import SIGHTING, tabulate
+from plywise.agents.bayes.galton_watson import POSITION_SEEN, tabulate
 from plywise.games import GameError, Pearl, load_game
 from plywise.games.protocol import OVER
 
@@ -41,8 +41,8 @@ def test_the_first_three_steps_are_those_of_section_7():
 @pytest.mark.parametrize("order", [1, 2])
 def test_the_fitted_prior_has_the_m_and_s_of_section_7(order):
     inner = [(0, 0, 0, 2, 0), (1, 2, 1, 2, 0), (2, 2, 0, 2, 0)]
-    sightings = np.array([*inner, (3, 2, OVER, 0, 1), *inner, (3, 2, OVER, 0, -1)], SIGHTING)
-    table, columns = tabulate(sightings, order)
+    seen = np.array([*inner, (3, 2, OVER, 0, 1), *inner, (3, 2, OVER, 0, -1)], POSITION_SEEN)
+    table, columns = tabulate(seen, order)
     prior = np.exp(table[1:4, columns[-1], 0])
     assert prior[:, 1] == pytest.approx([9 / 16, 3 / 4, 1 / 2])
     assert prior[:, 2] == pytest.approx([9 / 256, 1 / 16, 1 / 4])
@@ -53,7 +53,7 @@ def test_the_fitted_prior_mixes_ends_and_degrees_as_in_example_23():
     # At depth 1 half the games end in a win; the others have one or three even leaves.
     level = [(1, 2, OVER, 0, 1)] * 2 + [(1, 2, 1, 1, 0), (1, 2, 1, 3, 0)]
     leaves = [(2, 1, OVER, 0, 1), (2, 3, OVER, 0, -1)]
-    table, _ = tabulate(np.array([(0, 0, 0, 2, 0), *level, *leaves], SIGHTING), 1)
+    table, _ = tabulate(np.array([(0, 0, 0, 2, 0), *level, *leaves], POSITION_SEEN), 1)
     q = 2.5 / 3
     m = q / 2 + (1 / 2 + 1 / 8) / 4
     s = (q * (1 - m) ** 2 + (1 - q) * m**2) / 2
