@@ -1,5 +1,6 @@
 """What an agent answers: a move, and what it found out about every move."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -74,6 +75,8 @@ def best_move(moves: Sequence[MoveStats], rank: Callable[[MoveStats], Any]) -> M
 
 
 def _pace(move: MoveStats) -> float:
-    if move.plies is None or move.low == 0.5:
+    """An end that is not in sight counts as the furthest."""
+    if move.low == 0.5:
         return 0.0
-    return 1 / move.plies if move.low > 0.5 else move.plies
+    plies = move.plies or math.inf
+    return 1 / plies if move.low > 0.5 else plies

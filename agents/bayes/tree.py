@@ -107,7 +107,7 @@ class BayesTree(Tree):
                 proving = proving and tighten(nodes, node)
                 self._combine(node)
             elif finished:
-                node.lower, node.upper = value, value
+                node.lower, node.upper, node.plies = value, value, plies
             elif self.evaluates and not head.full:
                 _update_belief(node, value)
             else:  # no room for this game, so look elsewhere next

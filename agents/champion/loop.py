@@ -13,10 +13,12 @@ _STRIDE = 8  # simulations between looks
 def simulate_and_prove(tree: ChampionTree, board: Any, prover: Any, count: int) -> bool:
     """`prover` has `examine(tree, board, depth)`."""
     while count > 0:
-        if simulate(tree, board, min(count, _STRIDE)):
+        # Looks go by the tree's own count, since the size of `count` depends on the clock.
+        until_look = _STRIDE - int(tree.head[0]["simulations"]) % _STRIDE
+        if simulate(tree, board, min(count, until_look)):
             return True
-        count -= _STRIDE
-        depth = tree.depth_due_for_proof()
+        count -= until_look
+        depth = tree.depth_due_for_proof() if count >= 0 else -1
         if depth >= 0:
             if tree.head[0]["first_proof"] and tree.proves and not tree.weights.ordered:
                 _find_endings(tree, board, depth)

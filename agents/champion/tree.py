@@ -24,6 +24,7 @@ _NARROW = 8  # moves; among more, the exploration constant shrinks in proportion
 _MERIT = 1.5  # the weight of the game's opinion of a move, before its first visit
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
 _INHERITED = 30.0  # the most results that a new node takes from its action's record
+_MOST_AMAF_VISITS = 2**20  # single precision stops counting at 2**24
 _BEFORE_FORCED = 256  # simulations, so that a forced move still comes with a value
 _FIRST_PROOF, _PROOF_INTERVAL = 16, 256  # visits before a node gets a closer look
 _GOLDEN = 0.6180339887498949
@@ -194,8 +195,9 @@ class ChampionTree(Bandit):
                 child = self.nodes[index]
                 played = self._record(node.turn, child.action).simulation == head.stamp
                 if played and child.lower < child.upper and not child.refuted:
-                    child.amaf_visits += 1
-                    child.amaf_wins += for_player(value, node.turn)
+                    kept = 0.5 if child.amaf_visits > _MOST_AMAF_VISITS else 1.0
+                    child.amaf_visits = kept * child.amaf_visits + 1
+                    child.amaf_wins = kept * child.amaf_wins + for_player(value, node.turn)
                     self._rescore(child, node.turn)
 
     def _record_result(self, player: int, action: int, value: float) -> None:

@@ -28,9 +28,8 @@ from plywise.games.protocol import (
 )
 
 from .batches import simulate_in_batches
-from .proofs import MAX_PLIES
 from .search import Search
-from .tree import Tree
+from .tree import MAX_PLIES, Tree
 
 MEMORY = 256.0
 Megabytes = Annotated[float, Field(ge=0.1, le=65_536)]
@@ -188,6 +187,6 @@ def _merged(families: list[Records]) -> Records:
         family = family[np.argsort(family["action"])[place]]
         merged["visits"] += family["visits"]
         merged["total"] += family["total"]
-        for field, better in (("lower", np.maximum), ("upper", np.minimum), ("plies", np.maximum)):
+        for field, better in (("lower", np.maximum), ("upper", np.minimum), ("plies", np.minimum)):
             merged[field] = better(merged[field], family[field])
     return merged

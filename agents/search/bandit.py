@@ -12,7 +12,7 @@ from plywise.core.rng import below
 from plywise.games.protocol import CHANCE, for_player
 
 from .proofs import tighten
-from .tree import ENDED, ROLLED_OUT, Tree, children, node_type
+from .tree import ENDED, MAX_PLIES, ROLLED_OUT, Tree, children, node_type
 
 BANDIT_NODE = node_type(("spread", "f4"))
 
@@ -119,7 +119,7 @@ class Bandit(Tree):
         """Take in proved bounds for the node at `depth` on the path, and carry them up."""
         node = self.nodes[self.path[depth]]
         node.lower, node.upper = max(node.lower, lower), min(node.upper, upper)
-        node.plies = plies
+        node.plies = min(plies, MAX_PLIES)
         for above in range(depth - 1, -1, -1):
             if not self._apply_proofs(self.nodes[self.path[above]], above == 0):
                 break

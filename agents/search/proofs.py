@@ -3,9 +3,7 @@
 from plywise.core.jit import Record, Records
 from plywise.games.protocol import CHANCE, for_player
 
-from .tree import children
-
-MAX_PLIES = 30_000
+from .tree import MAX_PLIES, children
 
 
 def tighten(nodes: Records, node: Record) -> bool:
@@ -19,7 +17,7 @@ def tighten(nodes: Records, node: Record) -> bool:
     if node.turn != CHANCE:
         _mark_refuted(nodes, node, lower if node.turn == 0 else upper)
     if node.lower == node.upper:
-        node.plies = min(_plies_of_best_child(nodes, node) + 1, MAX_PLIES)
+        _count_plies(nodes, node)
     return bool(node.lower != before[0] or node.upper != before[1])
 
 
@@ -51,12 +49,13 @@ def _mark_refuted(nodes: Records, node: Record, sure: float) -> None:
         child.refuted = hopeless and not supplies
 
 
-def _plies_of_best_child(nodes: Records, node: Record) -> int:
-    """A winner hurries and anyone else delays."""
+def _count_plies(nodes: Records, node: Record) -> None:
+    """By the children that have a solved node's value: a winner hurries and anyone else delays."""
     hurry = node.turn != CHANCE and for_player(node.lower, node.turn) > 0.5
-    plies = MAX_PLIES if hurry else 0
+    found, plies = False, MAX_PLIES if hurry else 0
     for index in children(node):
         child = nodes[index]
         if node.turn == CHANCE or child.lower == child.upper == node.lower:
-            plies = min(plies, child.plies) if hurry else max(plies, child.plies)
-    return plies
+            found, plies = True, min(plies, child.plies) if hurry else max(plies, child.plies)
+    if found:
+        node.plies = min(plies + 1, MAX_PLIES)

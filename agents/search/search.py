@@ -68,18 +68,22 @@ class Search:
             if node >= 0:
                 node = self.steps.child_by(node, action)
         if node >= 0:
-            self.steps.keep_subtree(node, self._copyable(limits), 0.0)
-        if node < 0 or not self._root_is_usable():
+            self._keep_subtree(node, self._copyable(limits), 0.0)
+        if node < 0 or not self.root["count"]:
             self.steps.clear()
 
-    def _root_is_usable(self) -> bool:
-        """A root's proof is no use without the child that it rests on."""
+    def _keep_subtree(self, node: int, most: int, least_visits: float) -> bool:
+        """The new root keeps only the bounds that its children prove.
+
+        One from alpha-beta search or from forgotten nodes is true, but does not say which move
+        attains it.
+        """
+        enough: bool = self.steps.keep_subtree(node, most, least_visits)
         children, root = self.children(), self.root
-        if not len(children):
-            return False
-        if root["turn"] == 0:
-            return bool(children["lower"].max() >= root["lower"])
-        return bool(children["upper"].min() <= root["upper"])
+        for bound, unknown in (("lower", 0.0), ("upper", 1.0)):
+            best = children[bound].min if root["turn"] else children[bound].max
+            root[bound] = best() if len(children) else unknown
+        return enough
 
     def run(self, limits: Limits, interrupted: Callable[[], bool] = bool) -> None:
         """Simulate until the move is settled or the limits are reached. A full tree is thinned."""
@@ -101,8 +105,7 @@ class Search:
             self.tree.head["full"] = False  # too late to copy: go on with the tree as it is
             return
         while (
-            not self.steps.keep_subtree(ROOT, room, least_visits)
-            or self.tree.head["used"] > room // 2
+            not self._keep_subtree(ROOT, room, least_visits) or self.tree.head["used"] > room // 2
         ):
             least_visits *= 4
             if least_visits > self.root["visits"] or self._copyable(limits) < room:

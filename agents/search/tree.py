@@ -8,6 +8,7 @@ from plywise.core.jit import Compiled, Floats, Ints, Record, Records, scalars
 from plywise.core.rng import Rng, below, new_rng, uniform
 from plywise.games.boards.board import Board
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER
+from plywise.games.rules.steps import UNKNOWN_LENGTH
 
 from .memory import allocate, touch
 
@@ -16,6 +17,7 @@ NO_ROOM = -(2**63)  # in place of an action
 BACKED_UP = -1  # in place of a depth
 ROLLED_OUT = -1  # in place of a number of plies
 ENDED = -2  # likewise, where the game ends in a tree that keeps no proofs
+MAX_PLIES = UNKNOWN_LENGTH  # stands for that many or more, and for an unknown number
 
 # A node's children are adjacent, in random order. Values are player 0's.
 NODE_FIELDS = [
@@ -27,7 +29,7 @@ NODE_FIELDS = [
     ("score", "f4"),  # how the parent ranks this node; under chance, its probability
     ("lower", "f4"),  # proved bounds on the value
     ("upper", "f4"),
-    ("plies", "i2"),  # to the end of the game, once the bounds meet
+    ("plies", "i2"),  # the most to the end of the game, or MAX_PLIES
     ("turn", "i1"),  # who moves here, once expanded
     ("refuted", "?"),  # proved to be of no interest to the parent
 ]
@@ -118,7 +120,7 @@ class Tree(Compiled):
     def _reset(self, node: Record, action: int) -> None:
         node.action, node.visits, node.total = action, 0.0, 0.0
         node.first, node.count, node.turn = 0, 0, OVER
-        node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, 0, False
+        node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, MAX_PLIES, False
         self._reset_own_fields(node)
 
     def descend(self) -> int:

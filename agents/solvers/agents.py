@@ -50,7 +50,7 @@ class SolverAgent(EvaluatingAgent):
     A confident move is within `epsilon` of the best in that tree, under the `evaluator` at its
     leaves, which is no claim about perfect play.
     If time or `memory` cannot hold the `depth`, the tree is shallower.
-    Lines to the same position share a leaf where that pays, or as `transpositions` says.
+    Lines that the evaluator cannot tell apart share a leaf, or as `transpositions` says.
     """
 
     solver: ClassVar[type[Solver]]
@@ -134,7 +134,7 @@ class SolverAgent(EvaluatingAgent):
         if not levels.depth or (building and limits.seconds_left < building):
             return self._guess(actions)
         merge = self._merges(root, levels.depth)
-        tree = tree_from_cut(levels, self._board, root, merge, cut_by, batch=self._leaves.batch)
+        tree = tree_from_cut(levels, self._board, root, self._leaves, merge, cut_by)
         goal = Goal(self._epsilon, self._delta, self._next_seed())
         solver, started = self.solver(tree, goal, **self._options), perf_counter()
         solver.sibling_samples = _SIBLING_SAMPLES
@@ -159,7 +159,9 @@ class SolverAgent(EvaluatingAgent):
         """Unless told, merge from depth three, the first at which a player has moved twice."""
         if self._merge is not None:
             return self._merge
-        return depth >= 3 and self.solver.allows_shared_leaves and has_position_key(root)
+        # Compiled code sees a position's fields and no more, and all of them can be compared.
+        sound = self._leaves.sees_only_the_rules or self._leaves.searchable.compiled
+        return depth >= 3 and sound and self.solver.allows_shared_leaves and has_position_key(root)
 
     def _train_policy(self, root: Any, limits: Limits) -> int:
         """Learn the policy, which is then frozen. Returns the roll-outs that it took."""

@@ -74,6 +74,14 @@ class Leaves:
     def has_prior(self) -> bool:
         return self.users is not None and self.users.has_prior
 
+    @property
+    def sees_only_the_rules(self) -> bool:
+        """Whether positions are worth the same wherever the rest of the game is the same.
+
+        Hints and users' evaluators may also look at how it came about, such as at the last move.
+        """
+        return self.users is None and (self.name == "random" or self.learns)
+
     def without_twin(self) -> "Leaves":
         """The same by the game's own rules, for a position that its compiled ones do not cover."""
         name = "informed" if self.name == "game" else self.name

@@ -25,12 +25,17 @@ def require_position_key(state: Any) -> None:
 
 
 def transpositions_of(
-    board: Board, root: Any, lines: Ints, lengths: Ints, deadline: float
+    board: Any, root: Any, lines: Ints, lengths: Ints, deadline: float, *, all_fields: bool
 ) -> tuple[Ints, Ints]:
-    """The first line to each position, and each line's position, numbered as they first appear."""
+    """The first line to each position, and each line's position, numbered as they first appear.
+
+    With `all_fields`, compiled positions must also agree in what the game's own hash leaves out.
+    """
     require_position_key(root)
     keys = np.arange(len(lines))
     if is_compiled(board):
+        if all_fields:
+            board = board.replacing(routines=board.routines._replace(hash_position=0))
         hash_positions(board, lines, lengths, keys)()
     else:
         _number_states(root, lines, lengths, keys, deadline)

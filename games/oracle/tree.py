@@ -148,8 +148,7 @@ class OracleTree(Sealed):
 
         Values are the mover's, from 0 to 1. Finished games are exact leaves, and other leaves,
         chance nodes among them, are sampled by the `evaluator`, whose `seed` this is. With
-        `transpositions`, leaves
-        with the same `position_key()` are shared. The default depth is 2.
+        `transpositions`, leaves with the same `position_key()` are shared. The default depth is 2.
         """
         if turn_of(state) == OVER:
             raise GameOverError("The game is over, so there is no tree below this state.")
@@ -170,7 +169,7 @@ class OracleTree(Sealed):
             )
         if not levels.depth:
             raise TreeError(f"max_leaves={max_leaves} is less than the number of legal moves.")
-        tree: Any = tree_from_cut(levels, board, root, transpositions, kind=cls, batch=batch)
+        tree: Any = tree_from_cut(levels, board, root, leaves, transpositions, kind=cls)
         names = (move_name(state, action) for action in tree.actions)
         tree.layout.names = dict(zip(tree.layout.moves.tolist(), names, strict=True))
         return cast(Self, tree)
@@ -211,21 +210,23 @@ def tree_from_cut(
     levels: Cut,
     board: Board,
     root: Any,
+    leaves: Leaves,
     merge: bool,
     deadline: float = math.inf,
     kind: Any = OracleTree,
-    batch: int = 1,
 ) -> OracleTree:
     nodes = arrange(levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True)
     sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
     lines, lengths = levels.lines(nodes["source"][sampled])
-    leaves = np.arange(len(sampled))
+    numbers = np.arange(len(sampled))
     if merge:
-        firsts, leaves = transpositions_of(board, root, lines, lengths, deadline)
+        firsts, numbers = transpositions_of(
+            board, root, lines, lengths, deadline, all_fields=not leaves.sees_only_the_rules
+        )
         lines, lengths = lines[firsts], lengths[firsts]
-    renumber(nodes, sampled, leaves)
+    renumber(nodes, sampled, numbers)
     oracle = RolloutOracle(board, lines, lengths, turn_of(root))
-    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root, batch))
+    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root, leaves.batch))
     tree.actions = levels.actions[nodes["source"][tree.layout.moves]].tolist()
     return tree
 

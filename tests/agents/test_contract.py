@@ -1,6 +1,7 @@
 """What every registered agent must do."""
 
 import gc
+import itertools
 import pickle
 import random
 import time
@@ -152,6 +153,21 @@ def test_a_seed_repeats_the_game_and_a_pickle_continues_it(spec, name):
     for agent in (one, other):
         agent.choose(game.new_initial_state(), budget)
     assert play_out(pickle.loads(pickle.dumps(one)), game, budget) == play_out(other, game, budget)
+
+
+@thinking_agents
+def test_under_a_rollout_budget_nothing_depends_on_the_clock(spec, monkeypatch):
+    def decisions(tick):
+        agent, found = make_agent(spec, "connect_four(columns=5,rows=4)", seed=1), []
+        readings, state = itertools.count(), agent.game.new_initial_state()
+        monkeypatch.setattr("plywise.agents.budget.perf_counter", lambda: tick * next(readings))
+        while len(found) < 8 and not state.is_terminal():
+            decision = agent.choose(state, Budget(rollouts=500))
+            found.append((decision.action, decision.stop, decision.moves))
+            state.apply_action(decision.action)
+        return found
+
+    assert decisions(tick=1e-6) == decisions(tick=0.1)
 
 
 @pytest.mark.parametrize("spec", sorted({*THINKING} - {"flat"}))

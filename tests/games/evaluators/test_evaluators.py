@@ -232,6 +232,31 @@ def test_an_oracle_tree_has_the_evaluators_means_at_its_leaves(batch):
     assert solution.estimates == pytest.approx([0.7, 0.3], abs=0.03)
 
 
+def test_hints_that_answer_the_last_move_keep_transpositions_apart():
+    game = load_game("hex(board_size=3)")
+    trees = (
+        OracleTree.from_state(
+            game, game.new_initial_state(), depth=3, transpositions=True, evaluator=name
+        )
+        for name in ("random", "informed")
+    )
+    assert [tree.leaves for tree in trees] == [9 * 8 * 7 // 2, 9 * 8 * 7]
+
+
+def test_a_solver_merges_for_a_users_evaluator_only_if_told():
+    def lines_asked_for(**options):
+        lines = set()
+
+        def evaluate(state):
+            lines.add(tuple(state.history()))
+            return [0, 0]
+
+        choose("find_top_winner", Pile(50), 500, evaluator=evaluate, depth=3, **options)
+        return len(lines)
+
+    assert (lines_asked_for(), lines_asked_for(transpositions=True)) == (3**3, len(range(3, 10)))
+
+
 def test_a_bot_gives_the_visits_on_request():
     game = pyspiel.load_game("connect_four")
     bot = AgentBot(game, "uct", Budget(rollouts=500), seed=1, visits=True)
