@@ -63,5 +63,5 @@ def test_a_tournament_of_format_2_reports_and_resumes_with_its_schedule(stored_2
 
 def test_a_saved_game_of_format_2_continues_from_its_position(stored_2):
     output = plywise("play", "--load", stored_2 / "saved_game.json", input="moves\nquit").stdout
-    assert "e4" in output
+    assert "Ke2, Kd1, Kf1, Kf2, Kd2, e5" in output  # the pawn has moved to e4
     assert "Your move" in output
