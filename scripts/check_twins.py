@@ -10,19 +10,29 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
-from twin_games import VARIANTS, check_hints, compare, random_position, rollout_surprise
+from twin_games import (
+    MORE_VARIANTS,
+    PERFT,
+    VARIANTS,
+    check_hints,
+    compare,
+    perft,
+    random_position,
+    rollout_surprise,
+)
 
 from plywise.games import check_game, load_game
 from plywise.games.searchable import Searchable
 
 
 def check(name: str, moves: int, rollouts: int) -> None:
-    specs = [f"{name}({variant})" for variant in VARIANTS[name]] if name in VARIANTS else [name]
+    variants = VARIANTS.get(name, []) + MORE_VARIANTS.get(name, [])
+    specs = [f"{name}({variant})" for variant in variants] or [name]
     made, solved, surprises, rng = 0, 0, [], random.Random(1)
     for spec in specs:
         game = load_game(spec)
         check_game(Searchable(game).game, games=4)
-        made += compare(game, moves // len(specs), seed=1)
+        made += compare(game, -(-moves // len(specs)), seed=1)
         solved += check_hints(game, games=10, seed=1)
         for share in (0.3, 0.6, 0.9):
             state = random_position(game, rng, share)
@@ -35,6 +45,15 @@ def check(name: str, moves: int, rollouts: int) -> None:
         raise SystemExit(f"The roll-outs of {name} are not uniform.")
 
 
+def check_chess_positions(moves: int) -> None:
+    game, made = load_game("chess"), 0
+    for position, counts in PERFT.items():
+        if (found := perft(game, position, len(counts))) != counts:
+            raise SystemExit(f"From {position} there are {found} lines, not {counts}.")
+        made += compare(game, moves // len(PERFT), seed=1, position=position)
+    print(f"chess: perft agrees to depth 5 in {len(PERFT)} positions, and {made:,} moves from them")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("games", nargs="*", default=list(VARIANTS))
@@ -43,3 +62,5 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     for game_name in arguments.games:
         check(game_name, arguments.moves, arguments.rollouts)
+    if "chess" in arguments.games:
+        check_chess_positions(arguments.moves // 5)

@@ -7,6 +7,9 @@ import random
 import numpy as np
 import pyspiel
 
+from plywise.core.jit import call_at, kernel
+from plywise.games.boards.compiled import copy_words
+from plywise.games.protocol import OVER
 from plywise.games.searchable import Searchable
 
 # For each game: the default first, and last a small one whose endgames can be solved.
@@ -32,6 +35,17 @@ VARIANTS = {
     "lines_of_action": ["", "max_game_length=30"],
     "einstein_wurfelt_nicht": [""],
     "pig": ["", "winscore=7,piglet=true", "winscore=12,diceoutcomes=4,horizon=20"],
+    "chess": [""],
+    "backgammon": [""],
+    "nine_mens_morris": [""],
+    "quoridor": [""],
+    "twixt": [""],
+}
+# These would take the tests too long to compile, and are left to scripts/check_twins.py.
+MORE_VARIANTS = {
+    "backgammon": ["scoring_type=full_scoring", "scoring_type=enable_gammons,max_player_turns=90"],
+    "quoridor": ["board_size=11,wall_count=40", "board_size=8", "board_size=3,wall_count=2"],
+    "twixt": ["board_size=24", "board_size=7", "board_size=5"],
 }
 DEFAULTS = [f"{name}({variants[0]})" for name, variants in VARIANTS.items()]
 SMALL = [f"{name}({variants[-1]})" for name, variants in VARIANTS.items()]
@@ -39,13 +53,62 @@ SPECS = [f"{name}({variant})" for name, variants in VARIANTS.items() for variant
 SPECS += ["misere(game=clobber(rows=3,columns=4))", "misere(game=tic_tac_toe())"]
 
 
-def compare(game, moves, seed):
+# The six positions of the Chess Programming Wiki's "Perft Results", and their counts to depth 5.
+PERFT = {
+    "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1":
+        (20, 400, 8902, 197_281, 4_865_609),
+    "r3k2r/p1ppqpb1/bn2pnp1/3PN3/1p2P3/2N2Q1p/PPPBBPPP/R3K2R w KQkq - 0 1":
+        (48, 2039, 97_862, 4_085_603, 193_690_690),
+    "8/2p5/3p4/KP5r/1R3p1k/8/4P1P1/8 w - - 0 1":
+        (14, 191, 2812, 43_238, 674_624),
+    "r3k2r/Pppp1ppp/1b3nbN/nP6/BBP1P3/q4N2/Pp1P2PP/R2Q1RK1 w kq - 0 1":
+        (6, 264, 9467, 422_333, 15_833_292),
+    "rnbq1k1r/pp1Pbppp/2p5/8/2B5/8/PPP1NnPP/RNBQK2R w KQ - 1 8":
+        (44, 1486, 62_379, 2_103_487, 89_941_194),
+    "r4rk1/1pp1qppp/p1np1n2/2b1p1B1/2B1P1b1/P1NP1N2/1PP1QPPP/R4RK1 w - - 0 10":
+        (46, 2079, 89_890, 3_894_594, 164_075_551),
+}  # fmt: skip
+
+
+def perft(game, position, depth):
+    """The number of lines of each length up to `depth`, by the twin's own machine code."""
+    state = Searchable(game).state(game.new_initial_state(position))
+    rules, counts = state.compiled_rules, np.zeros(depth, np.int64)
+    scratch, stack = rules.new_scratch(), np.tile(state.words, (depth, 1))
+    routines = rules.address("advance"), rules.address("list_moves")
+    lists = np.zeros((depth, len(scratch.moves)), np.int64)
+    _count_lines(routines, stack, scratch.head, scratch.moves, lists, counts * 0, counts)
+    return tuple(counts.tolist())
+
+
+@kernel
+def _count_lines(routines, stack, scratch, moves, lists, untried, counts):
+    ply = 0
+    while ply >= 0:
+        over = call_at(routines[1], stack[ply], scratch, 0) == OVER
+        count = 0 if over else scratch[0].count
+        counts[ply] += count
+        untried[ply] = count if ply + 1 < len(counts) else 0
+        copy_words(moves[: untried[ply]], lists[ply])
+        while ply >= 0 and not untried[ply]:
+            ply -= 1
+        if ply >= 0:
+            untried[ply] -= 1
+            copy_words(stack[ply], stack[ply + 1])
+            call_at(routines[0], stack[ply + 1], scratch, lists[ply, untried[ply]])
+            ply += 1
+
+
+def compare(game, moves, seed, position=None):
     """Play random games on both, and compare all that a search can see. Returns the moves made."""
     rules, rng, made = Searchable(game).game, random.Random(seed), 0
     assert rules is not game, "it has no twin"
     low, high = game.min_utility(), game.max_utility()
     while made < moves:
         ours, theirs = rules.new_initial_state(), game.new_initial_state()
+        if position:
+            theirs = game.new_initial_state(position)
+            ours = Searchable(game).state(theirs)
         # Some games favour one end of the list, to reach repetitions and move limits too.
         skew = rng.choice([1, 1, 4, 0.25])
         while not theirs.is_terminal():

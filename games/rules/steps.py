@@ -126,6 +126,7 @@ class Steps:
         self.value_bounds = own("value_bounds", _unbounded)
         self.moves_left = own("moves_left", _unknown_length)
         self.stuck_wins = bool(getattr(rules, "stuck_player_wins", False))
+        self.never_stuck = bool(getattr(rules, "always_has_a_move", False))
         # Each way to put a move in the scratch falls back on the next.
         self._uniform_choice = self._quick_choice if own("random_move") else self._listed_choice
         self._unadvised = self._promising_choice if own("promising_moves") else self._uniform_choice
@@ -307,7 +308,8 @@ class Steps:
         """The game's own guess, after `moves` uniform moves and any turns of chance."""
         self._play_out(now, scratch, moves, self._uniform_choice)
         for _ in range(MAX_LINE):
-            if self.list_moves(now, scratch, 0) != CHANCE:
+            # Listing the moves can cost more than the guess.
+            if (now.turn >= 0 and self.never_stuck) or self.list_moves(now, scratch, 0) != CHANCE:
                 break
             self._play_out(now, scratch, 1, self._uniform_choice)
         if now.turn != OVER:

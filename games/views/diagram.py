@@ -104,6 +104,11 @@ def numbers(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 
 
+def spaced(labels: list[str]) -> list[str]:
+    """For a board that has a row or a column between any two with a label."""
+    return [text for label in labels for text in (label, "")][:-1]
+
+
 def square_name(place: Place, rows: int) -> str:
     """The name of a cell when a1 is at the bottom left, as in chess."""
     return f"{column_name(place[1])}{rows - place[0]}"

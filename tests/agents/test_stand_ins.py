@@ -26,8 +26,8 @@ def test_a_proof_is_not_carried_to_a_position_that_looks_the_same(spec):
 
 @pytest.mark.parametrize(
     "game",
-    [PileGame(stones=30), SpielPile(30), "tic_tac_toe", "python_tic_tac_toe", "pearl", "chess",
-     "misere(game=hex(board_size=3))"],
+    [PileGame(stones=30), SpielPile(30), "tic_tac_toe", "python_tic_tac_toe", "pearl",
+     "openspiel:chess", "misere(game=hex(board_size=3))"],
 )  # fmt: skip
 def test_the_tree_is_kept_where_that_is_certain(game):
     game = load_game(game)

@@ -21,7 +21,7 @@ def test_the_listings_show_names_options_and_defaults():
     assert "connect_four(columns=7,misere=false,rows=6,x_in_row=4)" in plywise("games").stdout
     compiled = {entry["name"]: entry["compiled"] for entry in plywise_json("games")}
     assert sum(compiled.values()) == 23
-    assert compiled["othello"] and not compiled["chess"] and not compiled["openspiel:connect_four"]
+    assert compiled["othello"] and not compiled["shogi"] and not compiled["openspiel:connect_four"]
     agents = {entry["name"]: entry for entry in plywise_json("agents")}
     assert list(agents) == [*AGENTS, *ENGINES]
     assert (agents["uct"]["options"]["c"], agents["lucb"]["options"]["rate"]) == (1, "proven")

@@ -71,7 +71,7 @@ def test_a_refusal_names_its_reason(spec, error, words, capfd):
         ("openspiel:connect_four", False),
         ("hex", True),
         ("openspiel:hex", False),
-        ("chess", False),
+        ("shogi", False),
     ],
 )
 def test_a_game_with_a_twin_is_compiled_unless_openspiels_rules_are_asked_for(spec, compiled):

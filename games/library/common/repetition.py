@@ -28,12 +28,13 @@ def remember(now: Record, board: int) -> None:
     now.hashes[now.boards] = board
     now.boards += 1
     now.bloom_filter |= 1 << (board & 63)
-    now.digest ^= board
+    now.digest = np.int64(np.uint64(now.digest) + np.uint64(board))
 
 
-def seen(now: Record, board: int) -> bool:
-    found = False
+def seen(now: Record, board: int) -> int:
+    """How often."""
+    found = 0
     if now.bloom_filter >> (board & 63) & 1:
         for index in range(now.boards):
-            found |= now.hashes[index] == board
+            found += now.hashes[index] == board
     return found

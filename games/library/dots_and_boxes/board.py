@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from plywise.games.views.diagram import Cell, Diagram, letters, numbers, square_name
+from plywise.games.views.diagram import Cell, Diagram, letters, numbers, spaced, square_name
 from plywise.games.views.pictures import Options, picture_lines
 
 _DOT, _GAP = Cell("+", "dot", glyph="•"), Cell(" ", "empty")
@@ -18,7 +18,7 @@ def draw(state: Any, options: Options) -> Diagram:
         [_cell(line[2 * column], row, column) for column in range(2 * width + 1)]
         for row, line in enumerate(lines)
     ]
-    below, beside = _spaced(letters(width + 1)), _spaced(numbers(height + 1)[::-1])
+    below, beside = spaced(letters(width + 1)), spaced(numbers(height + 1)[::-1])
     return Diagram(rows, below=below, beside=beside, layout="bare")
 
 
@@ -35,7 +35,3 @@ def _cell(character: str, row: int, column: int) -> Cell:
     if row % 2 == column % 2:
         return _BOXES.get(character, _GAP) if row % 2 else _DOT
     return _GAP if character == " " else _DOWN if row % 2 else _ACROSS
-
-
-def _spaced(labels: list[str]) -> list[str]:
-    return [text for label in labels for text in (label, "")][:-1]

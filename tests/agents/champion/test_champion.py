@@ -129,7 +129,7 @@ def test_hints_do_not_weaken_it_in_misere():
 
 
 def test_without_a_twin_it_learns_that_material_counts():
-    game = load_game("chess")
+    game = load_game("openspiel:chess")
     state = game.new_initial_state("rnb1kbnr/pppp1ppp/8/4p3/7q/5N2/PPPPPPPP/RNBQKB1R w KQkq - 0 1")
     decision = ChampionAgent(game, 1).choose(state, Budget(rollouts=600))
     assert (state.action_to_string(decision.action), decision.evaluator) == ("Nxh4", "learned")
@@ -158,7 +158,7 @@ def test_the_value_model_fits_a_known_logistic_law():
         ("othello", "champion(evaluator=random)", "random"),
         ("connect_four", "champion", "informed"),
         ("connect_four", "champion(hints=false,learn=false)", "random"),
-        ("twixt", "champion", "random"),
+        ("openspiel:twixt", "champion", "random"),
     ],
 )
 def test_the_decision_names_what_valued_its_leaves(game, spec, evaluator):

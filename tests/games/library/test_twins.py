@@ -19,7 +19,7 @@ def test_a_twin_agrees_with_openspiel_at_every_move_and_in_its_rollouts(spec):
 
 
 # Random games of the others end by chance or far from any position that can be solved.
-UNSOLVED = ("einstein", "pig", "checkers", "go(")
+UNSOLVED = ("einstein", "pig", "checkers", "go(", "chess", "backgammon", "nine_", "quoridor")
 
 
 @pytest.mark.parametrize("spec", [spec for spec in SMALL if not spec.startswith(UNSOLVED)])
@@ -41,6 +41,15 @@ def test_a_state_is_followed_whether_or_not_its_game_spells_out_a_default():
         ("checkers(rows=6)", None),
         ("clobber(rows=2,columns=2)", "0o.xo"),
         ("dots_and_boxes", "110000000000"),
+        ("backgammon(hyper_backgammon=true)", None),
+        ("quoridor(board_size=12)", None),
+        ("chess(chess960=true)", None),
+        ("chess", "1r2k3/8/8/8/8/8/8/1R2K1R1 w KQq - 0 1"),
+        ("chess", "4k3/8/8/8/8/8/8/4K1RR w G - 0 1"),
+        ("chess", "4k3/8/8/8/8/8/8/P3K3 w - - 0 1"),
+        ("chess", "4k3/8/8/8/8/8/4R3/4K3 w - - 0 1"),
+        ("chess", "4k3/8/8/4P3/8/8/8/4K3 w - d6 0 1"),
+        ("chess", "4k3/8/8/8/8/8/8/R3K3 w - - -50 1"),
     ],
 )
 def test_what_a_twin_does_not_cover_is_left_to_openspiel(spec, position):

@@ -53,6 +53,7 @@ OTHERS = [
     "nim(pile_sizes=40;0;3)",
     "oware(num_houses_per_player=4)",
     "pig(winscore=20)",
+    "quoridor(board_size=5)",
     "ultimate_tic_tac_toe",
 ]
 
@@ -151,6 +152,31 @@ def test_no_seed_is_lost_and_the_marked_pit_stands_by_the_name_of_the_move(spec)
         assert int(diagram.at((row, column)).text) <= 2  # seeds may have come round again
 
 
+def test_backgammon_has_each_checker_under_its_players_number_for_the_point():
+    for *_, state in players_moves("backgammon", most=300):
+        rows = marked(state).rows
+        for half in (rows[:7], rows[:-8:-1]):
+            for first, second, *stack in zip(*half, strict=True):
+                place = int(second.text) - 1 if second.text.strip() else 100  # or the bar
+                assert place == 100 or int(first.text) == 24 - place
+                stones = [cell for cell in stack if cell.shape == "stone"]
+                count = max([len(stones), *(int(cell.glyph or 0) for cell in stones)])
+                owners = [stones[0].owner] if stones else [0, 1] * (place != 100)
+                assert all(state.board(owner, place) == count for owner in owners)
+
+
+@pytest.mark.parametrize("spec", ["quoridor", "quoridor(board_size=11,ansi_color_output=true)"])
+def test_quoridor_draws_a_move_where_its_name_says(spec):
+    for state, action, _ in players_moves(spec):
+        diagram, name = marked(state, action), state.action_to_string(action)
+        drawn = sorted(place for place in diagram.last if diagram.at(place).shape != "box")
+        shape = {"h": "across", "v": "down"}.get(name[-1], "stone")
+        assert [diagram.at(place).shape for place in drawn] == [shape] * (
+            1 if shape == "stone" else 3
+        )
+        assert diagram.name((drawn[0][0] & -2, drawn[0][1] & -2)) == name.rstrip("hv")
+
+
 def test_a_line_of_dots_and_boxes_lies_between_the_dots_that_name_it():
     for state, action, _ in players_moves("dots_and_boxes(num_rows=2,num_cols=3)"):
         diagram = marked(state, action)
@@ -180,7 +206,7 @@ def test_crazyhouse_shows_promoted_pieces_and_those_in_hand():
     assert (diagram.at((0, 0)).text, diagram.caption) == ("N", "In hand: White N, Black q q")
 
 
-@pytest.mark.parametrize("spec", ["backgammon", "nine_mens_morris", "pearl"])
+@pytest.mark.parametrize("spec", ["nine_mens_morris", "pearl"])
 def test_other_games_keep_their_own_drawing(spec):
     assert after(spec) is None
 
