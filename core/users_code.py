@@ -1,28 +1,43 @@
 """Loading the class that a spec such as `my_game.py:MyGame` or `package.module:MyGame` names."""
 
+import contextlib
+import functools
 import hashlib
 import importlib
 import importlib.util
 import linecache
+import pkgutil
 import sys
+import sysconfig
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
 
 from .errors import PlywiseError, SpecError, unknown
 
+FILE_PREFIX = "plywise_user_"  # of the modules made from files that specs name
+pinned_sources: dict[str, bytes] = {}  # by file: what to run in place of its present content
 _imported: dict[str, bytes] = {}  # the source of each user's file, so that an edit is noticed
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib")
+
+
+class PinnedLoader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType | None:
+        if self.path not in pinned_sources:
+            return super().get_code(fullname)
+        return compile(pinned_sources[self.path], self.path, "exec", dont_inherit=True)
 
 
 def import_factory(name: str) -> Callable[..., Any]:
     """The class or function after the colon, from the file or module before it."""
     source, _, attribute = map(str.strip, name.rpartition(":"))
     try:
-        module = _import_file(source) if source.lower().endswith(".py") else _import_module(source)
+        module = _import_file(source) if names_file(source) else _import_module(source)
     except PlywiseError:
         raise
     except Exception as error:
@@ -54,13 +69,75 @@ def describe(error: BaseException) -> str:
     return f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
 
 
+def names_file(source: str) -> bool:
+    return source.lower().endswith(".py")
+
+
+def is_users_file(path: str) -> bool:
+    """Whether it lies outside the standard library and the installed packages."""
+    is_installed = "site-packages" in path or "dist-packages" in path
+    return not (is_installed or path.startswith(_STANDARD_LIBRARY))
+
+
+def find_beside(name: str, folder: Path) -> ModuleSpec | None:
+    """The module in `folder`, if an import of `name` would give another user's file instead."""
+    beside = PathFinder.find_spec(name, [str(folder)])
+    if not beside or not beside.origin or name in sys.stdlib_module_names or name == "plywise":
+        return None
+    loaded = sys.modules.get(name)
+    usual = importlib.util.find_spec(name) if loaded is None else getattr(loaded, "__spec__", None)
+    if not usual or not usual.origin or not is_users_file(usual.origin):
+        return None
+    return None if Path(usual.origin).resolve() == Path(beside.origin).resolve() else beside
+
+
+class _Siblings:
+    """The modules beside a user's file, such as those of one of two versions of an agent."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._names = folder, set[str]()
+        self._modules: dict[str, ModuleType] = {}  # out of `sys.modules` between imports
+
+    @contextlib.contextmanager
+    def first(self, but: str) -> Iterator[None]:
+        """Have them hide other folders' modules of the same names."""
+        found = pkgutil.iter_modules([str(self._folder)])
+        names = {module.name for module in found if module.name not in (but, "__main__")}
+        self._names = {name for name in names if find_beside(name, self._folder)}
+        hidden = self._exchange(self._modules)
+        sys.meta_path.insert(0, self)
+        try:
+            yield
+        finally:
+            sys.meta_path.remove(self)
+            self._modules = self._exchange(hidden)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name.partition(".")[0] not in self._names:
+            return None
+        spec = PathFinder.find_spec(name, path or [str(self._folder)])
+        if spec and spec.origin in pinned_sources:
+            spec.loader = PinnedLoader(name, spec.origin)
+        return spec
+
+    def _exchange(self, modules: dict[str, ModuleType]) -> dict[str, ModuleType]:
+        names = [name for name in list(sys.modules) if name.partition(".")[0] in self._names]
+        taken = {name: sys.modules.pop(name) for name in names}
+        sys.modules.update({n: m for n, m in modules.items() if n.partition(".")[0] in self._names})
+        return taken
+
+
+_siblings_in = functools.cache(_Siblings)
+
+
 def _import_file(source: str) -> ModuleType:
     path = Path(source).expanduser().resolve()
-    if not path.is_file():
+    if str(path) not in pinned_sources and not path.is_file():
         raise SpecError(f"There is no file {source!r} (looked for {path}).")
     # A name of its own, so that a file called random.py or agents.py shadows nothing.
-    name = f"plywise_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    code = path.read_bytes()  # Python's own cache misses an edit of equal size within a second
+    name = f"{FILE_PREFIX}{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    # Read here, since Python's own cache misses an edit of equal size within a second.
+    code = pinned_sources.get(str(path)) or path.read_bytes()
     if name not in sys.modules or _imported.get(name) != code:
         _search_last(path.parent)
         specification = importlib.util.spec_from_file_location(name, path)
@@ -69,7 +146,8 @@ def _import_file(source: str) -> ModuleType:
         module = sys.modules[name] = importlib.util.module_from_spec(specification)
         linecache.checkcache(str(path))
         try:
-            exec(compile(code, path, "exec", dont_inherit=True), vars(module))
+            with _siblings_in(path.parent).first(but=path.stem):
+                exec(compile(code, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
             del sys.modules[name]
             raise

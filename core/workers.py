@@ -1,6 +1,8 @@
 """Starting worker processes. This imports little, so a command can do it before the rest."""
 
 import contextlib
+import inspect
+import json
 import os
 import signal
 import subprocess
@@ -10,9 +12,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from multiprocessing import Pipe
 
+from . import worker_start
+
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-# Imports make many objects and no garbage, so `main` turns the collector on when they are done.
-_PROGRAM = "import gc; gc.disable(); from {} import main; main()"
 
 
 class WorkerProcess:
@@ -24,14 +26,16 @@ class WorkerProcess:
     def __init__(self, module: str) -> None:
         self.connection, theirs = Pipe()
         self.shared = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts as long as the process
-        with theirs:
+        with theirs, tempfile.TemporaryFile("w+") as start:
+            json.dump([module, [*map(str, sys.path)], _files()], start)
+            start.seek(0)
             descriptors = theirs.fileno(), self.shared.fileno()
             # Not multiprocessing: that would run a script's top level again, and Dask forbids it.
-            command = [sys.executable, "-P", "-c", _PROGRAM.format(module)]
+            command = [sys.executable, "-P", worker_start.__file__]
             self.popen = subprocess.Popen(
                 [*command, *map(str, descriptors), str(os.getpid())],
                 pass_fds=descriptors,
-                stdin=subprocess.DEVNULL,
+                stdin=start,
                 stdout=2,  # what agents print must not mix with results
                 env={**_ONE_THREAD, "PYTHONUNBUFFERED": "1", **os.environ},
                 start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit
@@ -43,6 +47,13 @@ class WorkerProcess:
             os.killpg(self.popen.pid, signal.SIGKILL)
         self.popen.wait()
         self.shared.close()
+
+
+def _files() -> dict[str, str]:
+    """Where this process has found its top-level modules."""
+    tops = {name: module for name, module in list(sys.modules.items()) if "." not in name}
+    specs = {name: inspect.getattr_static(top, "__spec__", None) for name, top in tops.items()}
+    return {name: spec.origin for name, spec in specs.items() if spec and spec.has_location}
 
 
 _spare: defaultdict[str, list[WorkerProcess]] = defaultdict(list)  # by module

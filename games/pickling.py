@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import cloudpickle
 import pyspiel
 
+from plywise.core.cache_pickles import reduce_cache
 from plywise.core.errors import GameError
 
 from .position_identity import look_alike
@@ -74,7 +75,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             if isinstance(thing, pyspiel.Game):
                 return _python_game(thing) if is_in_python(thing) else _native_game(thing)
             return _python_state(thing) if is_in_python(thing) else _native_state(thing)
-        return super().reducer_override(thing)
+        return reduce_cache(thing) or super().reducer_override(thing)
 
 
 def _pickles_itself(thing: Any) -> bool:

@@ -10,6 +10,7 @@ import pyspiel
 
 from plywise.agents.budget import Budget, parse_duration
 from plywise.core.errors import SpecError, quoted
+from plywise.core.snapshot.modules import edited_by_value
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
 from plywise.games.bundled import BUNDLED
@@ -151,7 +152,8 @@ def _plain(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _pickled(thing: Any) -> bytes:
     try:
-        return dumps(thing)
+        with edited_by_value():
+            return dumps(thing)
     except Exception as error:
         raise TournamentError(
             f"Cannot send {quoted(thing)} to a worker process: {describe(error)}"

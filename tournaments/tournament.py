@@ -34,6 +34,7 @@ from .errors import TournamentError, WorkerError
 from .records import GameRecord
 from .results import Results, RunResults
 from .settings import Settings
+from .users_files import names_in
 
 _log = logging.getLogger("plywise")
 _Workers = Annotated[int, Field(ge=1, le=512)]
@@ -171,8 +172,10 @@ class Tournament:
             raise TournamentError(message) from None
 
     def _pool(self) -> contextlib.AbstractContextManager[Pool]:
+        specs = [*self._settings.game, *self._settings.agents.values()]
+        names = [name for spec in specs for name in names_in(spec)]
         if self._scheduler:
-            return cluster_pool(self._scheduler)
+            return cluster_pool(self._scheduler, names)
         cores, threads = usable_cores(), max(entrant.threads for entrant in self._entrants)
         fitting = max(cores // threads, 1)
         workers = self._workers or fitting
@@ -189,7 +192,7 @@ class Tournament:
                 workers * threads,
                 cores,
             )
-        return local_pool(min(workers, self._settings.total_games))
+        return local_pool(min(workers, self._settings.total_games), names)
 
 
 def _sprt_fields(sprt: str | Sequence[float]) -> dict[str, Any]:

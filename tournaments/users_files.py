@@ -36,6 +36,16 @@ def code_in(text: str, folder: Path) -> Iterator[str]:
             yield from code_in(value, folder)
 
 
+def names_in(text: str) -> Iterator[str]:
+    """The names of users' code in a spec and its options, such as `my_agent.py:Greedy`."""
+    if spec := _parsed(text):
+        if spec.names_users_code:
+            yield spec.name
+        for key, value in spec.options.items():
+            if key != "command" and isinstance(value, str):
+                yield from names_in(value)
+
+
 def _parsed(text: str) -> Spec | None:
     try:
         return parse_spec(text)

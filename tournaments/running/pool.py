@@ -2,103 +2,119 @@
 
 import contextlib
 import logging
+import pickle
 import sys
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
+from plywise.core.snapshot.snapshot import Snapshot
 from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.records import GameRecord
 
 from .referee import Check
 from .schedule import Match
-from .supervisor import Run, stop_workers, supervise
+from .supervisor import Run, release_digest, stop_workers, supervise
 
 _log = logging.getLogger("plywise")
-_QUIET_SECONDS = 2  # without a result, after which a pool sees whether it still has workers
-_WAIT_FOR_WORKERS = 60  # seconds
+_COUNT_SECONDS = 0.5  # between two counts of a cluster's threads
+_WAIT_FOR_WORKERS = 60  # seconds after the last has left
+_WAIT_FOR_FIRST_WORKER = 3600  # seconds, since a batch queue may be long
+_BACKLOG = 100  # games: an adaptive cluster grows by the work that it sees waiting
 
 
-@dataclass
 class Pool:
-    submit: Callable[[Any], Future[Any]]
-    size: int
-    when_quiet: Callable[[], None] = lambda: None
+    """`size` is the number of games that can be played at once."""
+
+    def __init__(self, submit: Callable[[Any], Future[Any]], size: int) -> None:
+        self.submit, self.size = submit, size
 
     def results(self, checks: Iterable[Check], matches: Iterable[Match]) -> Iterator[GameRecord]:
-        """Games as they end. The first starts as soon as one of the checks has been passed.
-
-        Only a few jobs are out at once, so memory stays flat.
-        """
-        waiting, running = iter(matches), set(map(self.submit, checks))
+        """Games as they end. The first starts as soon as one of the checks has been passed."""
+        waiting, running, checked = iter(matches), set(map(self.submit, checks)), False
         while running:
-            finished, running = wait(running, _QUIET_SECONDS, FIRST_COMPLETED)
-            if not finished:
-                self.when_quiet()
-                continue
+            finished, running = wait(running, _COUNT_SECONDS, FIRST_COMPLETED)
             for future in sorted(finished, key=lambda future: future.exception() is not None):
+                checked = True
                 if record := future.result():
                     yield record
-            running.update(map(self.submit, islice(waiting, 3 * self.size - len(running))))
+            room = max(self._most_jobs() - len(running), 0)
+            running.update(map(self.submit, islice(waiting, room if checked else 0)))
+
+    def _most_jobs(self) -> int:
+        """Only a few are out at once, so memory stays flat."""
+        return 3 * self.size
 
 
-def _new_run(workers: int) -> Run:
-    return Run(uuid.uuid4().hex, workers, str(Path.cwd()), tuple(map(str, sys.path)))
+class _ClusterPool(Pool):
+    """Follows the cluster's size as workers come and go."""
+
+    def __init__(self, submit: Callable[[Any], Future[Any]], client: Any, address: str) -> None:
+        threads = sum(client.nthreads().values())
+        super().__init__(submit, max(threads, 1))
+        self._client, self._address, self._had_workers = client, address, threads > 0
+        self._counted = time.monotonic()
+        self._empty_since: float | None = None
+
+    def _most_jobs(self) -> int:
+        if time.monotonic() > self._counted + _COUNT_SECONDS and self._client.status == "running":
+            with contextlib.suppress(OSError):  # a lost scheduler cancels the jobs, which says so
+                self._count_threads()
+        return super()._most_jobs() + _BACKLOG
+
+    def _count_threads(self) -> None:
+        threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        patience = _WAIT_FOR_WORKERS if self._had_workers else _WAIT_FOR_FIRST_WORKER
+        if threads:
+            self.size, self._had_workers, self._empty_since = threads, True, None
+        elif self._empty_since is None:
+            self._empty_since = self._counted
+            _log.warning("The scheduler at %s has no worker. Waiting %ds.", self._address, patience)
+        elif self._counted > self._empty_since + patience:
+            raise TournamentError(
+                f"The scheduler at {self._address} has had no worker for {patience}s."
+            )
+
+
+def _new_run(workers: int, names: Iterable[str], release: str | None = None) -> Run:
+    return Run(uuid.uuid4().hex, workers, pickle.dumps(Snapshot(names)), release)
 
 
 @contextlib.contextmanager
-def local_pool(workers: int) -> Iterator[Pool]:
-    run = _new_run(workers)
+def local_pool(workers: int, names: Iterable[str] = ()) -> Iterator[Pool]:
+    """`names` are those of the users' code in the jobs' specs."""
+    run = _new_run(workers, names)
     threads = ThreadPoolExecutor(2 * workers)
     try:
         yield Pool(lambda job: threads.submit(supervise, run, job), workers)
     finally:
-        stop_workers(run)
+        stop_workers(run.id)
         threads.shutdown(cancel_futures=True)
 
 
 @contextlib.contextmanager
-def cluster_pool(address: str) -> Iterator[Pool]:
+def cluster_pool(address: str, names: Iterable[str] = ()) -> Iterator[Pool]:
     """One game at a time on each thread of each Dask worker. Dask replays a lost worker's games."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
         raise TournamentError('A scheduler needs Dask: pip install ".[cluster]"') from None
+    run = _new_run(sys.maxsize, names, release_digest())
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise TournamentError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    run = _new_run(sys.maxsize)
     with client:
-        _wait_for_workers(client, address)
         executor = client.get_executor(pure=False)
         try:
-            size = max(sum(client.nthreads().values()), 1)
-            yield Pool(
-                lambda job: executor.submit(supervise, run, job),
-                size,
-                lambda: _wait_for_workers(client, address),
-            )
+            shared = client.submit(pickle.loads, pickle.dumps(run))  # sent once, not with each job
+            yield _ClusterPool(lambda job: executor.submit(supervise, shared, job), client, address)
         except (CancelledError, KilledWorker) as error:
             raise TournamentError(f"The cluster at {address} failed: {error!r}") from None
         finally:
             if client.status == "running":
                 executor.shutdown(wait=False)
-                client.run(stop_workers, run, on_error="ignore")
-
-
-def _wait_for_workers(client: Any, address: str) -> None:
-    with contextlib.suppress(OSError):  # a lost scheduler cancels the jobs, which says so
-        if client.status != "running" or client.nthreads():
-            return
-    _log.warning("The scheduler at %s has no worker. Waiting %ds.", address, _WAIT_FOR_WORKERS)
-    try:
-        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
-    except OSError:
-        raise TournamentError(
-            f"The scheduler at {address} has had no worker for {_WAIT_FOR_WORKERS}s."
-        ) from None
+                client.run(stop_workers, run.id, on_error="ignore")

@@ -1,12 +1,17 @@
 """Runs jobs in worker processes that it can kill, on this machine or inside a cluster's worker."""
 
 import contextlib
+import functools
+import hashlib
+import importlib
 import logging
+import platform
 import select
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from plywise.core.workers import start_worker
@@ -22,12 +27,23 @@ _SHORT_GAME = 0.5  # seconds; after one, a worker is sent its next game early so
 
 @dataclass(frozen=True)
 class Run:
-    """One call of `Tournament.run`, and where its users' code is found."""
+    """One call of `Tournament.run`, and its users' code."""
 
     id: str
     workers: int  # the most that one process may start
-    folder: str
-    search_path: tuple[str, ...]
+    snapshot: bytes = field(repr=False)  # pickled
+    release: str | None  # the runner's `release_digest`, if workers may have another plywise
+
+
+@functools.cache
+def release_digest() -> str:
+    """Of plywise's own source, which may differ between two copies of one version."""
+    digest = hashlib.sha256()
+    for package in ("core", "games", "agents", "tournaments"):
+        folder = Path(importlib.import_module(f"plywise.{package}").__path__[0])
+        for file in sorted(folder.rglob("*.py")):
+            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
 class _LostError(Exception):
@@ -50,8 +66,7 @@ class _Worker:
         self.journal.reset()
         self._inbox = select.poll()
         self._inbox.register(self._connection, select.POLLIN)
-        with contextlib.suppress(OSError):  # a loss shows when receiving
-            self._connection.send((run.folder, run.search_path))
+        self._unsent = [run.snapshot]  # sending may block, and here would hold up other workers
 
     @property
     def killed(self) -> bool:
@@ -63,6 +78,8 @@ class _Worker:
         try:
             with self._sending, contextlib.suppress(OSError):  # a loss shows when receiving
                 turn, self._last_done = self._last_done, done
+                if self._unsent:
+                    self._connection.send_bytes(self._unsent.pop())
                 self._connection.send(job)
             turn.wait()
             if self.killed:
@@ -124,6 +141,11 @@ _stopped: set[str] = set()
 
 def supervise(run: Run, job: Match | Check) -> Any:
     """Do a job in one of the run's workers. An agent that hangs or kills the worker forfeits."""
+    if run.release and run.release != release_digest():
+        raise TournamentError(
+            f"The cluster's machine {platform.node()} has another plywise than this one. "
+            "Install the same on all machines, and start their workers again."
+        )
     losses = 0
     while True:
         with _place_in_worker(run) as worker:
@@ -166,10 +188,10 @@ def _worker_with_room(run: Run) -> _Worker | None:
     return min(with_room, key=lambda worker: worker.jobs, default=None)
 
 
-def stop_workers(run: Run) -> None:
-    """Kill this process's workers for `run`, and start no more."""
+def stop_workers(run_id: str) -> None:
+    """Kill this process's workers for a run, and start no more."""
     with _changed:
-        _stopped.add(run.id)
-        for worker in _workers.pop(run.id, []):
+        _stopped.add(run_id)
+        for worker in _workers.pop(run_id, []):
             worker.kill()
         _changed.notify_all()

@@ -5,6 +5,7 @@ import ctypes
 import gc
 import logging
 import os
+import pickle
 import select
 import signal
 import sys
@@ -38,10 +39,7 @@ def main() -> None:
     logger.setLevel(logging.INFO)
     logger.propagate = False
     with contextlib.suppress(EOFError, BrokenPipeError):
-        folder, search_path = connection.recv()
-        sys.path += [entry for entry in search_path if entry not in sys.path]
-        with contextlib.suppress(OSError):  # a cluster's machine may lack it
-            os.chdir(folder)
+        pickle.loads(connection.recv_bytes()).install()
         inbox = select.poll()
         inbox.register(connection, select.POLLIN)
         while inbox.poll(1000 * _IDLE_SECONDS):

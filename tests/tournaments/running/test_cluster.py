@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -7,6 +8,8 @@ from distributed import LocalCluster
 from running import BAD_AGENTS, games_of, stored_lines, wait_until
 
 from plywise.tournaments import Tournament, TournamentError
+from plywise.tournaments.running import pool
+from plywise.tournaments.running.supervisor import Run, supervise
 
 
 @pytest.fixture
@@ -62,3 +65,27 @@ def test_losing_the_last_worker_is_said_and_then_ends_the_run(tmp_path, monkeypa
             running.result(timeout=60)
     assert any("has no worker" in message for message in caplog.messages)
     assert 0 < len(stored_lines(tmp_path)) < 1000
+
+
+def test_an_adaptive_cluster_starts_from_none_and_all_who_join_are_used(monkeypatch):
+    together = threading.Barrier(4, timeout=60)
+    monkeypatch.setitem(vars(threading), "in_test", together)  # tasks are pickled, even in here
+
+    def game(run, job):
+        return job and vars(threading)["in_test"].wait() + 1
+
+    monkeypatch.setattr(pool, "supervise", game)
+    monkeypatch.setattr(pool, "_BACKLOG", 0)
+    monkeypatch.setattr(pool, "_COUNT_SECONDS", 0.05)
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=0, threads_per_worker=4, processes=False, **options) as local,
+        pool.cluster_pool(local.scheduler_address) as games,
+    ):
+        local.adapt(minimum=0, maximum=1, interval="50ms")
+        assert sorted(games.results([0], [1] * 4)) == [1, 2, 3, 4]
+
+
+def test_a_machine_with_another_plywise_is_refused():
+    with pytest.raises(TournamentError, match="has another plywise"):
+        supervise(Run("run", 1, b"", "another digest"), None)

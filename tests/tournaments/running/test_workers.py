@@ -1,3 +1,4 @@
+import importlib
 import subprocess
 import sys
 
@@ -101,3 +102,23 @@ def test_an_sprts_bar_ends_at_its_verdict(in_process, capsys):
     last = capsys.readouterr().err.split("\r")[-1]
     assert last.startswith("H0 -2.94 [<===")
     assert f"LLR {results.to_dict()['sprt']['llr']:+.2f}, {results.games} games" in last
+
+
+def test_a_worker_plays_the_working_copy_with_the_scripts_settings(tmp_path, monkeypatch):
+    source = "PLACE = 0\nclass Mine:\n    def __init__(self, game): pass\n"
+    source += "    def choose(self, state, budget): return state.legal_actions()[{}PLACE]\n"
+    for folder, sign in ("installed", ""), ("working", "-"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "copied_bot.py").write_text(source.format(sign))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "installed"))
+    with monkeypatch.context() as briefly:
+        briefly.syspath_prepend(tmp_path / "working")
+        bot = importlib.import_module("copied_bot")
+    bot.PLACE = 1
+    agents = {"class": bot.Mine, "spec": "copied_bot:Mine"}
+    try:
+        results = Tournament(Nim(8), agents, games=2, workers=1).run()
+    finally:
+        del sys.modules["copied_bot"]
+    last = Nim(8).new_initial_state().legal_actions()[-1]
+    assert [record["moves"][0] for record in results.records()] == [last, last]

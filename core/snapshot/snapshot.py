@@ -1,0 +1,84 @@
+"""Taking a snapshot of the users' code, and importing from one."""
+
+import contextlib
+import linecache
+import os
+import sys
+from collections.abc import Iterable
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import decode_source, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from plywise.core.errors import SpecError
+from plywise.core.users_code import PinnedLoader, is_users_file, pinned_sources
+
+from .modules import source_of, users_modules
+from .named import NamedCode
+from .values import restore, values_of
+
+
+class Snapshot:
+    """The users' modules as this process has them, and the code that `names` will import.
+
+    `names` are those of specs, such as `my_agent.py:Greedy`. Once it is installed in another
+    process, neither that one's own copies nor later edits of the files change what runs there.
+    """
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        named = NamedCode(names)
+        self._folder, self._prefix = str(Path.cwd()), sys.prefix
+        self._search_path = [str(entry) for entry in sys.path]
+        self._files, self._sources = named.files, named.sources
+        self._values: dict[str, bytes] = {}  # by file
+        for name, module, file in users_modules():
+            self._files[name] = file
+            if (source := source_of(module, file)) is None:
+                self._sources.pop(file, None)  # so that importing it is refused
+            else:
+                self._sources[file], self._values[file] = source, values_of(module)
+
+    def install(self) -> None:
+        """Have this process import from the snapshot from now on."""
+        with contextlib.suppress(OSError):  # a cluster's machine may lack it
+            os.chdir(self._folder)
+        # Another installation's libraries need not work with this one's.
+        path = [e for e in self._search_path if self._prefix == sys.prefix or is_users_file(e)]
+        sys.path[:] = dict.fromkeys([*path, *sys.path])
+        for name, file in self._files.items():
+            if getattr(sys.modules.get(name), "__file__", file) != file:
+                del sys.modules[name]
+        pinned_sources.update(self._sources)
+        for file, source in self._sources.items():  # for tracebacks and the compiler
+            with contextlib.suppress(SyntaxError, ValueError):
+                lines = decode_source(source).splitlines(keepends=True)
+                linecache.cache[file] = len(source), None, lines, file
+        sys.meta_path.insert(0, self)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        file = self._files.get(name)
+        if file is None and name.partition(".")[0] not in sys.stdlib_module_names:
+            found = PathFinder.find_spec(name, path)
+            if not found and any(known.startswith(f"{name}.") for known in self._files):
+                return ModuleSpec(name, None, is_package=True)  # a folder without __init__.py
+            file = found.origin if found and found.origin in self._sources else None
+        if file is None:
+            return None
+        return spec_from_file_location(name, file, loader=_Loader(name, file, self._values))
+
+
+class _Loader(PinnedLoader):
+    def __init__(self, name: str, file: str, values: dict[str, bytes]) -> None:
+        super().__init__(name, file)
+        self._values = values
+
+    def exec_module(self, module: ModuleType) -> None:
+        if self.path not in pinned_sources:
+            raise SpecError(
+                f"{self.path} has been changed since this program imported it, so a worker would "
+                f"run other code. Use importlib.reload({self.name}), or start again."
+            )
+        super().exec_module(module)
+        if self.path in self._values:
+            restore(module, pinned_sources[self.path], self._values[self.path])

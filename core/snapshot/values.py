@@ -1,0 +1,110 @@
+"""A module's variables, class attributes and default arguments, carried to a fresh import of it.
+
+They differ from the file's if a script has set them, or if the file has been edited since.
+"""
+
+import ast
+import itertools
+import logging
+import pickle
+from collections.abc import Iterator
+from types import BuiltinFunctionType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .modules import namespaces
+
+_log = logging.getLogger("plywise")
+_SCALARS = (type(None), bool, int, float, complex, str, bytes)
+_MOST_PARTS = 100_000  # of one value
+_LARGEST_ARRAY = 2**23  # bytes
+
+
+class _Opaque(NamedTuple):
+    """In place of a value that is not plain data."""
+
+    description: str
+
+
+def values_of(module: ModuleType) -> bytes:
+    return pickle.dumps({path: _carried(value) for path, _, _, value in _variables(module)})
+
+
+def restore(module: ModuleType, source: bytes, values: bytes) -> None:
+    """Give `module` the values from `values_of`: all that differ, or none and a warning.
+
+    One may be the flag that says another has been loaded, so a part would be worse than none.
+    """
+    wanted, changes = pickle.loads(values), {}
+    for path, owner, name, value in _variables(module):
+        if path in wanted and _comparable(wanted[path]) != _comparable(_carried(value)):
+            changes[path] = owner, name, wanted[path]
+    for path in _computed(ast.parse(source).body) if changes else ():
+        if path in changes and type(wanted[path]) in _SCALARS:
+            del changes[path]  # such as a process's id or its temporary folder
+    if not any(isinstance(wanted[path], _Opaque) for path in changes):
+        for owner, name, value in changes.values():
+            setattr(owner, name, value)
+    elif public := [path for path in changes if not path.startswith("_")]:
+        _log.warning(
+            "Workers use what the file of %s gives %s, since this program's values cannot be sent. "
+            "Pass them to the agent as options.",
+            module.__name__,
+            ", ".join(public),
+        )
+
+
+def _variables(module: ModuleType) -> Iterator[tuple[str, Any, str, Any]]:
+    """The path, the owner, the name and the value of each."""
+    for path, owner in namespaces(module):
+        names = [name for name in vars(owner) if isinstance(name, str) and name[:2] != "__"]
+        yield from ((path + name, owner, name, vars(owner)[name]) for name in names)
+        for name in ("__defaults__", "__kwdefaults__") * isinstance(owner, FunctionType):
+            yield path + name, owner, name, getattr(owner, name)
+
+
+def _carried(value: Any) -> Any:
+    parts = list(itertools.islice(_parts(value), _MOST_PARTS + 1))
+    if len(parts) <= _MOST_PARTS and all(parts):
+        return value
+    named = value if type(value) in (type, FunctionType, BuiltinFunctionType) else type(value)
+    return _Opaque(f"{named.__module__}.{named.__qualname__}")
+
+
+def _parts(value: Any, depth: int = 0) -> Iterator[bool]:
+    """For each part, whether it is plain data."""
+    kind = type(value)
+    if kind in (tuple, list, set, frozenset, dict) and depth < 20:
+        yield True
+        for part in itertools.chain(value, value.values() if kind is dict else ()):
+            yield from _parts(part, depth + 1)
+    elif kind is np.ndarray or issubclass(kind, np.generic):
+        yield not value.dtype.hasobject and value.nbytes <= _LARGEST_ARRAY
+    else:
+        yield kind in _SCALARS
+
+
+def _comparable(value: Any) -> Any:
+    kind = type(value)
+    if kind in (tuple, list, dict):
+        return kind, tuple(map(_comparable, value.items() if kind is dict else value))
+    if kind in (set, frozenset):
+        return kind, frozenset(map(_comparable, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype, value.shape, value.tobytes()
+    return kind, repr(value) if kind in (float, complex) else value  # NaN equals itself
+
+
+def _computed(statements: list[Any], path: str = "") -> Iterator[str]:
+    """The paths of the variables that get the result of a call."""
+    for node in statements:
+        if isinstance(node, ast.ClassDef):
+            yield from _computed(node.body, f"{path}{node.name}.")
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            parts = list(ast.walk(node))
+            if any(isinstance(part, ast.Call) for part in parts):
+                names = (part for part in parts if isinstance(part, ast.Name))
+                yield from (path + name.id for name in names if isinstance(name.ctx, ast.Store))
+        elif not isinstance(node, ast.FunctionDef):
+            yield from _computed(list(ast.iter_child_nodes(node)), path)
