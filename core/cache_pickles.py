@@ -5,12 +5,12 @@ Each is rebuilt around its function, with an empty cache.
 
 import functools
 import sys
-from typing import Any
+from typing import Any, cast
 
 import cloudpickle
 
 _LRU_CACHE = type(functools.cache(len))
-_DISPATCHING = functools.singledispatch(len).__code__
+_DISPATCHING = cast(Any, functools.singledispatch(len)).__code__
 
 
 def reduce_cache(thing: Any) -> tuple[Any, ...] | None:
