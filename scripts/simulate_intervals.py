@@ -78,6 +78,7 @@ DESIGNS = {
     "Gauntlet of 50, 4 games, lead 400": gauntlet(50, 4, lead=400),
     "Gauntlet of 50, 4 games, spread 300": gauntlet(50, 4, spread=300),
     "Gauntlet of 50, 10 games": gauntlet(50, 10, spread=100),
+    "Gauntlet of 50, 10 games, lead 400, spread 300": gauntlet(50, 10, lead=400, spread=300),
     "Gauntlet of 20, 4 games, uneven openings": gauntlet(20, 4, spread=100, **OPENINGS),
     "Gauntlet of 20, 10 games, uneven openings": gauntlet(20, 10, spread=100, **OPENINGS),
     "Gauntlet of 30, 10 games, a third played": gauntlet(30, 10, spread=100, finished=0.33),

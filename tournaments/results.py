@@ -1,6 +1,7 @@
 """A tournament's statistics, computed from its stored games alone."""
 
 import functools
+import itertools
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from typing import Any
 from plywise.agents.registry import effort_unit
 from plywise.tournaments.report.tables import as_html, as_text, tables_of
 from plywise.tournaments.running.store import Store
+from plywise.tournaments.statistics.design import groups_of, thin_gauntlet, unconnected
 from plywise.tournaments.statistics.fairness import over_budget, warnings_of
 from plywise.tournaments.statistics.ratings import Ratings, rate
 from plywise.tournaments.statistics.sprt import SequentialTest
@@ -25,7 +27,7 @@ class Standing:
     """An entrant's record. Ratings average zero, and are None before its first game.
 
     `elo_low` and `elo_high` are a 95% interval. `los` is the likelihood of superiority over the
-    next entrant in the standings.
+    next entrant in the standings, or None if no chain of games connects the two.
     """
 
     agent: str
@@ -123,7 +125,11 @@ class Results:
             ],
             "sprt": test.to_dict() if test else None,
             "over_budget": overspenders,
-            "warnings": warnings_of(tally, overspenders),
+            "warnings": [
+                *unconnected(meetings),
+                *warnings_of(tally, overspenders),
+                *thin_gauntlet(tally, meetings, settings.gauntlet),
+            ],
             "settings": settings.model_dump(),
         }
 
@@ -145,7 +151,13 @@ class Results:
         for section in {meeting[0] for meeting in meetings}:
             for (label, _), times in tally.forfeits[section].items():
                 forfeits[label] += times
-        standings = []
+        groups, standings = groups_of(meetings), []
+        group_of = {label: group[0] for group in groups for label in group}
+        superiority = {
+            one: ratings.superiority[one]
+            for one, other in itertools.pairwise(ratings.players)
+            if group_of[one] == group_of[other]
+        }
         for label in dict.fromkeys([*ratings.players, *self._settings.agents]):
             rating = ratings.players.get(label)
             standings.append(
@@ -156,13 +168,18 @@ class Results:
                     "elo": rating and rating.elo,
                     "elo_low": rating and rating.low,
                     "elo_high": rating and rating.high,
-                    "los": ratings.superiority.get(label),
+                    "los": superiority.get(label),
                 }
             )
         advantages = {game: asdict(estimate) for game, estimate in ratings.advantages.items()}
         labels = list(self._settings.agents)
         match = _match(labels[0], labels[1], pairs, ratings) if len(labels) == 2 else None
-        return {"standings": standings, "first_move_advantage": advantages, "match": match}
+        return {
+            "standings": standings,
+            "first_move_advantage": advantages,
+            "match": match,
+            "groups": groups,
+        }
 
     def _cross_table(self) -> list[dict[str, Any]]:
         points: Counter[tuple[Any, float]] = Counter()

@@ -51,7 +51,7 @@ def pairs(scores, one="a", other="b", **fields):
 
 @pytest.fixture
 def results(tmp_path):
-    def of(records, agents=None):
+    def of(records, agents=None, **settings):
         shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
         header = json.loads((tmp_path / "tournament.json").read_text(encoding="utf-8"))
         header["settings"] |= {
@@ -59,6 +59,7 @@ def results(tmp_path):
             "game": list({record["game"] for record in records}) or ["connect_four"],
             "budgets": sorted({record["budget"] for record in records}) or ["10ms"],
             "games": 1000,
+            **settings,
         }
         (tmp_path / "tournament.json").write_text(json.dumps(header))
         (tmp_path / "games.jsonl").write_text("".join(f"{json.dumps(r)}\n" for r in records))
@@ -147,6 +148,7 @@ def test_repeated_games_do_not_crowd_out_the_warning_about_time(results, capsys)
         ({"game": "pearl(seed=none)"}, {}, 2),
         ({"game": "pearls.py:Game"}, {}, 1),
         ({"game": "<Mine(size=3)>"}, {}, 1),
+        ({"game": "<Mine(size=3)>", "seeded_layout": True}, {}, 2),
         ({}, {}, 1),
         ({"position": "here"}, {"position": "there"}, 2),
         ({"moves": [-1] * 20}, {"moves": [-2] * 20}, 2),
@@ -172,3 +174,37 @@ def test_labels_stay_text_in_a_notebook(results):
     page = results(pairs([(1, 0)], other=label), {"a": "uct", label: "uct"})._repr_html_()
     assert "<script>" not in page
     assert ">&lt;script&gt;&amp;</td>" in page
+
+
+def test_groups_that_never_met_are_not_compared(results):
+    apart = [*pairs([(1, 1), (1, 0)], "a", "b"), *pairs([(1, 0)] * 2, "c", "d")]
+    played = results(apart, dict.fromkeys("abcde", "uct"))
+    assert played.to_dict()["groups"] == [["a", "b"], ["c", "d"]]
+    assert [s.agent for s in played.standings if s.los is not None] == ["c"]
+    for shown in repr(played), played.write_report()[0].read_text(encoding="utf-8"):
+        assert "No chain of games connects the groups [a, b], [c, d], so" in shown
+    joined = results([*apart, *pairs([(1, 0)], "b", "d")], dict.fromkeys("abcde", "uct")).to_dict()
+    assert (joined["groups"], joined["warnings"]) == ([list("abcd")], [])
+
+
+def test_a_budgets_table_is_not_connected_by_the_games_of_another(results):
+    meetings = [("a", "b", "1s"), ("c", "d", "1s"), ("b", "c", "2s")]
+    records = [r for a, b, budget in meetings for r in pairs([(1, 0)], a, b, budget=budget)]
+    [warning] = results(records, dict.fromkeys("abcd", "uct")).to_dict()["warnings"]
+    assert "[a, b], [c, d] (connect_four, 1s)" in warning
+
+
+@pytest.mark.parametrize(
+    ("opponents", "number", "budgets", "words"),
+    [
+        ("bcd", 4, ["1s"], "for each opponent, which can bias the rating of a"),
+        ("bcd", 4, ["1s", "2s"], "in the table of a single game and budget"),
+        ("bcd", 5, ["1s"], None),
+        ("b", 1, ["1s"], None),
+    ],
+)
+def test_a_thin_gauntlet_is_warned_of(results, opponents, number, budgets, words):
+    meetings = [pairs([(1, 0)] * number, "a", o, budget=b) for o in opponents for b in budgets]
+    records = [record for meeting in meetings for record in meeting]
+    played = results(records, dict.fromkeys("a" + opponents, "uct"), gauntlet="a")
+    assert [words in warning for warning in played.to_dict()["warnings"]] == [True] * bool(words)

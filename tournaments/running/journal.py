@@ -18,9 +18,9 @@ REFEREE = -1  # in place of a seat
 STOPS = ("budget", "confident", "proved", "forced", "chance", "opening")
 
 _WATCH = struct.Struct("dqq")  # deadline, the seat whose code is running, moves so far
-_PAYOFFS = struct.Struct("dd")  # least and greatest
+_GAME = struct.Struct("dd?7x")  # the least and greatest payoff, and `seeded_layout`
 _MOVE = struct.Struct("qqdqqd")  # action, mover, seconds, roll-outs, stop, value or NaN
-_MOVES_START = _WATCH.size + _PAYOFFS.size
+_MOVES_START = _WATCH.size + _GAME.size
 _SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
 
 
@@ -42,8 +42,8 @@ class Journal:
         self.length, self.warnings = 0, [[], []]
         self.watch(REFEREE, math.inf)
 
-    def set_payoffs(self, low: float, high: float) -> None:
-        _PAYOFFS.pack_into(self._memory, _WATCH.size, low, high)
+    def describe_game(self, utilities: tuple[float, float], seeded_layout: bool) -> None:
+        _GAME.pack_into(self._memory, _WATCH.size, *utilities, seeded_layout)
 
     def watch(self, seat: int, seconds: float) -> None:
         """Say whose code runs now, and how long it may take."""
@@ -77,6 +77,7 @@ class Journal:
         """The game as it is stored."""
         end = _MOVES_START + self.watched()[2] * _MOVE.size
         moves = list(_MOVE.iter_unpack(self._memory[_MOVES_START:end]))
+        _, _, seeded_layout = _GAME.unpack_from(self._memory, _WATCH.size)
         return {
             "id": match.id,
             "game": match.arena.name,
@@ -89,6 +90,7 @@ class Journal:
             "reason": None,
             "traceback": None,
             "seed": match.seed,
+            "seeded_layout": seeded_layout,
             "agent_seeds": list(match.agent_seeds),
             "position": match.opening.position,
             "moves": [move[0] for move in moves],
@@ -102,7 +104,7 @@ class Journal:
 
     def loss_for(self, seat: int) -> list[float]:
         """The payoffs of a game that `seat` gives up."""
-        low, high = _PAYOFFS.unpack_from(self._memory, _WATCH.size)
+        low, high, *_ = _GAME.unpack_from(self._memory, _WATCH.size)
         return [high, low] if seat else [low, high]
 
     def forfeit(self, match: Match, forfeit: Forfeit) -> GameRecord:

@@ -91,7 +91,7 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
     journal.watch(REFEREE, rules.set_up)
     game = with_seed(_load(match.arena), match.seed)
     utilities = utility_range(game)
-    journal.set_payoffs(*utilities)
+    journal.describe_game(utilities, game is not _load(match.arena))
     state, opening = _opened(game, match.opening, rules, rng)
     for action, mover in opening:
         journal.add(action, mover, "opening")

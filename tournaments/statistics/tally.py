@@ -107,7 +107,8 @@ class Tally:
         meeting = section, min(players), max(players)
         pair = (*self.pairs[meeting].get(record["pair"], ()), outcome)
         self.pairs[meeting][record["pair"]] = self._shared.setdefault(pair, pair)
-        layout = record.get("seed") if _draws_layout(section.game) else None
+        is_drawn = record.get("seeded_layout") or _draws_layout(section.game)
+        layout = record.get("seed") if is_drawn else None
         position, stops = record.get("position"), record["stops"]
         if layout is not None or position or "opening" in stops or "chance" in stops:
             self._seeds[meeting][record["pair"]] = record.get("seed")
@@ -152,7 +153,7 @@ class Tally:
 
 @functools.cache
 def _draws_layout(spec: str) -> bool:
-    """Whether each seed lays the game out anew. Only bundled games are asked, never users' code."""
+    """`seeded_layout` for the records that lack it. Only bundled games are asked, never users'."""
     if spec.partition("(")[0] not in BUNDLED:
         return False
     try:

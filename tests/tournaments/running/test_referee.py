@@ -206,3 +206,21 @@ def test_an_engine_is_given_the_clock_and_may_resign(tmp_path):
     results = Tournament("chess", agents, games=2, clock="60s+2s").run()
     assert results.to_dict()["endings"] == {"resignation": 2}
     assert "winc 2000" in (tmp_path / "log").read_text()
+
+
+class First:
+    def __init__(self, game):
+        pass
+
+    def choose(self, state, budget):
+        return state.legal_actions()[0]
+
+
+@pytest.mark.parametrize("drawn", [True, False])
+def test_equal_moves_on_layouts_from_different_seeds_are_no_repeats(in_process, drawn):
+    class Scattered(Nim):
+        def for_seed(self, seed):
+            return Scattered(8) if drawn else self
+
+    results = Tournament(Scattered(8), {"a": First, "b": First}, games=8).run()
+    assert bool(results.to_dict()["warnings"]) != drawn
