@@ -1,15 +1,30 @@
+import os
 import random
 import signal
+import subprocess
 from types import SimpleNamespace
 
 import pytest
+from fork_server import FORKING_SUBPROCESS
 from hypothesis import settings
+
+from plywise.core import workers
+
+# Before NumPy is imported. The tests fill all cores anyway, and idle threads of BLAS spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+workers.subprocess = FORKING_SUBPROCESS
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def real_workers(monkeypatch):
+    """Tournaments start their workers as they do for users, and not as forks."""
+    monkeypatch.setattr(workers, "subprocess", subprocess)
 
 
 @pytest.fixture(autouse=True)

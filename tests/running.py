@@ -1,4 +1,4 @@
-"""Running the real command."""
+"""Running the command."""
 
 import json
 import subprocess
@@ -6,16 +6,23 @@ import sys
 import time
 from pathlib import Path
 
+import fork_server
+
 PLYWISE = str(Path(sys.executable).with_name("plywise"))
 BAD_AGENTS = Path(__file__).with_name("bad_agents.py")
 
 
+def python(*words, fresh=False, **options):
+    """Run Python in a new process. Only a `fresh` one does its own imports, which take a second."""
+    command = [sys.executable, *map(str, words)]
+    if fresh:
+        return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    return fork_server.run(command, timeout=240, **options)
+
+
 def plywise(*words, status=0, **options):
-    command = [PLYWISE, *map(str, words)]
-    done = subprocess.run(
-        command, capture_output=True, text=True, timeout=240, check=False, **options
-    )
-    assert "Traceback" not in done.stderr
+    done = python(PLYWISE, *words, **options)
+    assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
 

@@ -3,12 +3,10 @@
 import os
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from running import plywise
+from running import plywise, python
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,17 +23,17 @@ def test_the_examples_run(page, tmp_path):
     for decoy in ("agents.py", "games/__init__.py"):
         (tmp_path / decoy).write_text("raise SystemExit('imported by mistake')")
     environment = {**os.environ, "PYTHONWARNINGS": "error::RuntimeWarning"}
+    options = {"cwd": tmp_path, "fresh": page.name == "README.md"}
     for file, language, text in EXAMPLE.findall(page.read_text()):
         if file:
             (tmp_path / file).write_text(text)
         elif language == "python":
             (tmp_path / "example.py").write_text(text)
-            subprocess.run(
-                [sys.executable, "example.py"], cwd=tmp_path, env=environment, check=True
-            )
+            done = python("example.py", env=environment, **options)
+            assert done.returncode == 0, done.stderr
         else:
             for command in re.findall(r"^\$ plywise (.*)", text, re.MULTILINE):
-                assert plywise(*shlex.split(command), cwd=tmp_path, input="quit\n").stdout
+                assert plywise(*shlex.split(command), input="quit\n", **options).stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import LocalCluster
+from fork_server import Fork
 from running import BAD_AGENTS, games_of, stored_lines, wait_until
 
 from plywise.tournaments import Tournament, TournamentError
@@ -21,7 +22,7 @@ def cluster():
     ) as local:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
         command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
-        workers = [subprocess.Popen(command, **quiet) for _ in range(2)]
+        workers = [Fork(command, **quiet) for _ in range(2)]
         try:
             wait_until(lambda: len(local.scheduler.workers) == 2)
             yield local.scheduler_address, workers

@@ -14,6 +14,7 @@ from plywise.tournaments import Tournament, TournamentError
 RANDOMS = ["a=random", "b=random"]
 
 
+@pytest.mark.usefixtures("real_workers")  # each has its own seed for hashes
 def test_the_same_seed_gives_the_same_games_for_any_workers_and_order():
     agents, games = (
         ["uct", "mogo", "flat(rollouts=5)"],

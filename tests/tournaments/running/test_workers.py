@@ -17,6 +17,7 @@ from plywise.tournaments.settings import Sprt
 from plywise.tournaments.statistics.sprt import SequentialTest
 
 WORKER = "plywise.tournaments.running.worker"
+pytestmark = pytest.mark.usefixtures("real_workers")
 
 
 def test_a_replacement_worker_freezes_what_its_agents_load():
