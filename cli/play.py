@@ -19,7 +19,7 @@ def play(
     seat: Annotated[
         str | None, option("When you move. [default: first]", "first|second|random")
     ] = None,
-    load: Annotated[Path | None, option("Continue a saved game.", "FILE")] = None,
+    load: Annotated[Path | None, option("Continue a saved game, a PGN or an SGF.", "FILE")] = None,
     seed: Seed = None,
     position: Position = None,
 ) -> None:
@@ -38,11 +38,12 @@ def play(
         raise SpecError(unknown("seat", seat, seats))
     fields: dict[str, Any] = {"game": game or DEFAULT_GAME, "agent": "champion"}
     fields |= {"seed": seed_or_fresh(seed), "position": position, "player": None, "moves": []}
+    budget = budget_from(time, rollouts)
+    limits = {"seconds": budget.seconds, "rollouts": budget.rollouts}
+    fields |= limits
     if load:
-        fields = dict(saved_games.load(load))
-    if not load or time is not None or rollouts is not None:
-        budget = budget_from(time, rollouts)
-        fields |= {"seconds": budget.seconds, "rollouts": budget.rollouts}
+        fields = dict(saved_games.load(load, fields))
+        fields |= {} if time is None and rollouts is None else limits
     record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
     if load:
         from plywise.tournaments.users_files import code_in

@@ -1,13 +1,13 @@
-"""The file that `save` writes and `plywise play --load` continues."""
+"""The file that `save` writes and `plywise play --load` continues: JSON, PGN or SGF."""
 
 import itertools
 import json
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from plywise.core.files import check_format, read_json, write_text
+from plywise.core.files import check_format, parse_json, read_text, write_text
 from plywise.games import PlywiseError
 
 FORMAT_VERSION = 2  # has `position`. A game without one is still written as format 1.
@@ -24,8 +24,13 @@ class SavedGame(BaseModel):
     moves: Annotated[list[int], Field(max_length=1_000_000)]  # actions, those of chance included
 
 
-def load(path: Path) -> SavedGame:
-    content = read_json(path)
+def load(path: Path, defaults: dict[str, Any]) -> SavedGame:
+    """The game in a file. `defaults` give what another program's record leaves open."""
+    from . import game_records  # slow to import, and most games are never saved
+
+    text, defaults = read_text(path), {"format_version": FORMAT_VERSION, **defaults}
+    # The text decides, since earlier releases wrote JSON under any name.
+    content = game_records.read(text, path, defaults) or parse_json(text, path)
     if not isinstance(content, dict) or "moves" not in content:
         raise PlywiseError(f"{path} is not a saved game.")
     check_format(content.get("format_version"), FORMAT_VERSION, path)
@@ -37,18 +42,21 @@ def load(path: Path) -> SavedGame:
 
 
 def save(game: SavedGame, name: str) -> Path:
-    """Write to the file `name`, or to a new one. Only a saved game is ever replaced."""
+    """Write to the file `name`, or to a new one. Only a game that `save` wrote is ever replaced."""
+    from . import game_records
+
     unused = (path for n in itertools.count(1) if not (path := Path(f"game-{n}.json")).exists())
     path = Path(name).expanduser() if name else next(unused)
+    plain = game.position is None
+    content = game.model_dump(exclude={"position"} if plain else None)
+    content = {"format_version": 1 if plain else FORMAT_VERSION, **content}
+    text = game_records.write(content, path.suffix.lower()) or json.dumps(content) + "\n"
     if path.exists():
         try:
-            load(path)
+            load(path, {})  # without defaults, another program's record fails
         except PlywiseError:
             raise PlywiseError(
                 f"{path} exists and is not a saved game. Choose another name."
             ) from None
-    plain = game.position is None
-    content = game.model_dump(exclude={"position"} if plain else None)
-    version = 1 if plain else FORMAT_VERSION
-    write_text(path, json.dumps({"format_version": version, **content}) + "\n")
+    write_text(path, text)
     return path

@@ -29,7 +29,7 @@ _HELP = """Type a move, such as {example}, or one of:
   hint         ask the champion
   undo         take back your last move
   moves        list the legal moves
-  save [FILE]  save the game, for plywise play --load FILE
+  save [FILE]  save the game, also as .pgn or .sgf, for plywise play --load FILE
   resign       give up
   quit         leave"""
 

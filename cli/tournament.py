@@ -49,7 +49,7 @@ def tournament(
         Texts, option("An opening, such as 4,4,5; repeat for more.", "MOVES", "--opening")
     ] = None,
     opening_files: Annotated[
-        list[Path] | None, option("Openings as move lists, FEN, EPD or PGN.", "FILE", "--openings")
+        list[Path] | None, option("A book: PGN, SGF, EPD, CSV or move lists.", "FILE", "--openings")
     ] = None,
     position: Annotated[
         str | None, option("Start from this position, such as a FEN.", "TEXT")

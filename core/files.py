@@ -23,20 +23,29 @@ def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
         raise PlywiseError(f"Cannot read {path}: {error.strerror}.") from None
     if len(data) > most:
         raise PlywiseError(f"{path} is larger than the limit of {most // 2**20} MB.")
+    return decode(data, str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """The text of the file `name`, as `read_text` gives it."""
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
-            raise PlywiseError(f"{path} is not a text file. Save it as UTF-8.") from None
-        _log.warning("%s is not UTF-8; reading it as Windows-1252.", path)
+            raise PlywiseError(f"{name} is not a text file. Save it as UTF-8.") from None
+        _log.warning("%s is not UTF-8; reading it as Windows-1252.", name)
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, most: int = MAX_FILE_BYTES) -> Any:
     """A JSON file's content."""
-    text = read_text(path)
+    return parse_json(read_text(path, most), path)
+
+
+def parse_json(text: str, path: Path) -> Any:
+    """The content of JSON that was found in a file."""
     try:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:

@@ -1,21 +1,27 @@
-"""Files of openings: a list of moves or a position on each line, or PGN."""
+"""Books of openings: PGN, SGF, a table, or moves or a position on each line."""
 
-import re
+import itertools
 from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
+from pathlib import Path, PurePosixPath
+from typing import Literal, NamedTuple
 
-from plywise.core.errors import PlywiseError
-from plywise.core.files import read_text
+from plywise.core.archives import unpack
+from plywise.core.errors import PlywiseError, printable
+from plywise.core.files import decode
 
 from .dialects.base import Dialect, dialect_of
-from .dialects.pgn import TAG_LINE, read_pgn
+from .dialects.pgn import TAG_LINE, PgnGame, read_pgn
+from .dialects.sgf import GAME_TREE, SgfGame, in_utf8, read_sgf
+from .dialects.tables import Row, read_rows
 from .positions import start_state
 from .protocol import Game
 
-MAX_OPENINGS = 100_000
+MAX_BOOK_BYTES = 512 * 2**20  # once unpacked
+MAX_OPENINGS = 1_000_000
 MAX_OPENING_LENGTH = 20_000  # characters of moves
-_COMMENT = re.compile(r"(^|\s)(#(?![0-9])|//).*")  # #12 is an action
+BOOK_SUFFIXES = (".pgn", ".sgf", ".epd", ".fen", ".sfen", ".csv", ".tsv")
+_TELLING = 2**16  # characters from which the format is told
+Entry = PgnGame | SgfGame | Row
 
 
 class Opening(NamedTuple):
@@ -25,47 +31,66 @@ class Opening(NamedTuple):
     moves: str
 
 
-def read_openings(path: str | Path, game: Game) -> list[Opening]:
-    """The openings in a file, in its order. Each is legal, and leaves the game unfinished."""
+def read_openings(path: str | Path, game: Game, most: int = MAX_OPENINGS) -> list[Opening]:
+    """The first `most` openings in a file. Each is legal, and leaves the game unfinished."""
     path, dialect = Path(path), dialect_of(game)
-    text = read_text(path)
-    is_pgn = path.suffix.lower() == ".pgn" or TAG_LINE.search(text)
-    try:
-        entries = []
-        for entry in _from_pgn(text) if is_pgn else _from_lines(text, dialect):
-            entries.append(entry)
-            if len(entries) > MAX_OPENINGS:
-                raise PlywiseError(f"line {entry[0]}: the limit is {MAX_OPENINGS:,} openings.")
-        openings = [_checked(game, dialect, *entry) for entry in entries]
-    except PlywiseError as error:
-        raise PlywiseError(f"{path}, {error}") from None
+    openings: list[Opening] = []
+    for name, data in _books_in(path).items():
+        where = str(path) if path.name.startswith(name) else f"{path}, {printable(name)}"
+        if _suffix(name) == ".bin" or "\0" in (text := decode(in_utf8(data), where))[:_TELLING]:
+            raise PlywiseError(f"{where} is not a text file. Export the book as PGN, SGF or EPD.")
+        try:
+            entries = itertools.islice(_entries(text, name, dialect), most - len(openings))
+            openings += [_checked(game, dialect, entry) for entry in entries]
+        except PlywiseError as error:
+            raise PlywiseError(f"{where}, {error}") from None
+        if len(openings) == most:
+            break
     if not openings:
         raise PlywiseError(f"{path} holds no openings.")
     return openings
 
 
-def _from_pgn(text: str) -> Iterator[tuple[int, Opening]]:
-    for game in read_pgn(text):
-        yield game.line, Opening(game.tags.get("fen") or None, " ".join(game.moves))
+def format_of(text: str, name: str) -> Literal["pgn", "sgf"] | None:
+    """The format of game records that a file's text shows, or else its name."""
+    top, suffix = text[:_TELLING].lstrip(), _suffix(name)
+    if GAME_TREE.match(top) or (suffix == ".sgf" and GAME_TREE.search(top)):
+        return "sgf"
+    return "pgn" if suffix == ".pgn" or TAG_LINE.search(top) else None
 
 
-def _from_lines(text: str, dialect: Dialect) -> Iterator[tuple[int, Opening]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        line = _COMMENT.sub("", line).strip().strip(",;")
-        if line.startswith('"') and line.endswith('"'):  # as a spreadsheet saves it
-            line = line[1:-1].replace('""', '"')
-        if line:
-            yield number, Opening(*dialect.split_position(line))
+def _entries(text: str, name: str, dialect: Dialect) -> Iterator[Entry]:
+    if kind := format_of(text, name):
+        return read_pgn(text) if kind == "pgn" else read_sgf(text)
+    return read_rows(text, dialect)
 
 
-def _checked(game: Game, dialect: Dialect, line: int, written: Opening) -> Opening:
+def _suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def _books_in(path: Path) -> dict[str, bytes]:
+    """The files to read, by name: an archive may also hold a licence and the like."""
+    files = unpack(path, MAX_BOOK_BYTES)
+    books = [name for name in files if _suffix(name) in BOOK_SUFFIXES]
+    if len(files) > 1 and not books:
+        notes = ("readme", "licen", "copying")
+        books = [n for n in files if not PurePosixPath(n).name.lower().startswith(notes)]
+    if len(kinds := {_suffix(name): name for name in books}) > 1:
+        one, other, *_ = map(printable, kinds.values())
+        raise PlywiseError(f"{path} holds both {one} and {other}. Unpack the one that you want.")
+    return {name: files[name] for name in sorted(books or files)}
+
+
+def _checked(game: Game, dialect: Dialect, entry: Entry) -> Opening:
     try:
-        if len(written.moves) > MAX_OPENING_LENGTH:
+        if isinstance(entry, Row) and len(entry.moves) > MAX_OPENING_LENGTH:
             raise PlywiseError(f"An opening may have {MAX_OPENING_LENGTH:,} characters.")
-        state = start_state(game, written.position)
-        moves = dialect.play_opening(state, written.moves)
+        position = entry.position(dialect)
+        state = start_state(game, position)
+        moves = entry.play(dialect, state)
         if state.is_terminal():
             raise PlywiseError("The game is over after this opening.")
     except PlywiseError as error:
-        raise PlywiseError(f"line {line}: {error}") from None
-    return Opening(written.position, moves)
+        raise PlywiseError(f"line {entry.line}: {error}") from None
+    return Opening(position, moves)

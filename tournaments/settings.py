@@ -15,6 +15,7 @@ from .errors import TournamentError
 
 MAX_ENTRANTS = 200
 MAX_GAMES = 10_000_000
+_BOOK = {"openings", "opening_positions", "book_goes_on"}
 
 
 class Sprt(BaseModel):
@@ -47,6 +48,7 @@ class Settings(BaseModel):
     shared_openings: bool = False  # whether a pair's seed is the same in all pairings and rungs
     position: str | None = None  # where games start, unless their opening has its own
     opening_positions: list[str | None] = []  # one for each opening, or none at all
+    book_goes_on: bool = False  # whether the openings are only the first of a longer file
 
     @classmethod
     def of(cls, fields: Any) -> Self:
@@ -72,6 +74,8 @@ class Settings(BaseModel):
                 raise ValueError(f"The {kind} {max(listed, key=listed.count)} is listed twice.")
         if len(self.opening_positions) not in (0, len(self.openings)):
             raise ValueError("opening_positions needs an entry for each of the openings.")
+        if self.outlasts_book:
+            raise ValueError(f"A tournament may use {MAX_OPENINGS:,} openings. Play fewer games.")
         if self.total_games > MAX_GAMES:
             raise ValueError(f"That makes {self.total_games:,} games; the limit is {MAX_GAMES:,}.")
         if self.sprt and (len(self.agents), len(self.game), len(self.budgets)) != (2, 1, 1):
@@ -101,14 +105,35 @@ class Settings(BaseModel):
 
     def continuing(self, stored: "Settings") -> Self:
         """These settings with the schedule that a stored tournament began with."""
-        return self.model_copy(update={"shared_openings": stored.shared_openings})
+        kept = {"shared_openings"}
+        if len(self.openings) <= len(stored.openings) and self._has_book_of(stored):
+            kept |= _BOOK
+        settings = self.model_copy(update={name: getattr(stored, name) for name in kept})
+        if settings.outlasts_book:
+            raise TournamentError(
+                f"The folder holds the first {len(stored.openings):,} openings of a longer book. "
+                "For more games than those serve, give its file again with --openings."
+            )
+        return settings
+
+    @property
+    def outlasts_book(self) -> bool:
+        return self.book_goes_on and self.games > 2 * len(self.openings)
+
+    def _has_book_of(self, other: "Settings") -> bool:
+        """Whether the openings are the same, as far as both have read them."""
+        short, long = sorted((self, other), key=lambda settings: len(settings.openings))
+        end = len(short.openings) if short.book_goes_on else None
+        return short.listed_openings == long.listed_openings[:end]
 
     def changes_from(self, stored: "Settings") -> list[str]:
         """How these differ from `stored`, other than by added entrants, games or rungs."""
+        apart = {"game", "agents", "budgets", "book_goes_on"}
+        apart |= _BOOK if self._has_book_of(stored) else set()
         changes = [
             _change(name, before, now)
             for name, before in stored
-            if name not in ("game", "agents", "budgets")
+            if name not in apart
             and (now := getattr(self, name)) != before
             and not (name == "games" and now > before)
         ]

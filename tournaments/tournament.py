@@ -75,14 +75,15 @@ class Tournament:
         self._arenas = [game_entry_from(one) for one in listed(game)]
         self._entrants = entrants_from(agents if isinstance(agents, Mapping) else listed(agents))
         self._controls = controls_from(time, rollouts, clock) or [Budget(seconds=0.01)]
-        self._book = Book(openings, position, self._arenas)
+        games = (100_000 if sprt else 20) if games is None else games
+        self._book = Book(openings, position, self._arenas, games)
         labels = {entrant.label: entrant.written for entrant in self._entrants}
         self._settings = Settings.of(
             {
                 "game": [arena.name for arena in self._arenas],
                 "agents": labels,
                 "budgets": [str(control) for control in self._controls],
-                "games": (100_000 if sprt else 20) if games is None else games,
+                "games": games,
                 "seed": seed,
                 "gauntlet": next(iter(labels), None) if gauntlet else None,
                 "opening_plies": opening_plies,

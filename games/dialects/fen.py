@@ -6,6 +6,9 @@ from string import ascii_lowercase
 
 from plywise.core.errors import GameError, quoted
 
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
+_OPCODE = re.compile(r"(?![a-h][36]$)[A-Za-z]\w+")
+
 
 def read_placement(text: str, columns: int, rows: int, pieces: str) -> dict[str, str]:
     """The piece on each occupied square. `pieces` are the letters allowed, in either case."""
@@ -33,7 +36,18 @@ def split_fen(line: str) -> tuple[str | None, str]:
     line = re.sub(r"^(position )?(s?fen |startpos( moves)?)", "", " ".join(line.split())).strip()
     if line.partition(" ")[0].count("/") < 2:
         return None, line
-    if ";" in line:  # EPD, whose comments may hold any word
+    if ";" in line or '"' in line:  # EPD, whose operands may hold any word
         return line, ""
     position, _, moves = line.partition(" moves ")
     return position, moves
+
+
+def split_operations(text: str) -> tuple[list[str], dict[str, str]]:
+    """The fields of a FEN or an EPD, and the first operand of each of EPD's operations."""
+    fields, *others = _STRING.sub('""', text).split(";")
+    words = fields.split()
+    # The third field may look like an opcode, as KQkq does.
+    opcodes = (i for i, word in enumerate(words) if i > 2 and _OPCODE.fullmatch(word))
+    end = next(opcodes, len(words))
+    operations = filter(None, [words[end:], *map(str.split, others)])
+    return words[:end], {opcode: "".join(operands[:1]) for opcode, *operands in operations}

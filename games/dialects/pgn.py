@@ -3,23 +3,26 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
-from plywise.core.errors import PlywiseError
+from plywise.core.errors import GameError, PlywiseError, quoted
 
+from .base import MAX_MOVES, Dialect, dialects_of, plain_name
 from .uci import UciDialect
 
-MAX_MOVES = 20_000
+NULL_MOVE = re.compile(r"(?:--|Z0|0000|@@@@)(?![-+\w])")
 _TOKEN = re.compile(
-    r"""(?P<skipped>\s+|\{[^}]*\}|;.*|^%.*|\$[0-9]+|[!?]+|[-+=/]+(?=[\s)]|$)|[±∓∞⩲⩱\ufeff])
-    |\[[ \t]*(?P<tag>\w+)[ \t]*["“](?P<value>(?:\\.|[^"”\\\n]|["”](?![ \t]*\]))*?)["”][ \t]*\]
-    |(?P<result>1[-–]0|0[-–]1|1/2[-–]1/2|½[-–]½|\*)
-    |(?P<number>[0-9]{1,4})(?:[ ]?[.…]+|(?=\s))|[.…]+
+    rf"""(?P<null>{NULL_MOVE.pattern})
+    |(?P<skipped>\s+|\{{[^}}]*\}}|<[^>\n]*>|;.*|^%.*|\$[0-9]+|[!?]+|[-+=/]+(?=[\s(){{;$]|$)
+        |e\.p\.?|[±∓∞⩲⩱\ufeff\x1a])
+    |\[\s*(?P<tag>\w+)\s*["“](?P<value>(?:\\.|[^"”\\\n]|["”](?!\s*\]))*+)["”]\s*\]
+    |(?P<result>1[-–]0|0[-–]1|1/2(?:[-–]1/2)?|½[-–]½|\*)
+    |(?P<number>[0-9]+)(?P<dots>(?:\s*[.…])+|(?=[\s(){{;$]|$))|[.…]+
     |(?P<bracket>[()])
-    |(?P<move>[^\s{}()\[\];$]+)""",
+    |(?P<move>[A-Z]\*[1-9][a-i]|[^\s{{}}()\[\]<;$*!?]+)""",
     re.VERBOSE | re.MULTILINE,
 )
-TAG_LINE = re.compile(r'^[ \t]*\[[ \t]*\w+[ \t]*["“]', re.MULTILINE)
+TAG_LINE = re.compile(r'^[ \t]*\[\s*\w+\s*["“]', re.MULTILINE)
 
 
 class PgnDialect(UciDialect):
@@ -30,6 +33,10 @@ class PgnDialect(UciDialect):
     def pgn_variant(self) -> str | None:
         """The Variant tag, if one is needed."""
         raise NotImplementedError
+
+    def for_variant(self, variant: str) -> Self:
+        """This game with the parameters that a Variant tag asks for."""
+        return self
 
     def pgn_move(self, state: Any, action: int) -> str:
         """A legal move in standard algebraic notation."""
@@ -42,6 +49,40 @@ class PgnGame:
     tags: dict[str, str] = field(default_factory=dict)  # the names are in lower case
     moves: list[str] = field(default_factory=list)
 
+    @property
+    def variant(self) -> str:
+        """As `plain_name` gives it, or nothing if the game may be any."""
+        variant = plain_name(self.tag("Variant"))
+        return "" if variant == "fromposition" else variant
+
+    def tag(self, name: str) -> str:
+        return self.tags.get(name.lower(), "").strip()
+
+    def own_dialect(self) -> Dialect:
+        """That of the game which the tags name."""
+        for dialect in dialects_of(PgnDialect):
+            if (own := dialect.for_variant(self.variant)).plays_variant(self.variant or "standard"):
+                return own
+        raise GameError(f"Its Variant is {quoted(self.tag('Variant'))}, which plywise lacks.")
+
+    def position(self, dialect: Dialect) -> str | None:
+        """Where the moves begin. Raises GameError if they are another game's."""
+        if self.variant and not dialect.plays_variant(self.variant):
+            hint = " Chess960 needs the option chess960=true." * is_chess960(self.variant)
+            raise GameError(
+                f"Its Variant is {quoted(self.tag('Variant'))}, and the game is {dialect.game}."
+                + hint
+            )
+        return self.tag("FEN") or None
+
+    def play(self, dialect: Dialect, state: Any) -> str:
+        """Apply the moves, and return them as `play_moves` reads them."""
+        return dialect.play_opening(state, " ".join(self.moves))
+
+
+def is_chess960(variant: str) -> bool:
+    return bool(re.search("960|^fischer|^d?frc$|^wildfr$", variant))
+
 
 def read_pgn(text: str) -> Iterator[PgnGame]:
     """Each game's main line. A game ends at its result, or else where the next one begins."""
@@ -52,20 +93,20 @@ def read_pgn(text: str) -> Iterator[PgnGame]:
         if not token or (token["bracket"] == ")" and not depth):
             raise PlywiseError(f"line {line}: this {text[place]} has no partner or is misplaced.")
         tag = (token["tag"] or "").lower()
+        move = token["move"] or token["null"]
         if token["bracket"]:
             depth += 1 if token["bracket"] == "(" else -1
         elif depth and tag:
             break
-        elif not depth and (tag or token["number"] or token["move"]):
-            first_move = token[0].rstrip(". ") == "1" and token[0].count(".") < 2
-            if game and (tag in game.tags or (game.moves and (tag or first_move))):
+        elif not depth and (tag or token["number"] or move):
+            if game and _begins_next(game, token):
                 yield game
                 game = None
             game = game or PgnGame(line)
             if tag:
                 game.tags[tag] = re.sub(r"\\(.)", r"\1", token["value"])
-            elif token["move"]:
-                game.moves.append(token["move"])
+            elif move:
+                game.moves.append(move)
             if len(game.moves) > MAX_MOVES:
                 raise PlywiseError(f"line {game.line}: a game may have {MAX_MOVES:,} moves.")
         elif not depth and token["result"] and game:
@@ -76,3 +117,16 @@ def read_pgn(text: str) -> Iterator[PgnGame]:
         raise PlywiseError(f"line {line}: a variation before this is never closed.")
     if game:
         yield game
+
+
+def _begins_next(game: PgnGame, token: re.Match[str]) -> bool:
+    """Whether a tag or a move number cannot belong to `game`, which lacks its result."""
+    if tag := (token["tag"] or "").lower():
+        after_gap = token.string.endswith("\n\n", 0, token.start())
+        repeated = tag in game.tags and (after_gap or tag in ("fen", next(iter(game.tags))))
+        return bool(game.moves or repeated)
+    if token["number"] != "1" or token["dots"].strip() not in ("", "."):
+        return False
+    # Black's first move may have the number too, with any dots.
+    starts_line = token.string.endswith("\n", 0, token.start())
+    return len(game.moves) > (0 if starts_line and not game.tags else 1)

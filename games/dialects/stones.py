@@ -1,13 +1,12 @@
 """What the Go Text Protocol and the Smart Game Format need of a game of black and white stones."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from string import ascii_lowercase
 from typing import Any, ClassVar, Self
 
 from plywise.core.errors import GameError, IllegalMoveError
-from plywise.core.specs import Spec
-from plywise.games.spiel.catalogue import load_openspiel
 
 from .base import Dialect
 
@@ -26,6 +25,7 @@ class StonesDialect(Dialect):
 
     gtp_name: ClassVar[str]  # for `set_game`
     sgf_number: ClassVar[int]
+    sgf_size: ClassVar[int]  # of a record that names none
     letters: ClassVar[str] = ascii_lowercase
     extra_move: ClassVar[str] = "pass"
     rows_go_up: ClassVar[bool] = False
@@ -37,11 +37,6 @@ class StonesDialect(Dialect):
     @property
     def cells(self) -> int:
         return self.columns * self.rows
-
-    def changed(self, **parameters: Any) -> Self:
-        """The dialect of this game with other parameters."""
-        spec = Spec(self.game.get_type().short_name, self.parameters | parameters)
-        return type(self)(load_openspiel(spec, []))
 
     def resized(self, columns: int, rows: int) -> Self:
         """The dialect of this game on another board. Raises PlywiseError if there is none."""
@@ -70,6 +65,10 @@ class StonesDialect(Dialect):
         It may allow moves that `state` does not. Raises IllegalMoveError if there is no such state.
         """
         raise NotImplementedError
+
+    def laying_out(self, stones: Stones, colour: int) -> list[int]:
+        """Moves that put `stones` on the empty board and leave `colour` to move, if any can."""
+        return []
 
     def handicap_cells(self, count: int) -> list[int]:
         """Where Black's first `count` stones stand by custom, or nothing if there is no custom."""
@@ -119,14 +118,21 @@ class StonesDialect(Dialect):
             return super().play_opening(state, text)
         names: list[str] = []
         for word, action in zip(words, actions, strict=True):
-            if state.legal_actions() == [self.cells] != [action]:  # books leave forced passes out
-                names.append(state.action_to_string(self.cells))
-                state.apply_action(self.cells)
+            if action != self.cells:
+                names += self.pass_if_forced(state)
             if action not in state.legal_actions():
                 raise IllegalMoveError(f"Move {len(names) + 1}: {word!r} is not a legal move.")
             names.append(state.action_to_string(action))
             state.apply_action(action)
         return ", ".join(names)
+
+    def pass_if_forced(self, state: Any) -> list[str]:
+        """Play the pass that records leave out, if there is no other move, and name it."""
+        if state.legal_actions() != [self.cells]:
+            return []
+        name = state.action_to_string(self.cells)
+        state.apply_action(self.cells)
+        return [name]
 
     def drawing(self, state: Any) -> str:
         """The board with GTP's coordinates, X for Black and O for White."""
@@ -148,6 +154,27 @@ class StonesDialect(Dialect):
     def sgf_properties(self) -> dict[str, str]:
         """What an SGF file says of the rules, besides the game and its size."""
         return {}
+
+    def for_sgf(self, properties: Callable[[str], str], moves: list[tuple[int, str]]) -> Self:
+        """This game with the rules that a record's properties and moves ask for."""
+        return self
+
+    def sgf_actions(self, moves: list[tuple[int, str]]) -> list[tuple[int, int | None]]:
+        """The colour and the action of each move in a record."""
+        return [(colour, self.sgf_action(point)) for colour, point in moves]
+
+    def sgf_action(self, point: str) -> int | None:
+        """The action that a move of SGF names on this board, legal or not."""
+        point = point.lower()
+        if point in ("", "tt") and self.extra_move == "pass":
+            return self.cells
+        if not re.fullmatch("[a-z]{2}", point):
+            return self.action(point)
+        column, from_top = map(ascii_lowercase.index, point)
+        row = self.rows - 1 - from_top if self.rows_go_up else from_top
+        return (
+            row * self.columns + column if column < self.columns and 0 <= row < self.rows else None
+        )
 
     def sgf_move(self, action: int) -> str | None:
         """A move as SGF writes it, or None if it is left out."""

@@ -1,12 +1,52 @@
 """What the Universal Chess Interface needs of a game."""
 
-from typing import Any
+import re
+from typing import Any, ClassVar
+
+from plywise.core.errors import GameError, IllegalMoveError, PlywiseError, quoted
 
 from .base import Dialect
+from .fen import split_fen
 
 
 class UciDialect(Dialect):
     """A game that UCI engines play. Their White moves first from the usual start."""
+
+    # Books may have moves of this form, which none of the game's own names has.
+    engines_move: ClassVar[re.Pattern[str] | None] = None
+
+    def set_up(self, text: str) -> Any:
+        """OpenSpiel sets up no position of this game, so only the usual one will do."""
+        state = self.game.new_initial_state()
+        if text.split()[:2] != self.fen(state).split()[:2]:
+            raise GameError(
+                "this game takes none but its usual start, since OpenSpiel cannot set one up. "
+                "Give the moves that lead there"
+            )
+        return state
+
+    def split_position(self, line: str) -> tuple[str | None, str]:
+        return split_fen(line)
+
+    def play_opening(self, state: Any, text: str) -> str:
+        words = re.sub(r"\b[0-9]+\.+|[,;]", " ", text).split()
+        if not (self.engines_move and all(map(self.engines_move.fullmatch, words))):
+            return super().play_opening(state, text)
+        names = []
+        for number, word in enumerate(words, 1):
+            if (action := self.uci_action(state, word)) is None:
+                raise IllegalMoveError(f"Move {number}: {quoted(word)} is not a legal move.")
+            names.append(state.action_to_string(action))
+            state.apply_action(action)
+        return ", ".join(names)
+
+    def leads_to(self, moves: str, position: str) -> bool:
+        try:
+            state = self.game.new_initial_state()
+            self.play_opening(state, moves)
+            return self.fen(state).split()[:2] == self.fen(self.set_up(position)).split()[:2]
+        except PlywiseError:
+            return False
 
     def uci_options(self) -> dict[str, tuple[str, ...]]:
         """The options that select the game, each with the values that serve, best first.

@@ -5,17 +5,23 @@ from collections import Counter
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.fen import read_placement, split_fen
+from plywise.games.dialects.fen import read_placement, split_operations
 from plywise.games.dialects.uci import UciDialect
 
 _SFEN = re.compile(r"(\S+) ([bw]) (-|(?:(?:[1-9][0-9]?)?[RBGSNLPrbgsnlp])+)(?: ([0-9]{1,4}))?")
+_FEN = re.compile(
+    r"((?:[^/ ]+/){8}[^/ \[]+)(?:\[([A-Za-z]*|-)\]|/([A-Za-z]*)|(?= [bw] - -)) ([bw])"
+    r"(?: - -)?(?: [0-9]+(?: ([0-9]{1,4}))?)?"
+)
 _FULL_SET = Counter(K=2, R=2, B=2, G=4, S=4, N=4, L=4, P=18)
 _FILES_AND_RANKS = str.maketrans("987654321abcdefghi", "abcdefghi987654321")
 
 
 class Shogi(UciDialect):
+    engines_move = re.compile(r"(?:[a-i][1-9]|[RBGSNLP]@)[a-i][1-9]\+?")
+
     def set_up(self, text: str) -> Any:
-        fields = _SFEN.fullmatch(" ".join(text.split()))
+        fields = _SFEN.fullmatch(_as_sfen(" ".join(split_operations(text)[0])))
         if not fields:
             raise GameError("write an SFEN, such as '4k4/9/9/9/9/9/9/9/4K4 b Pp 1'")
         placement, mover, hand, number = fields.groups("1")
@@ -29,9 +35,6 @@ class Shogi(UciDialect):
             raise GameError("the side that is not to move is in check")
         return self.game.new_initial_state(f"{placement} {mover} {hand} {number}")
 
-    def split_position(self, line: str) -> tuple[str | None, str]:
-        return split_fen(line)
-
     def uci_options(self) -> dict[str, tuple[str, ...]]:
         return {"UCI_Variant": ("shogi",)}
 
@@ -44,6 +47,15 @@ class Shogi(UciDialect):
 
     def uci_move(self, state: Any, action: int) -> str:
         return str(state.action_to_string(action)).translate(_FILES_AND_RANKS).replace("*", "@")
+
+
+def _as_sfen(text: str) -> str:
+    """From the FEN of engines for many variants, whose White is the first player, SFEN's b."""
+    if not (fields := _FEN.fullmatch(text)):
+        return text
+    pieces, first = Counter((fields[2] or fields[3] or "").strip("-")), fields[4] == "w"
+    hand = "".join(f"{count if count > 1 else ''}{piece}" for piece, count in pieces.items())
+    return f"{fields[1]} {'wb'[first]} {hand or '-'} {2 * max(int(fields[5] or 1), 1) - first}"
 
 
 def _spelled_out(hand: str) -> str:

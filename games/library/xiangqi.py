@@ -10,6 +10,8 @@ _PIECES = str.maketrans("HEGShegs", "NBKPnbkp")
 
 
 class Xiangqi(UciDialect):
+    engines_move = re.compile("([a-i](10|[1-9])){2}")
+
     def uci_options(self) -> dict[str, tuple[str, ...]]:
         return {"UCI_Variant": ("xiangqi",)}
 

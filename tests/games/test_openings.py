@@ -30,15 +30,6 @@ PGN = f"""% saved by hand
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, game="chess", name="book.txt", encoding="utf-8"):
-        (tmp_path / name).write_bytes(text.encode(encoding, errors="replace"))
-        return read_openings(tmp_path / name, load_game(game))
-
-    return read
-
-
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r")])
 def test_pgn_gives_each_main_line(read, encoding, newline):
     assert read(PGN.replace("\n", newline), encoding=encoding) == [
@@ -99,7 +90,6 @@ def test_what_python_chess_writes_leads_to_its_position(read, variant):
         ('[Event "x"]\n1. e4 (1. d4\n[Event "y"]', "line 3: a variation"),
         ("# nothing", "no openings"),
         ("e4 " * MAX_OPENING_LENGTH, "20,000 characters"),
-        ("e4\n" * 100_001, "limit is 100,000"),
     ],
     ids=lambda text: text[:20],
 )
@@ -168,6 +158,8 @@ SAMPLES = {
     "clobber(rows=2,columns=3)": "0oxoxo.",
     "tic_tac_toe": '{"board":["x",".",".",".",".",".",".",".","."],"current_player":"o"}',
     "othello": "f5d6c3",
+    "go(board_size=5)": "(;GM[1]SZ[5]AB[aa:ab]AW[ee]C[\\]];W[cc](;B[])(;B[dd]))",
+    "connect_four": 'name,moves\n"a, b","4,4"\nc,3 5',
 }
 
 

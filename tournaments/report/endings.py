@@ -3,6 +3,7 @@
 from plywise.core.errors import printable
 from plywise.tournaments.records import GameRecord
 
+UNFINISHED = "unfinished"  # the termination of a saved game, which has no payoffs, budget or pair
 _HOW = {
     "resignation": "resigned",
     "time": "lost on time",
@@ -11,15 +12,19 @@ _HOW = {
 }
 
 
+def event_of(record: GameRecord) -> str:
+    return f"plywise: {', '.join(record[key] for key in ('game', 'budget') if key in record)}"
+
+
 def loser_of(record: GameRecord) -> int | None:
-    first, second = record["returns"]
+    first, second = record.get("returns", (0, 0))
     return None if first == second else int(first > second)
 
 
 def ending_of(record: GameRecord, colours: list[str]) -> str:
     """One line on a game that its rules did not end, or else nothing."""
     termination, loser = record["termination"], loser_of(record)
-    if termination == "normal":
+    if termination in ("normal", UNFINISHED):
         return ""
     if loser is None:
         return printable(f"Drawn: {termination.replace('_', ' ')}.")

@@ -21,7 +21,7 @@ from .pgn import write_pgn
 from .sgf import write_sgf
 
 _log = logging.getLogger("plywise")
-_FORMATS: dict[str, tuple[type[Dialect], Callable[[Any, GameRecord, Any], str]]] = {
+FORMATS: dict[str, tuple[type[Dialect], Callable[..., str]]] = {
     "pgn": (PgnDialect, write_pgn),
     "sgf": (StonesDialect, write_sgf),
 }
@@ -29,19 +29,19 @@ _FORMATS: dict[str, tuple[type[Dialect], Callable[[Any, GameRecord, Any], str]]]
 
 def export_games(records: Iterable[GameRecord], format_name: str | None = None) -> Iterator[str]:
     """The text of each game that the format can hold. By default the first such game picks it."""
-    wanted = list(_FORMATS) if format_name is None else [format_name.strip().lower()]
-    if wanted[0] not in _FORMATS:
-        raise SpecError(unknown("format", wanted[0], _FORMATS))
+    wanted = list(FORMATS) if format_name is None else [format_name.strip().lower()]
+    if wanted[0] not in FORMATS:
+        raise SpecError(unknown("format", wanted[0], FORMATS))
     written, left_out = 0, Counter[str]()
     for record in records:
-        dialect = _dialect(record["game"])
-        fitting = [name for name in wanted if isinstance(dialect, _FORMATS[name][0])]
+        dialect = trusted_dialect(record["game"])
+        fitting = [name for name in wanted if isinstance(dialect, FORMATS[name][0])]
         if not dialect or not fitting:
             left_out[record["game"]] += 1
             continue
         wanted, written = fitting, written + 1
-        yield _FORMATS[wanted[0]][1](dialect, record, _first_state(dialect, record))
-    scope = "; ".join(f"{name.upper()} is for {games_with(_FORMATS[name][0])}" for name in wanted)
+        yield FORMATS[wanted[0]][1](dialect, record, _first_state(dialect, record))
+    scope = "; ".join(f"{name.upper()} is for {games_with(FORMATS[name][0])}" for name in wanted)
     if not written:
         found = f"It has only {', '.join(map(quoted, left_out))}. {scope}."
         raise TournamentError(f"The folder has no game to export. {found if left_out else ''}")
@@ -50,7 +50,7 @@ def export_games(records: Iterable[GameRecord], format_name: str | None = None) 
 
 
 @functools.cache
-def _dialect(game: str) -> Dialect | None:
+def trusted_dialect(game: str) -> Dialect | None:
     """None for users' own games, whose code a folder from someone else must not get to run."""
     if game.startswith("<") or parse_spec(game).names_users_code:
         return None

@@ -8,7 +8,7 @@ from plywise.core.errors import printable
 from plywise.games.dialects.pgn import PgnDialect
 from plywise.tournaments.records import GameRecord
 
-from .endings import ending_of, loser_of
+from .endings import UNFINISHED, ending_of, event_of, loser_of
 
 _TERMINATIONS = {
     "normal": "normal",
@@ -16,26 +16,31 @@ _TERMINATIONS = {
     "move_limit": "adjudication",
     "time": "time forfeit",
     "illegal_move": "rules infraction",
+    UNFINISHED: "unterminated",
 }
 
 
-def write_pgn(dialect: PgnDialect, record: GameRecord, state: Any) -> str:
+def write_pgn(
+    dialect: PgnDialect, record: GameRecord, state: Any, extra_tags: dict[str, str] | None = None
+) -> str:
     """The game, whose legal moves start from `state`, followed by an empty line."""
     actions, white, loser = list(record["moves"]), dialect.white, loser_of(record)
     while actions and state.is_chance_node():  # the shuffle of the first rank
         state.apply_action(actions.pop(0))
     words = _skip_to_standard_play(dialect, state, actions)
     result = "1/2-1/2" if loser is None else "0-1" if loser == white else "1-0"
+    result = "*" if record["termination"] == UNFINISHED else result
     tags = {
-        "Event": f"plywise: {record['game']}, {record['budget']}",
+        "Event": event_of(record),
         "Site": "?",
         "Date": "????.??.??",
-        "Round": record["pair"] + 1,
+        "Round": record["pair"] + 1 if "pair" in record else "-",
         "White": record["players"][white],
         "Black": record["players"][1 - white],
         "Result": result,
         "Termination": _TERMINATIONS.get(record["termination"], "abandoned"),
         "Variant": dialect.pgn_variant(),
+        **(extra_tags or {}),
     }
     if dialect.uci_position(state) != "startpos":
         tags |= {"SetUp": "1", "FEN": dialect.fen(state)}

@@ -8,12 +8,14 @@ from plywise.core.errors import printable
 from plywise.games.dialects.stones import BLACK, WHITE, StonesDialect
 from plywise.tournaments.records import GameRecord
 
-from .endings import ending_of, loser_of
+from .endings import UNFINISHED, ending_of, event_of, loser_of
 
 _MARKS = {"resignation": "R", "time": "T"}  # and F for any other forfeit
 
 
-def write_sgf(dialect: StonesDialect, record: GameRecord, state: Any) -> str:
+def write_sgf(
+    dialect: StonesDialect, record: GameRecord, state: Any, extra_tags: dict[str, str] | None = None
+) -> str:
     """One game tree, whose legal moves start from `state`. Such trees in a row are a collection."""
     set_up = _set_up(dialect, state)
     nodes = []
@@ -29,12 +31,13 @@ def write_sgf(dialect: StonesDialect, record: GameRecord, state: Any) -> str:
         if dialect.rows == dialect.columns
         else f"{dialect.columns}:{dialect.rows}",
         **dialect.sgf_properties(),
-        "EV": f"plywise: {record['game']}, {record['budget']}",
-        "RO": record["pair"] + 1,
+        "EV": event_of(record),
+        "RO": record["pair"] + 1 if "pair" in record else None,
         "PB": record["players"][BLACK],
         "PW": record["players"][WHITE],
         "RE": _result(dialect, record, state),
         "GC": ending_of(record, ["Black", "White"]),
+        **{name.upper(): value for name, value in (extra_tags or {}).items()},
     }
     root = "".join(f"{name}[{_escaped(value)}]" for name, value in properties.items() if value)
     return f"(;{root}{set_up}\n{textwrap.fill(' '.join(nodes), 79, break_on_hyphens=False)})\n"
@@ -50,6 +53,8 @@ def _set_up(dialect: StonesDialect, state: Any) -> str:
 
 
 def _result(dialect: StonesDialect, record: GameRecord, last: Any) -> str:
+    if record["termination"] == UNFINISHED:
+        return ""
     if (loser := loser_of(record)) is None:
         return "0"
     if record["termination"] == "normal":

@@ -105,7 +105,7 @@ class Store:
     def _description(self) -> dict[str, Any]:
         if not self._settings.is_file():
             raise TournamentError(f"{self.folder} is not a tournament: it has no tournament.json.")
-        content = read_json(self._settings)
+        content = read_json(self._settings, most=2**31)  # it may hold a million openings
         if not isinstance(content, dict) or "settings" not in content:
             raise TournamentError(f"{self._settings} holds no settings.")
         check_format(content.get("format_version"), FORMAT_VERSION, self._settings)

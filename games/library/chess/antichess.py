@@ -8,6 +8,8 @@ from .dialect import Chess
 
 
 class Antichess(Chess):
+    variants = frozenset({"antichess", "anti", "giveaway", "giveawaychess"})
+
     def castling_rights(self, board: dict[str, str], rights: str) -> str:
         return "-"  # books made for chess list rights, which mean nothing here
 

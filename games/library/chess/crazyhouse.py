@@ -15,6 +15,7 @@ _PLACEMENT = re.compile(r"((?:[^/\[]*/){7}[^/\[]*)(?:/([QRBNPqrbnp]*)|\[([QRBNPq
 
 class Crazyhouse(Chess):
     pieces = "KQRBNPHACE"
+    variants = frozenset({"crazyhouse", "house", "zh"})
 
     def own_placement(self, placement: str) -> str:
         parts = _PLACEMENT.fullmatch(placement)

@@ -1,11 +1,12 @@
 """Chess: FEN and EPD, and moves in algebraic notation and as UCI writes them."""
 
+import functools
 import re
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from plywise.core.errors import GameError, IllegalMoveError, quoted
-from plywise.games.dialects.fen import read_placement, split_fen
-from plywise.games.dialects.pgn import PgnDialect
+from plywise.games.dialects.fen import read_placement, split_operations
+from plywise.games.dialects.pgn import NULL_MOVE, PgnDialect, is_chess960
 from plywise.games.spiel.catalogue import muted_errors
 from plywise.games.views.notation import parse_move
 
@@ -15,24 +16,35 @@ _MOVE = re.compile(
 )
 _USUAL_MOVE = re.compile("[KQRBN]x?[a-h][1-8]|([a-h]x)?[a-h][2-7]")
 _CASTLING = re.compile(r"[O0o](-?[O0o]){1,2}")
-_DECORATION = re.compile(r"\b[0-9]+ ?\.+|\.{3}|e\.p\.?|[+!?,;]|#(?![0-9])")
+_DECORATION = re.compile(r"\b[0-9]+\s*\.+|\.{2,}|…|e\.p\.?|\+[-=/+]*|[!?,;]|#(?![0-9])")
 _FIGURINES = str.maketrans("♔♕♖♗♘♚♛♜♝♞–—×", "KQRBNKQRBN--x", "♙♟")
 _FEN = re.compile(
     r"(?P<placement>\S+) (?P<mover>[wbWB])(?: (?P<castling>-|[KQkqA-Ha-h]{1,4})"
-    r"(?: (?P<passed>-|[a-h][36])(?: (?P<quiet>[0-9]{1,4})(?: (?P<number>[0-9]{1,4}))?)?)?)?"
-    r"(?: ?;.*| (?P<operations>[A-Za-z]\w+[ ;].*))?"
+    r"(?: (?P<passed>-|[a-h][36])(?: (?P<quiet>[0-9]{1,5})(?: (?P<number>[0-9]{1,5}))?)?)?)?"
 )
 
 
 class Chess(PgnDialect):
     white = 1
     pieces: ClassVar[str] = "KQRBNP"
+    variants: ClassVar = frozenset({"standard", "chess", "normal", "classical", "orthodox"})
+
+    def plays_variant(self, variant: str) -> bool:
+        if not is_chess960(variant):
+            return variant in self.variants
+        rules = variant.partition("960")[0] if "960" in variant else ""
+        return bool(self.parameters.get("chess960")) and (rules or "chess") in self.variants
+
+    def for_variant(self, variant: str) -> Self:
+        shuffled = is_chess960(variant) and "chess960" in self.parameters
+        return self.changed(chess960=True) if shuffled else self
 
     def set_up(self, text: str) -> Any:
-        fields = _FEN.fullmatch(" ".join(text.split()))
+        words, operations = split_operations(text)
+        fields = _FEN.fullmatch(" ".join(words))
         if not fields:
             raise GameError("write a FEN, such as '4k3/8/8/8/8/8/4P3/4K3 w - - 0 1'")
-        counts = dict(re.findall(r"\b(hmvc|fmvn) ([0-9]{1,4})\b", fields["operations"] or ""))
+        counts = {key: n for key, n in operations.items() if re.fullmatch(r"\+?[0-9]{1,5}", n)}
         quiet = int(fields["quiet"] or counts.get("hmvc", 0))
         number = max(1, int(fields["number"] or counts.get("fmvn", 1)))
         placement, mover = self.own_placement(fields["placement"]), fields["mover"].lower()
@@ -53,19 +65,31 @@ class Chess(PgnDialect):
         return read_placement(re.split(r"[ \[]", fen)[0], 8, 8, self.pieces)
 
     def castling_rights(self, board: dict[str, str], rights: str) -> str:
-        """The castling field, once each right is found to have its king and rook."""
-        shuffled = self.parameters.get("chess960")
+        """The castling field, once each right is found to have its king and rook.
+
+        A right is its rook's file, or else K or Q for the outermost rook on that side.
+        """
+        found: dict[str, str] = {}  # the file by the side
         for right in rights.strip("-"):
             rank, king, rook = "1KR" if right.isupper() else "8kr"
-            row = "".join(board.get(file + rank, ".") for file in "abcdefgh")
-            home = row.find(king)
-            rooks = [i for i, piece in enumerate(row) if piece == rook and (shuffled or i % 7 == 0)]
-            wanted = {"k": range(home, 8), "q": range(home)}.get(
-                right.lower(), [ord(right.lower()) - ord("a")]
-            )
-            if home < 0 or not (shuffled or home == 4) or not set(rooks) & set(wanted):
+            home = next((file for file in "abcdefgh" if board.get(file + rank) == king), "")
+            rooks = [file for file in "abcdefgh" if home and board.get(file + rank) == rook]
+            files = {
+                "k": [file for file in reversed(rooks) if file > home],
+                "q": [file for file in rooks if file < home],
+            }.get(right.lower(), [file for file in rooks if file == right.lower()])
+            if not files:
                 raise GameError(f"the castling right {right} lacks its king or rook")
-        return rights
+            if not (self.parameters.get("chess960") or (home == "e" and files[0] in "ah")):
+                raise GameError(
+                    f"the castling right {right} has its king or rook off the usual square. "
+                    "Chess960 needs the option chess960=true"
+                )
+            side, file = "k" if files[0] > home else "q", files[0]
+            side, file = (side.upper(), file.upper()) if right.isupper() else (side, file)
+            if found.setdefault(side, file) != file:
+                raise GameError(f"the castling right {right} is a second one on its side")
+        return "".join(found.values() if self.parameters.get("chess960") else found) or "-"
 
     def check_kings(self, board: dict[str, str], mover: str) -> None:
         if sorted(piece for piece in board.values() if piece in "Kk") != ["K", "k"]:
@@ -73,13 +97,13 @@ class Chess(PgnDialect):
         if _attacked(board, "k" if mover == "w" else "K"):
             raise GameError("the side that is not to move is in check")
 
-    def split_position(self, line: str) -> tuple[str | None, str]:
-        return split_fen(line)
-
     def play_opening(self, state: Any, text: str) -> str:
         played: list[str] = []
         words = _DECORATION.sub(" ", text.translate(_FIGURINES)).split()
-        for word in words[:-1] if words and words[-1] in ("*", "1-0", "0-1", "1/2-1/2") else words:
+        if words and words[-1] in ("*", "1-0", "0-1", "1/2-1/2"):
+            words.pop()
+        shuffle = self._keep_usual_rank(state) if words and _MOVE.fullmatch(words[0]) else []
+        for word in words:
             if state.is_terminal():
                 raise IllegalMoveError(f"The game is over after move {len(played)}.")
             try:
@@ -88,7 +112,20 @@ class Chess(PgnDialect):
                 raise IllegalMoveError(f"Move {len(played) + 1}: {error}") from None
             state.apply_action(action)
             played.append(name)
-        return " ".join(played)
+        return " ".join([*shuffle, *played])
+
+    def _keep_usual_rank(self, state: Any) -> list[str]:
+        """In Chess960, moves that come with no position were played from the usual one."""
+        if not state.is_chance_node():
+            return []
+        state.apply_action(self._usual_rank)
+        return [f"#{self._usual_rank}"]
+
+    @functools.cached_property
+    def _usual_rank(self) -> int:
+        """The shuffle that changes nothing. OpenSpiel has its own order of the 960."""
+        state = self.game.new_initial_state()
+        return next(int(a) for a in state.legal_actions() if str(state.child(a)) == str(state))
 
     def bare_name(self, state: Any, action: int) -> str:
         """A move in short algebraic notation, without its mark of check."""
@@ -96,6 +133,8 @@ class Chess(PgnDialect):
 
     def _read_move(self, state: Any, word: str) -> tuple[int, str]:
         """The action and its own name, from short or long notation with any needless detail."""
+        if NULL_MOVE.fullmatch(word):
+            raise IllegalMoveError(f"{word} is a null move, and a player may not pass.")
         if _USUAL_MOVE.fullmatch(word) and hasattr(state, "parse_move_to_action"):
             with muted_errors():  # much quicker than naming every move, and books are long
                 action = state.parse_move_to_action(word)

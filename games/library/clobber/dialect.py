@@ -5,7 +5,7 @@ from string import ascii_lowercase
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.fen import write_placement
+from plywise.games.dialects.fen import read_placement, write_placement
 from plywise.games.dialects.uci import UciDialect
 
 _BOARDS = {"clobber": (5, 6), "clobber10": (10, 10)}  # files and ranks
@@ -14,13 +14,32 @@ _PIECES = {"o": "P", "x": "p", ".": "."}
 
 class Clobber(UciDialect):
     def set_up(self, text: str) -> Any:
+        if "/" in text:
+            text = self._from_fen(text)
         text, cells = "".join(text.lower().split()), self._columns * self._rows
         if not re.fullmatch(f"[01][ox.]{{{cells}}}", text):
             raise GameError(f"write the mover, 0 for o or 1 for x, and {cells} cells of o, x or .")
         return self.game.new_initial_state(text)
 
     def split_position(self, line: str) -> tuple[str | None, str]:
-        return (line, "") if re.fullmatch(r"[01][oxOX.\s]+", line) else (None, line)
+        return (line, "") if re.fullmatch(r"[01][oxOX.\s]+|[0-9Pp]+/.*", line) else (None, line)
+
+    def _from_fen(self, text: str) -> str:
+        """An engine's position as the game's own."""
+        (variant, turned), (placement, mover, *_) = self._fit(), [*text.split(), ""]
+        board = read_placement(placement, *_BOARDS[variant], "P")
+        if " moves " in text:
+            raise GameError("moves after an engine's FEN may be for a turned board")
+        squares = [
+            f"{file}{rank}"
+            for rank in range(self._rows, 0, -1)
+            for file in ascii_lowercase[: self._columns]
+        ]
+        squares = [re.sub("([a-z])([0-9]+)", _turned, s) for s in squares] if turned else squares
+        if mover not in ("w", "b") or board.keys() - set(squares):
+            raise GameError("the FEN needs its mover, w or b, and all its pieces on this board")
+        cells = ({"P": "o", "p": "x"}.get(board.get(square, ""), ".") for square in squares)
+        return f"{'wb'.index(mover)}{''.join(cells)}"
 
     def uci_options(self) -> dict[str, tuple[str, ...]]:
         return {"UCI_Variant": (self._fit()[0],)}

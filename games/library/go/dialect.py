@@ -1,6 +1,7 @@
 """Go. Columns skip the letter I, and the score is by area with every stone alive."""
 
 import math
+from collections.abc import Callable
 from typing import Any, Self
 
 from plywise.core.errors import GameError
@@ -8,7 +9,7 @@ from plywise.games.dialects.stones import BLACK, WHITE, Stones, StonesDialect, d
 
 
 class Go(StonesDialect):
-    gtp_name, sgf_number = "Go", 1
+    gtp_name, sgf_number, sgf_size = "Go", 1, 19
     letters = "abcdefghjklmnopqrstuvwxyz"
     rows_go_up = True
     cleanup_command = "kgs-genmove_cleanup"
@@ -57,13 +58,18 @@ class Go(StonesDialect):
         return reached
 
     def with_mover(self, state: Any, colour: int) -> Any:
-        """Lays the stones out anew, which captures nothing in any order.
+        if state.current_player() == colour:
+            return state
+        laid_out = self.game.new_initial_state()
+        for action in self.laying_out(self.stones(state), colour):
+            laid_out.apply_action(action)
+        return laid_out
+
+    def laying_out(self, stones: Stones, colour: int) -> list[int]:
+        """No order captures anything, if all the stones have liberties.
 
         One of the opponent's comes last, since after a pass the mover could end the game.
         """
-        if state.current_player() == colour:
-            return state
-        stones = self.stones(state)
         waiting = [[cell for cell in stones if stones[cell] == side] for side in (BLACK, WHITE)]
         turns = max(map(len, waiting))
         last_first = [
@@ -75,10 +81,7 @@ class Go(StonesDialect):
             last_first.pop()
         if len(last_first) % 2 != colour:
             last_first.append(self.cells)
-        state = self.game.new_initial_state()
-        for action in reversed(last_first):
-            state.apply_action(action)
-        return state
+        return last_first[::-1]
 
     def handicap_cells(self, count: int) -> list[int]:
         size = self.columns
@@ -117,6 +120,13 @@ class Go(StonesDialect):
 
     def gtp_handicap(self) -> list[int]:
         return list(self.stones(self.game.new_initial_state()))
+
+    def for_sgf(self, properties: Callable[[str], str], moves: list[tuple[int, str]]) -> Self:
+        try:
+            komi, handicap = float(properties("KM") or self._komi), int(properties("HA") or 0)
+        except ValueError:
+            raise GameError("KM and HA must be numbers.") from None
+        return self.with_komi(komi).compensating(handicap if handicap > 1 else 0)
 
     def sgf_properties(self) -> dict[str, str]:
         handicap = {"HA": str(self._handicap)} if self._handicap else {}

@@ -1,5 +1,7 @@
 """Hex. Its programs keep the letter I, count rows from the top, and give Black top and bottom."""
 
+import re
+from collections.abc import Callable
 from string import ascii_lowercase
 from typing import Any, Self
 
@@ -9,7 +11,7 @@ from plywise.games.spiel.parameters import MAX_DIMENSION
 
 
 class Hex(StonesDialect):
-    gtp_name, sgf_number = "Hex", 11
+    gtp_name, sgf_number, sgf_size = "Hex", 11, 11
     extra_move = "swap-pieces"
 
     def __init__(self, game: Any) -> None:
@@ -76,6 +78,28 @@ class Hex(StonesDialect):
     def drawing(self, state: Any) -> str:
         header, *rows = super().drawing(state).split("\n")
         return "\n".join([header, *(" " * index + row for index, row in enumerate(rows))])
+
+    def for_sgf(self, properties: Callable[[str], str], moves: list[tuple[int, str]]) -> Self:
+        return self.changed(swap=any(point.lower().startswith("swap") for _, point in moves))
+
+    def sgf_actions(self, moves: list[tuple[int, str]]) -> list[tuple[int, int | None]]:
+        """After `swap-sides` the game is the mirror image of that after `swap-pieces`."""
+        actions = super().sgf_actions(moves)
+        if [point.lower() for _, point in moves[1:2]] == ["swap-sides"]:
+            actions[1:] = [(WHITE, self.cells)] + [
+                (1 - colour, None if cell in (None, self.cells) else self._mirrored(cell or 0))
+                for colour, cell in actions[2:]
+            ]
+        return actions
+
+    def sgf_action(self, point: str) -> int | None:
+        if not (cell := re.fullmatch("([a-z]?)([a-z])([0-9]{1,3})", point.lower())):
+            return super().sgf_action(point)
+        column = 26 * f" {ascii_lowercase}".index(cell[1]) + ascii_lowercase.index(cell[2])
+        row = int(cell[3]) - 1
+        return (
+            row * self.columns + column if column < self.columns and 0 <= row < self.rows else None
+        )
 
     def sgf_move(self, action: int) -> str:
         row, column = divmod(action, self.columns)

@@ -7,7 +7,7 @@ from plywise.games.dialects.stones import BLACK, Stones, StonesDialect
 
 
 class Othello(StonesDialect):
-    gtp_name, sgf_number = "Othello", 2
+    gtp_name, sgf_number, sgf_size = "Othello", 2, 8
     columns = rows = 8
 
     def stones(self, state: Any) -> Stones:

@@ -1,0 +1,116 @@
+"""Openings by the line: plain lists, and tables with a header as spreadsheets save them."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from plywise.core.errors import PlywiseError
+from plywise.games.views.spelling import SEPARATORS
+
+from .base import Dialect
+
+_DELIMITERS = ",;\t|"
+_LINES_OF_TITLE = 20  # at most, above a header
+_COMMENT = re.compile(r'("[^"]*+")|(?:^|\s)(?:#(?![0-9])|//).*')  # #12 is an action
+_QUOTED_CELL = re.compile(r'(^|(?<=[,;\t])) *"((?:[^"]|"")*+)" *(?=[,;\t]|$)')
+# The names of columns, best first. The last resorts may as well hold an opening's name.
+_MOVES = ("moves", "openingmoves", "movelist", "movetext", "pgn", "san", "uci", "sequence")
+_POSITION = ("fen", "sfen", "epd", "startfen", "startposition", "position")
+_LAST_RESORTS = ("line", "opening", "openings")
+
+
+@dataclass
+class Row:
+    """`described` is a cell that says where the `moves` begin, or else where they end."""
+
+    line: int
+    start: str | None
+    moves: str
+    described: str = ""
+
+    def position(self, dialect: Dialect) -> str | None:
+        if self.described and not (self.moves and dialect.leads_to(self.moves, self.described)):
+            return self.described
+        return self.start
+
+    def play(self, dialect: Dialect, state: Any) -> str:
+        return dialect.play_opening(state, self.moves)
+
+
+class _Header(NamedTuple):
+    line: int
+    delimiter: str
+    cells: list[str]
+    moves: list[int]  # the columns
+    position: int | None
+
+
+def read_rows(text: str, dialect: Dialect) -> Iterator[Row]:
+    """A row for each line that is not empty, a comment, or part of a header."""
+    top = enumerate(itertools.islice(_lines(text), _LINES_OF_TITLE + 1), 1)
+    headers = (_header(number, line, mark) for number, line in top for mark in _DELIMITERS)
+    header = max(filter(None, headers), key=lambda header: len(header.cells), default=None)
+    skipped = header.line if header else 0
+    lines = itertools.islice(_lines(text), skipped, None)
+    if header and len(header.cells) > 1:
+        yield from _table(lines, header, dialect)
+        return
+    for number, line in enumerate(lines, skipped + 1):
+        line = _COMMENT.sub(r"\1", line).strip().strip(",;")
+        if not line.startswith("{"):
+            line = _QUOTED_CELL.sub(lambda cell: cell[2].replace('""', '"'), line)
+        if line.strip(SEPARATORS):
+            yield Row(number, *dialect.split_position(line))
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, since most of a long book is never needed."""
+    return (line[0].lstrip("\ufeff") for line in re.finditer(".*\n|.+", text))
+
+
+def _is_comment(first_cell: str) -> bool:
+    return bool(re.match(r"\s*(#[^0-9]|//)", first_cell))
+
+
+def _header(number: int, line: str, delimiter: str) -> _Header | None:
+    cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
+    if not cells or _is_comment(cells[0]):
+        return None
+    names = [re.sub(r"[\s_-]", "", cell.lower()) for cell in cells]
+
+    def first(wanted: tuple[str, ...]) -> list[int]:
+        return [names.index(name) for name in wanted if name in names][:1]
+
+    numbered = [i for i, name in enumerate(names) if re.fullmatch("(move|ply)[0-9]+", name)]
+    position = first(_POSITION)
+    moves = first(_MOVES) or numbered or ([] if position else first(_LAST_RESORTS))
+    found = _Header(number, delimiter, cells, moves, position[0] if position else None)
+    return found if moves or position else None
+
+
+def _table(lines: Iterator[str], header: _Header, dialect: Dialect) -> Iterator[Row]:
+    rows = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    width, line = len(header.cells), header.line + 1
+    try:
+        for cells in rows:
+            if cells != header.cells and "".join(cells).strip() and not _is_comment(cells[0]):
+                yield _row(line, [*cells, *[""] * (width - len(cells))], header, dialect)
+            line = header.line + rows.line_num + 1
+    except csv.Error as error:
+        raise PlywiseError(f"line {line}: its quotes do not pair up ({error}).") from None
+
+
+def _row(line: int, cells: list[str], header: _Header, dialect: Dialect) -> Row:
+    width = len(header.cells)
+    surplus = [cell for cell in cells[width:] if cell.strip()]
+    if surplus and header.moves[-1:] != [width - 1]:  # in the last column they are further moves
+        raise PlywiseError(f"line {line}: it has more cells than the header's {width}.")
+    parts = [*(cells[column] for column in header.moves), *surplus]
+    moves = ",".join(filter(None, map(str.strip, parts)))
+    described = "" if header.position is None else cells[header.position].strip()
+    if not (moves or described):
+        raise PlywiseError(f"line {line}: it has neither moves nor a position.")
+    return Row(line, *dialect.split_position(moves), described)
