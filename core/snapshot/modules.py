@@ -1,10 +1,12 @@
 """The users' modules that this process has imported, and whether their files still match them."""
 
+import ast
 import contextlib
 import functools
 import inspect
 import sys
 import warnings
+from abc import ABCMeta
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.machinery import SourceFileLoader
@@ -40,13 +42,21 @@ def source_of(module: ModuleType, file: str) -> bytes | None:
         defined = _defined_in(source, file)
     except (OSError, SyntaxError, ValueError):
         return None
-    for _, owner in namespaces(module):
-        code = owner.__code__ if isinstance(owner, FunctionType) else None
-        # A function that the file lacks may be what a reload has left behind.
-        if code and code.co_filename == file and code.co_qualname in defined:  # noqa: SIM102
-            if _without_lines(code) not in defined[code.co_qualname]:
-                return None
-    return source
+    owners = (owner for _, owner in namespaces(module))
+    return source if all(_matches(owner, file, *defined) for owner in owners) else None
+
+
+def _matches(
+    owner: Any, file: str, codes: dict[str, list[CodeType]], methods: dict[str, set[str]]
+) -> bool:
+    if type(owner) in (type, ABCMeta):  # another metaclass may have taken methods away
+        return methods.get(owner.__qualname__, set()) <= vars(owner).keys()
+    if not isinstance(owner, FunctionType) or (code := owner.__code__).co_filename != file:
+        return True
+    if code.co_qualname in codes:
+        return _without_lines(code) in codes[code.co_qualname]
+    # A reload leaves behind the functions that the file has lost, but it makes classes anew.
+    return code.co_qualname.rpartition(".")[0] not in methods
 
 
 @contextlib.contextmanager
@@ -97,15 +107,24 @@ def _undecorated(value: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=1024)
-def _defined_in(source: bytes, file: str) -> dict[str, list[CodeType]]:
+def _defined_in(source: bytes, file: str) -> tuple[dict[str, list[CodeType]], dict[str, set[str]]]:
+    """By name: the code of functions, and the public methods that classes are sure to have."""
     with warnings.catch_warnings(action="ignore"):  # the import has given them
-        pending = [compile(source, file, "exec", dont_inherit=True)]
+        tree = ast.parse(source)
+        pending = [compile(tree, file, "exec", dont_inherit=True)]
     defined = defaultdict(list)
     while pending:
         code = pending.pop()
         defined[code.co_qualname].append(_without_lines(code))
         pending += [part for part in code.co_consts if isinstance(part, CodeType)]
-    return dict(defined)
+    methods = {
+        node.name: {m.name for m in node.body if type(m) is ast.FunctionDef and m.name[0] != "_"}
+        for node in tree.body
+        if isinstance(node, ast.ClassDef)
+        and len(defined[node.name]) == 1
+        and not any(isinstance(part, ast.Delete) for part in node.body)
+    }
+    return dict(defined), methods
 
 
 def _without_lines(code: CodeType) -> CodeType:

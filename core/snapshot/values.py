@@ -4,6 +4,7 @@ They differ from the file's if a script has set them, or if the file has been ed
 """
 
 import ast
+import contextlib
 import itertools
 import logging
 import pickle
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+import cloudpickle
 import numpy as np
 
 from .modules import namespaces
@@ -18,17 +20,18 @@ from .modules import namespaces
 _log = logging.getLogger("plywise")
 _SCALARS = (type(None), bool, int, float, complex, str, bytes)
 _MOST_PARTS = 100_000  # of one value
-_LARGEST_ARRAY = 2**23  # bytes
+_MOST_BYTES = 2**23  # of an array, or of a function with all that it refers to
 
 
 class _Opaque(NamedTuple):
-    """In place of a value that is not plain data."""
+    """In place of a value that is not plain data. Functions, classes and modules are `pickled`."""
 
     description: str
+    pickled: bytes | None = None
 
 
 def values_of(module: ModuleType) -> bytes:
-    return pickle.dumps({path: _carried(value) for path, _, _, value in _variables(module)})
+    return pickle.dumps({path: _packed(value) for path, _, _, value in _variables(module)})
 
 
 def restore(module: ModuleType, source: bytes, values: bytes) -> None:
@@ -43,9 +46,9 @@ def restore(module: ModuleType, source: bytes, values: bytes) -> None:
     for path in _computed(ast.parse(source).body) if changes else ():
         if path in changes and type(wanted[path]) in _SCALARS:
             del changes[path]  # such as a process's id or its temporary folder
-    if not any(isinstance(wanted[path], _Opaque) for path in changes):
+    if all(type(wanted[path]) is not _Opaque or wanted[path].pickled for path in changes):
         for owner, name, value in changes.values():
-            setattr(owner, name, value)
+            setattr(owner, name, pickle.loads(value.pickled) if type(value) is _Opaque else value)
     elif public := [path for path in changes if not path.startswith("_")]:
         _log.warning(
             "Workers use what the file of %s gives %s, since this program's values cannot be sent. "
@@ -68,8 +71,25 @@ def _carried(value: Any) -> Any:
     parts = list(itertools.islice(_parts(value), _MOST_PARTS + 1))
     if len(parts) <= _MOST_PARTS and all(parts):
         return value
-    named = value if type(value) in (type, FunctionType, BuiltinFunctionType) else type(value)
+    if type(value) is ModuleType:
+        return _Opaque(value.__name__)
+    named = value if _is_code(value) else type(value)
     return _Opaque(f"{named.__module__}.{named.__qualname__}")
+
+
+def _packed(value: Any) -> Any:
+    carried = _carried(value)
+    if _is_code(value):
+        with contextlib.suppress(Exception):
+            if len(pickled := cloudpickle.dumps(value)) <= _MOST_BYTES:
+                return carried._replace(pickled=pickled)
+    return carried
+
+
+def _is_code(value: Any) -> bool:
+    return issubclass(type(value), type | FunctionType | BuiltinFunctionType) or (
+        type(value) is ModuleType
+    )
 
 
 def _parts(value: Any, depth: int = 0) -> Iterator[bool]:
@@ -80,13 +100,15 @@ def _parts(value: Any, depth: int = 0) -> Iterator[bool]:
         for part in itertools.chain(value, value.values() if kind is dict else ()):
             yield from _parts(part, depth + 1)
     elif kind is np.ndarray or issubclass(kind, np.generic):
-        yield not value.dtype.hasobject and value.nbytes <= _LARGEST_ARRAY
+        yield not value.dtype.hasobject and value.nbytes <= _MOST_BYTES
     else:
         yield kind in _SCALARS
 
 
 def _comparable(value: Any) -> Any:
     kind = type(value)
+    if kind is _Opaque:
+        return kind, value.description
     if kind in (tuple, list, dict):
         return kind, tuple(map(_comparable, value.items() if kind is dict else value))
     if kind in (set, frozenset):

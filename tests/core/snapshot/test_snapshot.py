@@ -105,6 +105,26 @@ def test_a_module_edited_since_its_import_plays_as_imported_or_is_refused(in_wor
         import_factory("my_bot:answer")
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_adding_or_removing_a_method_is_an_edit(in_worker, order):
+    plain = "class Bot(int):\n    pass\n"
+    before, after = [plain, plain + "    def bit_length(self): return 9\n"][::order]
+    write("my_bot.py", before)
+    imported("my_bot")
+    write("my_bot.py", after)
+    in_worker(Snapshot())
+    with pytest.raises(SpecError, match="has been changed since"):
+        import_factory("my_bot:Bot")
+
+
+def test_a_function_that_was_put_in_anothers_place_is_carried(in_worker):
+    write("my_bot.py", "pick = min\ndef moves(): return [1, 2]\ndef answer(): return pick(moves())")
+    ours = imported("my_bot")
+    ours.pick, ours.moves = max, lambda: [3, 4]
+    in_worker(Snapshot())
+    assert importlib.import_module("my_bot").answer() == 4
+
+
 SETTINGS = """
 import tempfile, uuid
 DEPTH, BOOK, MODEL = 1, {{}}, None
