@@ -50,7 +50,7 @@ def _matches(
     owner: Any, file: str, codes: dict[str, list[CodeType]], methods: dict[str, set[str]]
 ) -> bool:
     if type(owner) in (type, ABCMeta):  # another metaclass may have taken methods away
-        return methods.get(owner.__qualname__, set()) <= vars(owner).keys()
+        return methods.get(owner.__qualname__, set()).issubset(vars(owner))
     if not isinstance(owner, FunctionType) or (code := owner.__code__).co_filename != file:
         return True
     if code.co_qualname in codes:

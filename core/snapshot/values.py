@@ -27,7 +27,7 @@ class _Opaque(NamedTuple):
     """In place of a value that is not plain data. Functions, classes and modules are `pickled`."""
 
     description: str
-    pickled: bytes | None = None
+    pickled: bytes = b""
 
 
 def values_of(module: ModuleType) -> bytes:
