@@ -37,7 +37,7 @@ def read_openings(path: str | Path, game: Game, most: int = MAX_OPENINGS) -> lis
     openings: list[Opening] = []
     for name, data in _books_in(path).items():
         where = str(path) if path.name.startswith(name) else f"{path}, {printable(name)}"
-        if _suffix(name) == ".bin" or "\0" in (text := decode(in_utf8(data), where))[:_TELLING]:
+        if _suffix(name) == ".bin" or "\0\0" in (text := decode(in_utf8(data), where))[:1000]:
             raise PlywiseError(f"{where} is not a text file. Export the book as PGN, SGF or EPD.")
         try:
             entries = itertools.islice(_entries(text, name, dialect), most - len(openings))

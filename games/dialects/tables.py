@@ -14,7 +14,8 @@ from .base import Dialect
 
 _DELIMITERS = ",;\t|"
 _LINES_OF_TITLE = 20  # at most, above a header
-_COMMENT = re.compile(r'("[^"]*+")|(?:^|\s)(?:#(?![0-9])|//).*')  # #12 is an action
+_MARK = r"(?:#(?![0-9]|N/A|[A-Z]+(?:/0)?[!?])|//)"  # not an action, nor a spreadsheet's error
+_COMMENT = re.compile(rf'("[^"]*+")|(?:^|\s){_MARK}.*|^sep=.$')
 _QUOTED_CELL = re.compile(r'(^|(?<=[,;\t])) *"((?:[^"]|"")*+)" *(?=[,;\t]|$)')
 # The names of columns, best first. The last resorts may as well hold an opening's name.
 _MOVES = ("moves", "openingmoves", "movelist", "movetext", "pgn", "san", "uci", "sequence")
@@ -72,7 +73,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _is_comment(first_cell: str) -> bool:
-    return bool(re.match(r"\s*(#[^0-9]|//)", first_cell))
+    return bool(re.match(rf"\s*{_MARK}.", first_cell))
 
 
 def _header(number: int, line: str, delimiter: str) -> _Header | None:

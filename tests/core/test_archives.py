@@ -58,7 +58,7 @@ def test_a_packed_book_reads_like_a_plain_one_unless_it_is_cut_short(name, tmp_p
         (zipped({"a.pgn": "\n1. e5"}), "book, a.pgn, line 2"),
         (zipped({}), "no openings"),
         (b"\x28\xb5\x2f\xfd", "Zstandard"),
-        (b"SQLite format 3\0\1", "not a text file"),
+        (b"SQLite format 3\0\0\1", "not a text file"),
     ],
     ids=range(5),
 )

@@ -103,15 +103,16 @@ class Chess(PgnDialect):
         if words and words[-1] in ("*", "1-0", "0-1", "1/2-1/2"):
             words.pop()
         shuffle = self._keep_usual_rank(state) if words and _MOVE.fullmatch(words[0]) else []
-        for word in words:
-            if state.is_terminal():
-                raise IllegalMoveError(f"The game is over after move {len(played)}.")
-            try:
-                action, name = self._read_move(state, word)
-            except IllegalMoveError as error:
-                raise IllegalMoveError(f"Move {len(played) + 1}: {error}") from None
-            state.apply_action(action)
-            played.append(name)
+        with muted_errors():
+            for word in words:
+                if state.is_terminal():
+                    raise IllegalMoveError(f"The game is over after move {len(played)}.")
+                try:
+                    action, name = self._read_move(state, word)
+                except IllegalMoveError as error:
+                    raise IllegalMoveError(f"Move {len(played) + 1}: {error}") from None
+                state.apply_action(action)
+                played.append(name)
         return " ".join([*shuffle, *played])
 
     def _keep_usual_rank(self, state: Any) -> list[str]:
@@ -136,8 +137,7 @@ class Chess(PgnDialect):
         if NULL_MOVE.fullmatch(word):
             raise IllegalMoveError(f"{word} is a null move, and a player may not pass.")
         if _USUAL_MOVE.fullmatch(word) and hasattr(state, "parse_move_to_action"):
-            with muted_errors():  # much quicker than naming every move, and books are long
-                action = state.parse_move_to_action(word)
+            action = state.parse_move_to_action(word)  # much quicker than naming every move
             if action >= 0 and self.bare_name(state, action) == word:
                 return action, state.action_to_string(action)
         names = {action: self.bare_name(state, action) for action in state.legal_actions()}

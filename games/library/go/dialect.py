@@ -103,16 +103,15 @@ class Go(StonesDialect):
         size = self.columns
         cells = max((self.handicap_cells(n) for n in range(count + 1)), key=len)
 
-        def distance(one: int, other: int) -> float:
-            return math.dist(divmod(one, size), divmod(other, size))
-
-        # The edge counts as a stone twice as far away.
+        # Each cell's gap to the nearest stone or edge, and to break ties its distance from all.
         lines = [min(line + 1, size - line) for line in range(size)]
-        gaps = [2.0 * min(row, column) - 1 for row in lines for column in lines]
+        room = [(2.0 * min(row, column) - 1, 0.0) for row in lines for column in lines]
         for index in range(count):
             if index == len(cells):
-                cells.append(gaps.index(max(gaps)))
-            gaps = [min(gap, distance(cell, cells[index])) for cell, gap in enumerate(gaps)]
+                cells.append(room.index(max(room)))
+            for cell, (gap, total) in enumerate(room):
+                away = math.dist(divmod(cell, size), divmod(cells[index], size))
+                room[cell] = min(gap, away), total + away
         return cells
 
     def gtp_set_up(self) -> list[str]:

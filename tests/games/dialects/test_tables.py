@@ -17,6 +17,7 @@ FEN = "4k3/8/8/8/8/8/4P3/4K2R w K - 0 1"
         "#,move 1,move 2,move 3\n1,e4,e5\n2,e4,c5,Nc3",
         "moves\ne4,e5\ne4,c5,Nc3",
         "# name, moves\ne4\te5\t\ne4\tc5\tNc3",
+        "sep=;\ne4;e5\ne4;c5;Nc3",
         '"e4","e5",""\n"e4";"c5";"Nc3"',
     ],
 )
@@ -51,6 +52,7 @@ def test_a_position_in_a_table_is_where_the_moves_begin_unless_they_lead_there(r
     ("row", "words"),
     [
         ("e5,a", "'e5' is not a legal move"),
+        ("#N/A,a", "is not a legal move"),
         ("e4,a,b", "more cells than the header's 2"),
         (",a", "neither moves nor a position"),
         ('"e4,a\nd4,b', "quotes do not pair up"),
