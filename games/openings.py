@@ -12,7 +12,9 @@ from plywise.core.files import decode
 from .dialects.base import Dialect, dialect_of
 from .dialects.pgn import TAG_LINE, PgnGame, read_pgn
 from .dialects.sgf import GAME_TREE, SgfGame, in_utf8, read_sgf
+from .dialects.stones import StonesDialect
 from .dialects.tables import Row, read_rows
+from .dialects.uci import UciDialect
 from .positions import start_state
 from .protocol import Game
 
@@ -60,9 +62,10 @@ def format_of(text: str, name: str) -> Literal["pgn", "sgf"] | None:
 
 
 def _entries(text: str, name: str, dialect: Dialect) -> Iterator[Entry]:
-    if kind := format_of(text, name):
-        return read_pgn(text) if kind == "pgn" else read_sgf(text)
-    return read_rows(text, dialect)
+    if (kind := format_of(text, name)) == "pgn":
+        has_squares = isinstance(dialect, UciDialect | StonesDialect)
+        return read_pgn(text, numbers_are_moves=not has_squares)
+    return read_sgf(text) if kind else read_rows(text, dialect)
 
 
 def _suffix(name: str) -> str:

@@ -84,8 +84,11 @@ def is_chess960(variant: str) -> bool:
     return bool(re.search("960|^fischer|^d?frc$|^wildfr$", variant))
 
 
-def read_pgn(text: str) -> Iterator[PgnGame]:
-    """Each game's main line. A game ends at its result, or else where the next one begins."""
+def read_pgn(text: str, *, numbers_are_moves: bool = False) -> Iterator[PgnGame]:
+    """Each game's main line. A game ends at its result, or else where the next one begins.
+
+    With `numbers_are_moves`, as in games whose moves may be columns, a move number needs its dot.
+    """
     game: PgnGame | None = None
     depth, line, place = 0, 1, 0
     while place < len(text):
@@ -93,13 +96,14 @@ def read_pgn(text: str) -> Iterator[PgnGame]:
         if not token or (token["bracket"] == ")" and not depth):
             raise PlywiseError(f"line {line}: this {text[place]} has no partner or is misplaced.")
         tag = (token["tag"] or "").lower()
-        move = token["move"] or token["null"]
+        bare_number = token["number"] if numbers_are_moves and not token["dots"] else None
+        move = token["move"] or token["null"] or bare_number
         if token["bracket"]:
             depth += 1 if token["bracket"] == "(" else -1
         elif depth and tag:
             break
         elif not depth and (tag or token["number"] or move):
-            if game and _begins_next(game, token):
+            if game and not move and _begins_next(game, token):
                 yield game
                 game = None
             game = game or PgnGame(line)

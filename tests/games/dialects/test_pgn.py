@@ -52,6 +52,10 @@ def test_games_with_neither_tags_nor_results_begin_at_their_first_number(read):
     assert [opening.moves for opening in openings] == ["e4", "d4 d5", "c4"]
 
 
+def test_moves_that_are_numbers_are_not_taken_for_move_numbers(read):
+    assert read('[Event "x"] 1. 4 4 2. 1 5 *', "connect_four") == [(None, "4 4 1 5")]
+
+
 @pytest.mark.parametrize("null", ["--", "Z0", "0000", "@@@@"])
 def test_a_null_move_in_the_main_line_is_refused_by_name(read, null):
     with pytest.raises(PlywiseError, match=f"line 2: Move 4: {null} is a null move"):
