@@ -1,3 +1,4 @@
+import gc
 import os
 import random
 import signal
@@ -19,6 +20,13 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def collections_stay_short():
+    """Or each full collection would visit all that the compiler has left in earlier tests."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

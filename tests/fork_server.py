@@ -118,6 +118,8 @@ def _serve(listener):
     gc.disable()
     for name in IMPORTED:
         importlib.import_module(name)
+    # Numba would do this before each fork's first compilation.
+    importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     importlib.import_module("plywise.core.workers").subprocess = FORKING_SUBPROCESS
     gc.freeze()
     gc.enable()

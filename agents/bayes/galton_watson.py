@@ -11,6 +11,7 @@ from plywise.games.boards.board import Board
 from plywise.games.protocol import OVER
 
 LONGEST_GAME = 2000
+COMPILED_SAMPLE, PYTHON_SAMPLE = 500_000, 50_000  # positions to fit a prior from
 # One position of a random game. `result` is the sign of player 0's lead, if the game is over.
 POSITION_SEEN = np.dtype(
     [(name, "i4") for name in ("depth", "siblings", "turn", "degree", "result")]
@@ -55,7 +56,7 @@ def _play_random_games(recorder: _Recorder, board: Board, positions: int) -> Non
 
 def fit(board: Board, start: Any, order: int) -> tuple[Floats, Ints]:
     """The prior of `order` 1 or 2 for the game that begins at `start`."""
-    positions = 500_000 if is_compiled(board) else 50_000
+    positions = COMPILED_SAMPLE if is_compiled(board) else PYTHON_SAMPLE
     positions_seen = np.zeros(positions + LONGEST_GAME + 1, POSITION_SEEN)
     recorder = _Recorder(
         positions_seen, np.zeros(1, np.int64), new_rng(), scalars(used=0, siblings=0)
@@ -91,7 +92,7 @@ def tabulate(positions_seen: Records, order: int) -> tuple[Floats, Ints]:
 
 
 def _outcomes(level: Records, children: Floats, question: int) -> Floats:
-    """Given each sighting: the beliefs about the node, and the log-variance left to reveal."""
+    """Given each position seen: the beliefs about the node, and the log-variance left to reveal."""
     rows, turn, degree = np.arange(len(level)), level["turn"].clip(0), level["degree"].clip(1)
     mover_fails = degree * children[rows, turn]
     with np.errstate(divide="ignore"):

@@ -59,7 +59,7 @@ def test_any_budget_gives_a_legal_move_and_nothing_compiles_on_the_clock(spec, n
 
 @every_agent
 def test_chance_games_are_played_or_refused_at_once(spec):
-    game = load_game("pig(winscore=12)")
+    game = load_game("pig(winscore=10)")
     if spec in REFUSE_CHANCE:
         with pytest.raises(GameError, match="chance"):
             make_agent(spec, game)
@@ -181,22 +181,22 @@ def test_states_may_come_in_any_order(spec):
 
 
 @every_agent
-def test_memory_levels_off_over_hundreds_of_games(spec):
+def test_memory_levels_off_from_game_to_game(spec):
     game = load_game("connect_four(columns=3,rows=2,x_in_row=3)")
     agent, sizes = make_agent(spec, game, seed=1), []
-    gc.freeze()  # or each collection visits all that the compiler has left
+    for _ in range(20):  # tracing is slow, so the caches fill without it
+        play_out(agent, game, Budget(rollouts=10))
     tracemalloc.start()
     try:
         for _ in range(3):
-            for _ in range(70):
+            for _ in range(21):
                 play_out(agent, game, Budget(rollouts=10))
             gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
-        gc.unfreeze()
     # One step may be Python resizing a table of its own.
-    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 30_000
+    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 9000
 
 
 @pytest.mark.parametrize("name", sorted({*AGENTS} - {"random"}))

@@ -66,8 +66,8 @@ def test_a_refusal_names_its_reason(spec, error, words, capfd):
 @pytest.mark.parametrize(
     ("spec", "compiled"),
     [
-        (" Connect_Four ( Rows = 5 ) ", True),
-        ("misere(game=connect_four(rows=5))", True),
+        (" Connect_Four ( Columns = 4, Rows = 5 ) ", True),
+        ("misere(game=connect_four(columns=15,x_in_row=5))", True),
         ("openspiel:connect_four", False),
         ("hex", True),
         ("openspiel:hex", False),

@@ -24,7 +24,7 @@ REFEREES = {
 
 @pytest.mark.parametrize("agent", AGENTS)
 @pytest.mark.parametrize(
-    "name", ["connect_four", "python_tic_tac_toe", "pig(winscore=8)", "dots_and_boxes"]
+    "name", ["connect_four", "python_tic_tac_toe", "pig(winscore=10)", "dots_and_boxes"]
 )
 def test_every_agent_finishes_games_under_both_referees(name, agent):
     game = load_game(f"openspiel:{name}")

@@ -18,7 +18,7 @@ RANDOMS = ["a=random", "b=random"]
 def test_the_same_seed_gives_the_same_games_for_any_workers_and_order():
     agents, games = (
         ["uct", "mogo", "flat(rollouts=5)"],
-        ["connect_four", "pearl", "pig(winscore=9)"],
+        ["connect_four", "pearl", "pig(winscore=10)"],
     )
 
     def play(agents, workers, seed=1):
