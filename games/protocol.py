@@ -8,6 +8,8 @@ from typing import Any, Protocol, Self
 
 from plywise.core.errors import GameError, quoted
 
+from .spiel.chance import WIDE, draw_outcome
+
 # Whose turn it is, besides players 0 and 1. The numbers are OpenSpiel's.
 CHANCE = -1
 OVER = -4
@@ -65,9 +67,14 @@ def turn_of(state: Any) -> int:
 
 def actions_of(state: Any) -> list[int]:
     """The moves of whoever is to move, chance included."""
-    if turn_of(state) == CHANCE:
+    if turn_of(state) == CHANCE and not _has_wide_native_chance(state):
         return as_actions([action for action, _ in state.chance_outcomes()])
     return as_actions(state.legal_actions())
+
+
+def _has_wide_native_chance(state: Any) -> bool:
+    in_cpp = type(state).__module__.partition(".")[0] == "pyspiel"
+    return in_cpp and state.get_game().max_chance_outcomes() > WIDE
 
 
 def as_actions(actions: Sequence[Any]) -> list[int]:
@@ -86,6 +93,8 @@ def as_actions(actions: Sequence[Any]) -> list[int]:
 def random_action(state: Any, turn: int, rng: random.Random) -> int:
     """A uniform legal move, or an outcome drawn with its probability when `turn` is CHANCE."""
     if turn == CHANCE:
+        if _has_wide_native_chance(state):
+            return draw_outcome(state, rng.getrandbits(31))
         outcomes, probabilities = zip(*state.chance_outcomes(), strict=True)
         return as_actions(rng.choices(outcomes, probabilities))[0]
     actions = state.legal_actions()

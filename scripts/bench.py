@@ -66,7 +66,11 @@ def percent(scores: list[float]) -> str:
 
 def match(game: str, ours: Any, theirs: Any, **settings: Any) -> list[float]:
     """Our score in each seat-swapped pair of games."""
-    results = Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run()
+    return pair_scores(Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run())
+
+
+def pair_scores(results: Any) -> list[float]:
+    """The same from the results of a match in which we are called "ours"."""
     if results.to_dict()["forfeits"]:
         raise SystemExit(f"A forfeit spoils the match: {results.to_dict()['forfeits']}")
     pairs: dict[int, float] = {}

@@ -10,7 +10,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench import IMAGES, main, percent, scaled, table
+from bench import IMAGES, main, pair_scores, percent, scaled, table
 from duels import Duel, play
 from matplotlib.figure import Figure
 
@@ -101,6 +101,27 @@ def chess(arguments: Namespace) -> None:
     table(["Games", "Score"], [[2 * len(pairs), percent(pairs)]])
 
 
+def yacht(arguments: Namespace) -> None:
+    """a game whose throws have up to 7,776 outcomes, at 10 ms against OpenSpiel's bot"""
+
+    def row(agent: str, games: int) -> list[object]:
+        settings = {"games": scaled(games, arguments), "seed": arguments.seed}
+        entrants = {"ours": agent, "theirs": "openspiel_mcts"}
+        results = Tournament("yacht", entrants, time="10ms", **settings).run()
+        times = [
+            1e3 * seconds
+            for record in results.records()
+            for seconds, mover in zip(record["seconds"], record["movers"], strict=True)
+            if mover == record["players"].index("ours")
+        ]
+        late = f"{sum(time > 12 for time in times)} of {len(times):,}"
+        pairs = pair_scores(results)
+        return [f"`{agent}`", 2 * len(pairs), percent(pairs), late, f"{max(times):.1f} ms"]
+
+    header = ["Agent", "Games", "Score", "Moves over 12 ms", "Longest"]
+    table(header, (row(*case) for case in [("champion", 200), ("uct", 100)]))
+
+
 def positions(arguments: Namespace) -> None:
     """the share of moves that keep the best result, on the file given by --positions"""
     if not arguments.positions:
@@ -181,6 +202,6 @@ def ladder(arguments: Namespace) -> None:
 if __name__ == "__main__":
     main(
         __doc__,
-        *(twins, others, chess, positions, parts, ladder),
+        *(twins, others, chess, yacht, positions, parts, ladder),
         positions="a tab-separated file with the columns moves (0,3,...) and results (WDL-...)",
     )

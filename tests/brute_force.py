@@ -8,7 +8,8 @@ from plywise.agents import Budget, make_agent
 from plywise.games import load_game
 from plywise.games.protocol import for_player, random_action, turn_of, utility_range, value_of
 
-_HISTORY_MATTERS = ("go(", "oware", "checkers", "lines_of_action")  # the drawing omits a part
+# Games whose drawing omits a part of the position.
+_HISTORY_MATTERS = ("go(", "oware", "checkers", "lines_of_action", "ultimate_tic_tac_toe")
 _ROUNDING = 1e-6
 
 
@@ -26,7 +27,7 @@ class BruteForce:
 
     def _recall(self, question, state, *arguments):
         past = state.history() if self._by_history else [state.move_number(), str(state)]
-        key = arguments, state.current_player(), *past, *state.legal_actions()
+        key = arguments, state.current_player(), tuple(past), tuple(state.legal_actions())
         if key not in self._known:
             self.room -= 1
             if self.room < 0:

@@ -13,6 +13,7 @@ from plywise.core.errors import OutOfTimeError
 from plywise.core.options import NonNegative, checked
 from plywise.games.export.export import Export
 from plywise.games.protocol import Game, State, utility_range, value_of
+from plywise.games.spiel.lengths import most_moves
 
 _MOST_SIMULATIONS = 2**31 - 1
 
@@ -52,6 +53,10 @@ class OpenSpielMCTSAgent(Agent):
             root = self._search(state, limits, timed)
         except OutOfTimeError:
             return self._guess(actions)
+        except pyspiel.SpielError:
+            if most_moves(self.game) == math.inf:
+                raise
+            return self._guess(actions)  # a roll-out was longer than OpenSpiel allows
         children = root.children
         if not children:
             decision = self._guess(actions)

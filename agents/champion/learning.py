@@ -48,7 +48,7 @@ class LearningBoard(PlayingBoard):
 
     def _train(self) -> None:
         state = self.state.clone()
-        result = self._play_out()
+        result = super().rollout()
         moves, done = self.state.history()[state.move_number() :], 0
         for ply in sorted({int(self._rng.random() * len(moves)) for _ in range(_EXAMPLES)}):
             for action in moves[done:ply]:

@@ -3,7 +3,6 @@
 import functools
 import struct
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -28,9 +27,7 @@ class PlayingBoard(NativeBoard):
         super().load(state, seed, deadline)
         self._bots = [pyspiel.make_uniform_random_bot(p, (seed + p) % 2**31) for p in (0, 1)]
 
-    def _play_out(self) -> float:
-        if perf_counter() > self._native_until:
-            return super().rollout()
+    def _native_rollout(self) -> float:
         lead = pyspiel.evaluate_bots(self.state, self._bots, self._rng.getrandbits(31))[0]
         return float(0.5 + (lead - self._half_sum) / self._span)
 
@@ -44,7 +41,7 @@ class RecordingBoard(PlayingBoard):
 
     def rollout(self) -> float:
         start, movers = self.state.move_number(), _ALTERNATING[self._turn :]
-        value, trajectory = self._play_out(), self.policy
+        value, trajectory = super().rollout(), self.policy
         actions = self.state.history()[start : start + LONGEST_TRAJECTORY]
         length = trajectory.head["length"] = len(actions)
         _packer(length)(trajectory.actions, 0, *actions)

@@ -7,7 +7,7 @@ import numpy as np
 
 from plywise.agents.search.bandit import Bandit, root_log
 from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type, tree_buffers
-from plywise.core.jit import Floats, Ints, Record, Records
+from plywise.core.jit import Floats, Record, Records
 from plywise.games.evaluators.policy import Policy
 from plywise.games.protocol import CHANCE, for_player
 
@@ -19,7 +19,6 @@ ACTION_RECORD = np.dtype([("simulation", "i8"), ("visits", "f4"), ("wins", "f4")
 
 _CHILDREN_PER_VISIT = 50  # each so many siblings delay a node's expansion by a visit
 _OUTCOMES_PER_VISIT = 20  # and so do so many outcomes of chance
-_ACTIONS = 1024
 _NARROW = 8  # moves; among more, the exploration constant shrinks in proportion
 _MERIT = 1.5  # the weight of the game's opinion of a move, before its first visit
 _MEMORY = 1 - 1 / 2000  # of an action's record, per result
@@ -44,7 +43,6 @@ class SelectionWeights(NamedTuple):
 class ChampionTree(Bandit):
     policy: Policy  # for its trajectory
     records: Records  # [2, buckets] actions that differ by a multiple share one
-    outcomes: Ints  # [_ACTIONS] how many chance last had after each action
     weights: SelectionWeights
 
     def grows(self, turn: int) -> bool:
@@ -54,8 +52,7 @@ class ChampionTree(Bandit):
             return True
         node, parent = self.nodes[self.path[depth]], self.nodes[self.path[depth - 1]]
         if turn == CHANCE:
-            outcomes = self.outcomes[node.action % _ACTIONS]
-            return bool(node.visits > outcomes // _OUTCOMES_PER_VISIT)
+            return bool(node.visits > self._expected_outcomes() // _OUTCOMES_PER_VISIT)
         if self.weights.has_move_values:
             return bool(depth == self.head[0].selected)
         return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
@@ -64,7 +61,6 @@ class ChampionTree(Bandit):
         """Spread the outcomes evenly, and give rival moves the same outcomes in the same order."""
         head = self.head[0]
         head.draws += 1
-        self.outcomes[node.action % _ACTIONS] = node.count
         return float((head.chance_offset * head.draws**3 + _GOLDEN * node.visits) % 1)
 
     def _weight(self, node: Record) -> Any:
@@ -252,7 +248,6 @@ def new_tree(
         **tree_buffers(CHAMPION_NODE, megabytes, **head),
         policy=policy,
         records=np.zeros((2, policy.head["buckets"][0] if weights.amaf else 1), ACTION_RECORD),
-        outcomes=np.zeros(_ACTIONS, np.int64),
         c=float(c),
         proves=proves,
         weights=weights,

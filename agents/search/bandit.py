@@ -26,6 +26,7 @@ AT_ROOT, ON_SECOND_VISIT, ONE_NODE, WHOLE_GAME = range(4)
 
 _UNVISITED = 1e30
 _NEVER = -1e30
+_OUTCOMES_PER_VISIT = 100
 _FEW = 12  # children
 _LOOKED_UP, _COARSE = 2**14, 256  # beyond the first, N is rounded to a multiple of the second
 _ROOT_LOGS = np.sqrt(np.log(np.arange(_LOOKED_UP).clip(1))).astype(np.float32)
@@ -61,7 +62,12 @@ class Bandit(Tree):
     def grows(self, turn: int) -> bool:
         """At the second visit."""
         depth = self.head[0].depth
-        return bool(depth == 0 or self.nodes[self.path[depth]].visits > 0)
+        return depth == 0 or (self.nodes[self.path[depth]].visits > 0 and not self._waits(turn))
+
+    def _waits(self, turn: int) -> bool:
+        """Listing thousands of outcomes of chance pays only where many visits will follow."""
+        visits = self.nodes[self.path[self.head[0].depth]].visits
+        return turn == CHANCE and visits < self._expected_outcomes() // _OUTCOMES_PER_VISIT
 
     def back_up(self, value: float, plies: int) -> bool:
         self._add_result(value)
@@ -168,6 +174,8 @@ class BanditTree(Bandit):
 
     def grows(self, turn: int) -> bool:
         head = self.head[0]
+        if self.growth != WHOLE_GAME and self._waits(turn):
+            return False
         if self.growth == ON_SECOND_VISIT:
             return bool(head.depth == 0 or self.nodes[self.path[head.depth]].visits > 0)
         if self.growth == ONE_NODE:

@@ -18,6 +18,7 @@ BACKED_UP = -1  # in place of a depth
 ROLLED_OUT = -1  # in place of a number of plies
 ENDED = -2  # likewise, where the game ends in a tree that keeps no proofs
 MAX_PLIES = UNKNOWN_LENGTH  # stands for that many or more, and for an unknown number
+_ACTIONS = 1024  # actions that differ by a multiple of this share their count of outcomes
 
 # A node's children are adjacent, in random order. Values are player 0's.
 NODE_FIELDS = [
@@ -61,6 +62,7 @@ def tree_buffers(
         "nodes": nodes,
         "path": path,
         "line": np.empty(longest, np.int64),
+        "outcomes": np.zeros(_ACTIONS, np.int64),
         "rng": new_rng(),
         "head": scalars(
             used=0,
@@ -81,6 +83,7 @@ class Tree(Compiled):
     nodes: Records
     path: Ints  # the nodes of the current simulation, from the root
     line: Ints  # the actions between them
+    outcomes: Ints  # [_ACTIONS] how many chance last had after each action
     rng: Rng
     head: Records
 
@@ -139,6 +142,10 @@ class Tree(Compiled):
             return BACKED_UP
         return depth
 
+    def _expected_outcomes(self) -> int:
+        """How many chance is likely to have at the end of the path, before they are listed."""
+        return int(self.outcomes[self.nodes[self.path[self.head[0].depth]].action % _ACTIONS])
+
     def _chance_quantile(self, node: Record) -> float:
         """Where among a chance node's probabilities its next outcome lies."""
         return uniform(self.rng)
@@ -167,6 +174,7 @@ class Tree(Compiled):
         for move in range(count):
             self._reset(self.nodes[first + move], moves[move])
         if turn == CHANCE:
+            self.outcomes[node.action % _ACTIONS] = count
             for move in range(count):
                 self.nodes[first + move].score = priors[move]
             child = self._draw(node)

@@ -1,5 +1,7 @@
 """The boards of games that are not compiled: any game through its states, and OpenSpiel's."""
 
+import contextlib
+import itertools
 import math
 import operator
 import random
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyspiel
 
+from plywise.core.collector import no_collections
 from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Floats, Ints
 from plywise.games.pickling import once_per_game
@@ -24,6 +27,11 @@ from plywise.games.protocol import (
     utility_range,
     value_of,
 )
+from plywise.games.spiel.chance import WIDE
+from plywise.games.spiel.lengths import most_moves
+
+_MOST_OVERRUN = 1.2e-3  # seconds, by a roll-out four times as long as usual
+_SECONDS_PER_OUTCOME = 3e-7  # to list it
 
 
 class StateBoard:
@@ -31,7 +39,7 @@ class StateBoard:
 
     def __init__(self, game: Any) -> None:
         self._game = game
-        self._utilities = utility_range(game)
+        self._utilities, self._most_moves = utility_range(game), most_moves(game)
         self.moves: Ints = np.zeros(1, np.int64)
         self.priors: Floats = np.zeros(1)
         self._turn = OVER
@@ -47,15 +55,19 @@ class StateBoard:
             if perf_counter() > self._deadline:
                 raise OutOfTimeError
             state.apply_action(action)
-        self._turn = turn_of(state)
-        return self._turn
+        return self._arrive(turn_of(state))
 
     def play(self, action: int) -> int:
         if perf_counter() > self._deadline:
             raise OutOfTimeError
         self.state.apply_action(action)
-        self._turn = turn_of(self.state)
-        return self._turn
+        return self._arrive(turn_of(self.state))
+
+    def _arrive(self, turn: int) -> int:
+        if self._most_moves < math.inf and self.state.move_number() >= self._most_moves:
+            turn = OVER
+        self._turn = turn
+        return turn
 
     def legal(self) -> int:
         if self._turn == CHANCE:
@@ -102,33 +114,55 @@ class NativeBoard(StateBoard):
         self._half_sum = game.utility_sum() / 2
         self._span = self._utilities[1] - self._utilities[0]
         self._rollout_seconds = _rollout_seconds(game)
+        self._has_wide_chance = game.max_chance_outcomes() > WIDE
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         super().load(state, seed, deadline)
         self._search = _rollout_bot(self._game, seed).mcts_search
         # Nothing can interrupt C++, so slow games go move by move as the deadline nears.
-        slow = self._rollout_seconds > 3e-4
-        self._native_until = deadline - 4 * self._rollout_seconds if slow else math.inf
+        self._native_until = deadline + _MOST_OVERRUN - 4 * self._rollout_seconds
+        # Nor does C++ stop at the most moves that it can hold.
+        if self._most_moves < math.inf and state.move_number() > self._most_moves / 2:
+            self._native_until = -math.inf
 
     def follow(self, line: Ints, depth: int) -> int:
         # A move in C++ is too quick to be worth a look at the clock.
         state = self.state = self._root.clone()
         for action in line[:depth].tolist():
             state.apply_action(action)
-        turn = self._turn = OVER if state.is_terminal() else state.current_player()
-        return turn
+        return self._arrive(OVER if state.is_terminal() else state.current_player())
 
     def play(self, action: int) -> int:
         if perf_counter() > self._deadline:
             raise OutOfTimeError
         state = self.state
         state.apply_action(action)
-        turn = self._turn = OVER if state.is_terminal() else state.current_player()
-        return turn
+        return self._arrive(OVER if state.is_terminal() else state.current_player())
+
+    def legal(self) -> int:
+        if self._turn != CHANCE or not self._has_wide_chance:
+            return super().legal()
+        count = len(self.state.legal_actions())
+        if perf_counter() + _SECONDS_PER_OUTCOME * count > self._deadline:
+            raise OutOfTimeError
+        with no_collections():  # which so many new pairs would set off
+            pairs = itertools.chain.from_iterable(self.state.chance_outcomes())
+            table = np.fromiter(pairs, float).reshape(-1, 2)
+        self.moves, self.priors = table[:, 0].astype(np.int64), table[:, 1].copy()
+        return len(table)
 
     def rollout(self) -> float:
         if perf_counter() > self._native_until:
             return super().rollout()
+        try:
+            return self._native_rollout()
+        except pyspiel.SpielError:
+            if self._most_moves == math.inf:
+                raise
+            self._native_until = -math.inf
+            return 0.5
+
+    def _native_rollout(self) -> float:
         while self._turn == CHANCE:  # the bot cannot start at a chance node
             self.play(random_action(self.state, CHANCE, self._rng))
         if self._turn == OVER:
@@ -150,6 +184,7 @@ def _rollout_seconds(game: Any) -> float:
     seconds: list[float] = []
     while len(seconds) < 3 or (len(seconds) < 30 and sum(seconds) < 0.01):
         state, started = game.new_initial_state(), perf_counter()
-        pyspiel.evaluate_bots(state, bots, len(seconds))
+        with contextlib.suppress(pyspiel.SpielError):  # a search will meet it, and say so
+            pyspiel.evaluate_bots(state, bots, len(seconds))
         seconds.append(perf_counter() - started)
     return statistics.median(seconds)

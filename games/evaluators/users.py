@@ -1,29 +1,25 @@
-"""A user's evaluator: a heuristic, a policy or a network. Its answers are checked."""
+"""A user's evaluator: a heuristic, a policy or a network."""
 
 import functools
 import inspect
 import math
 from collections.abc import Sequence
 from time import perf_counter
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pyspiel
 
-from plywise.core.errors import OutOfTimeError, PlywiseError, SpecError, quoted
+from plywise.core.errors import OutOfTimeError, SpecError
 from plywise.core.jit import Floats
 from plywise.core.options import check_call
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import construct, import_factory
 from plywise.games.boards.state_board import StateBoard
 from plywise.games.export.evaluator import NativeEvaluator
-from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action, utility_range
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action
 
-_SLACK = 1e-5  # of the payoffs' range, for the rounding of single-precision networks
-
-
-class EvaluatorError(PlywiseError):
-    """An evaluator gave an answer that cannot be true."""
+from .answers import Answers
 
 
 class UsersEvaluator:
@@ -33,7 +29,7 @@ class UsersEvaluator:
         self.name, self.evaluator = _made(source, game, seed % 2**31)
         if isinstance(self.evaluator, pyspiel.Evaluator):
             self.evaluator = NativeEvaluator(self.evaluator, game)
-        self._utilities = utility_range(game)
+        self._answers = Answers(self.name, type(self.evaluator), game)
         offers = {m for m in ("evaluate", "evaluate_batch", "prior") if _has(self.evaluator, m)}
         self.has_prior, self._batches = "prior" in offers, "evaluate_batch" in offers
         self._singly = "evaluate" in offers
@@ -41,55 +37,23 @@ class UsersEvaluator:
             raise SpecError(f"The evaluator {self.name} has no method evaluate(state).")
 
     def value(self, state: Any) -> float:
-        return (
-            self._scaled(self.evaluator.evaluate(state))
-            if self._singly
-            else self.values([state])[0]
-        )
+        if self._singly:
+            return self._answers.value(self.evaluator.evaluate(state))
+        return self.values([state])[0]
 
     def values(self, states: list[Any], deadline: float = math.inf) -> list[float]:
         if not self._batches:
             return [self._in_time(deadline).value(state) for state in states]
         answers = self._in_time(deadline).evaluator.evaluate_batch(list(states))
-        if not hasattr(answers, "__len__") or len(answers) != len(states):
-            given = len(answers) if hasattr(answers, "__len__") else quoted(answers)
-            self._refuse(f"gave {given} as the length of a batch of {len(states)} states")
-        return [self._scaled(answer) for answer in answers]
+        return self._answers.values(answers, len(states))
 
     def _in_time(self, deadline: float) -> "UsersEvaluator":
         if perf_counter() > deadline:
             raise OutOfTimeError
         return self
 
-    def _scaled(self, answer: Any) -> float:
-        low, high = self._utilities
-        try:
-            first, second = map(float, answer)
-        except (TypeError, ValueError):
-            self._refuse(f"gave {quoted(answer)}, not a payoff for each of the two players")
-        slack = _SLACK * (high - low)
-        if not (low - slack <= first <= high + slack and low - slack <= second <= high + slack):
-            self._refuse(f"gave [{first}, {second}], but payoffs are from {low:g} to {high:g}")
-        return min(max(0.5 + (first - second) / (2 * (high - low)), 0.0), 1.0)
-
     def prior(self, state: Any, actions: Sequence[int]) -> Floats:
-        """The probability of each of the legal `actions`. Those left out get none."""
-        answer = self.evaluator.prior(state)
-        try:
-            pairs = answer.items() if hasattr(answer, "items") else answer
-            given = {action: float(probability) for action, probability in pairs}
-        except (TypeError, ValueError):
-            self._refuse(f"gave the prior {quoted(answer)}, not (action, probability) pairs")
-        prior: Floats = np.array([given.pop(action, 0.0) for action in actions])
-        for action in (action for action, probability in given.items() if probability):
-            self._refuse(f"gave a prior to action {action}, which is not legal")
-        if not (prior.min() >= 0 and 0 < prior.sum() < math.inf):
-            self._refuse(f"gave the prior {quoted(prior.tolist())}, which are not probabilities")
-        prior /= prior.sum()
-        return prior
-
-    def _refuse(self, fault: str) -> NoReturn:
-        raise EvaluatorError(f"The evaluator {self.name} {fault}.") from None
+        return self._answers.prior(self.evaluator.prior(state), actions)
 
 
 def _has(evaluator: Any, method: str) -> bool:
@@ -100,8 +64,8 @@ def _has(evaluator: Any, method: str) -> bool:
 
 
 class _Function:
-    def __init__(self, evaluate: Any) -> None:
-        self.evaluate = evaluate
+    def __init__(self, evaluate: Any, prior: Any) -> None:
+        self.evaluate, self.prior = evaluate, prior
 
 
 def _made(source: Any, game: Any, seed: int) -> tuple[str, Any]:
@@ -113,10 +77,14 @@ def _made(source: Any, game: Any, seed: int) -> tuple[str, Any]:
     else:
         named = getattr(source, "func", source)
         name = str(Spec(getattr(named, "__name__", type(named).__name__)))
-    if not callable(source) or (not isinstance(source, type) and _has(source, "evaluate")):
+    is_object = not isinstance(source, type)
+    evaluates = is_object and (_has(source, "evaluate") or _has(source, "evaluate_batch"))
+    if evaluates or not callable(source):
+        check_call(name, lambda: source, options)
         return name, source
+    is_network = is_object and _has(source, "forward")  # as in PyTorch, where a call goes there
     try:
-        parameters = inspect.signature(source).parameters
+        parameters = inspect.signature(source.forward if is_network else source).parameters
     except ValueError:  # a native class has no signature
         if source is pyspiel.RandomRolloutEvaluator:
             options = {"n_rollouts": 1, "seed": seed} | options
@@ -124,7 +92,9 @@ def _made(source: Any, game: Any, seed: int) -> tuple[str, Any]:
     first = next(iter(parameters.values()), None)
     check_call(name, source, options)
     if first and first.name == "state":
-        return name, _Function(functools.partial(source, **options))
+        return name, _Function(functools.partial(source, **options), getattr(source, "prior", None))
+    if is_network:
+        return name, source
     dice = np.random.RandomState(seed)
     offered = {"game": game, "seed": seed, "rng": dice, "random_state": dice}
     wanted = {key: value for key, value in offered.items() if key in parameters}

@@ -47,6 +47,11 @@ def parameters_of(game: Any) -> Parameters:
     return {**game.get_parameters(), "name": game.get_type().short_name}
 
 
+def with_defaults(game: Any) -> Parameters:
+    """All of a game's parameters. OpenSpiel lists one only once the rules have read it."""
+    return {**game.get_type().parameter_specification, **game.get_parameters()}
+
+
 def as_given(parameters: Parameters, printed: str) -> Parameters:
     """The parameters that show in a game's `printed` name, which omits those left to default."""
     return {

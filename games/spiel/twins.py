@@ -14,6 +14,7 @@ from plywise.games.rules.state import RulesState
 
 from .catalogue import is_native
 from .misere import Misere
+from .parameters import with_defaults
 
 
 def twin_of(game: Any) -> Rules | None:
@@ -38,7 +39,7 @@ def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> Rules 
     if module is None:
         return None
     # Some defaults follow from other parameters, and only the loaded game has them all.
-    rules: Any = module.twin(pyspiel.load_game(name, dict(given)).get_parameters())
+    rules: Any = module.twin(with_defaults(pyspiel.load_game(name, dict(given))))
     if rules and misere:
         rules = rules.in_misere() if hasattr(rules, "in_misere") else Misere(rules)
     return rules if isinstance(rules, Rules) else None
@@ -84,4 +85,4 @@ class Follower:
 
 
 def _parameters(game: Any) -> Any:
-    return is_native(game) and (game.get_type().short_name, game.get_parameters())
+    return is_native(game) and (game.get_type().short_name, with_defaults(game))

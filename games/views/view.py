@@ -18,6 +18,7 @@ import pyspiel
 
 from plywise.games.protocol import CHANCE, move_name, turn_of
 from plywise.games.registry import name_in_library, part_of
+from plywise.games.spiel.parameters import with_defaults
 
 from . import own_cells
 from .diagram import Diagram
@@ -85,7 +86,7 @@ def own_name(state: Any, action: int) -> str:
 
 
 def _openspiel_view(game: Any) -> View:
-    name, options = game.get_type().short_name, game.get_parameters()
+    name, options = game.get_type().short_name, with_defaults(game)
     if name not in _WRAPPERS:
         return View(part_of(name, "board"), options)
     inner = dict(options["game"])

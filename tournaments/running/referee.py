@@ -24,6 +24,7 @@ from plywise.games.protocol import (
     value_of,
     with_seed,
 )
+from plywise.games.spiel.lengths import most_moves
 from plywise.games.views.notation import Echo, play_moves
 from plywise.tournaments.entrants import Entrant, GameEntry
 from plywise.tournaments.errors import TournamentError
@@ -101,7 +102,8 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
             seat.set_up(game, state.clone(), agents)
             journal.watch(REFEREE, rules.timeout)
         _freeze_after({(match.arena, entrant) for entrant in match.players})
-        while (turn := turn_of(state)) != OVER and journal.length < rules.max_moves:
+        longest = min(rules.max_moves, most_moves(game))
+        while (turn := turn_of(state)) != OVER and journal.length < longest:
             if turn == CHANCE:
                 action = random_action(state, turn, rng)
                 journal.add(action, CHANCE, "chance")

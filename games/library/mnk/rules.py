@@ -7,7 +7,6 @@ from plywise.games.library.common.lines import InARow, fits
 
 
 def twin(parameters: Mapping[str, Any]) -> InARow | None:
-    shape = parameters["n"], parameters["m"]
-    length = parameters.get("k", 5)  # OpenSpiel lists the default only once a move is made
+    shape, length = (parameters["n"], parameters["m"]), parameters["k"]
     known = parameters.keys() <= {"m", "n", "k"}
     return InARow(shape, length) if known and fits(shape, length) else None

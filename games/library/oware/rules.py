@@ -26,7 +26,7 @@ from plywise.games.library.common.sowing import (
 from plywise.games.protocol import OVER, for_player
 from plywise.games.rules.contract import Rules
 
-MAX_MOVES = 1000  # OpenSpiel fails on a longer game
+FAILS_AFTER = 1000  # moves: OpenSpiel raises an error in a longer game
 
 
 class Oware(Rules):
@@ -42,7 +42,7 @@ class Oware(Rules):
 
     def start(self) -> dict[str, Any]:
         rows = dict.fromkeys(["own", "other"], self.full_row)
-        return {**rows, "own_score": 0, "other_score": 0, **repetition_fields(MAX_MOVES + 1)}
+        return {**rows, "own_score": 0, "other_score": 0, **repetition_fields(FAILS_AFTER + 1)}
 
     def playable(self, now: Record) -> Any:
         """An opponent without seeds must be fed."""
@@ -73,7 +73,7 @@ class Oware(Rules):
         now.own_score, now.other_score = now.other_score, now.own_score + captured
         if captured:
             forget(now)
-        stuck = not self.playable(now) or seen(now, self.board(now)) or now.boards > MAX_MOVES
+        stuck = not self.playable(now) or seen(now, self.board(now)) or now.boards > FAILS_AFTER
         if stuck or now.other_score > self.half:
             result = result_of(now.own_score + total(now.own) - self.half)
             now.turn, now.value = OVER, for_player(result, now.turn)

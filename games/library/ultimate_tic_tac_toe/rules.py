@@ -84,7 +84,9 @@ class UltimateTicTacToe(Rules):
         if own >> board & 1:
             return self.gaps(now, player, board)
         empty, theirs = self.empty(now, board), self.match_points(now, 1 - player) & ~(1 << board)
-        return (empty & now.open & ~theirs or empty) if theirs else empty
+        safe = empty & now.open & ~theirs
+        # A move that stays on this board may lose even sooner than those that are left out.
+        return safe if theirs and safe & ~(1 << board) else empty
 
     def promising_moves(self, now: Record, moves: Ints) -> int:
         return list_bits(self.sound(now), moves, 0, 0)

@@ -122,7 +122,10 @@ def test_openspiels_evaluators_work_as_they_are(name):
         ("evaluate", 0.5, "a payoff for each"),
         ("prior", [(1, 0.5), (9, 0.5)], "action 9, which is not legal"),
         ("prior", [(1, math.nan)], "not probabilities"),
+        ("evaluate", np.zeros(3), "a payoff for each"),
+        ("evaluate", {0: 1, 1: -1}, "a payoff for each"),
         ("evaluate_batch", [], "length of a batch"),
+        ("evaluate_batch", np.array(0.5), "not two payoffs for each state"),
     ],
 )
 def test_an_answer_that_cannot_be_true_names_the_evaluator(method, answer, words):

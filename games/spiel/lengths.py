@@ -1,0 +1,25 @@
+"""Games in which legal play can go on for longer than OpenSpiel 2.0 allows.
+
+Their `rules` in `games/library` have `FAILS_AFTER`. `scripts/sweep_openspiel.py` looks for more.
+"""
+
+import math
+from typing import Any
+
+import pyspiel
+
+from plywise.games.registry import part_of
+
+from .catalogue import is_in_python, rules_of
+from .parameters import parameters_of, wrapped_in
+
+
+def most_moves(game: Any) -> float:
+    """The moves after which `game` raises an error instead of ending. It then counts as drawn."""
+    if not isinstance(game := rules_of(game), pyspiel.Game) or is_in_python(game):
+        return math.inf
+    layers = [parameters_of(game), *wrapped_in(parameters_of(game))]
+    openings = ";".join(layer.get("history", "") for layer in layers)  # as `start_at` has
+    played = len(list(filter(None, openings.split(";"))))
+    modules = [part_of(layer["name"], "rules") for layer in layers]
+    return min(getattr(module, "FAILS_AFTER", math.inf) for module in modules) - played
