@@ -14,7 +14,7 @@ from plywise.games.views.diagram import LETTERS, Cell, Diagram, Place
 from plywise.games.views.pictures import after, plain_picture
 from plywise.games.views.view import view_of
 
-_INKS = {
+_PIECE_STYLES = {
     "red": "bold red",
     "yellow": "bold yellow",
     "blue": "bold bright_blue",
@@ -23,7 +23,7 @@ _INKS = {
 }
 # Black and white pieces need a ground, whatever the terminal's own colours are.
 _WOOD = ("on color(137)", "on color(137)")
-_GROUNDS = {"chequered": ("on color(137)", "on color(94)"), "felt": ("on color(28)",) * 2}
+_BACKGROUNDS = {"chequered": ("on color(137)", "on color(94)"), "felt": ("on color(28)",) * 2}
 _LABEL = "cyan"
 
 
@@ -61,7 +61,7 @@ def piece(console: Console, diagram: Diagram, player: int) -> Text:
     if "black" in diagram.colours:
         return Text(colour)
     discs = diagram.layout in ("holes", "hexagons") or "stone" in shapes
-    return Text("●" if discs else LETTERS[player], _INKS[colour])
+    return Text("●" if discs else LETTERS[player], _PIECE_STYLES[colour])
 
 
 def _latest_diagram(start: Any, actions: Sequence[int], turns: list[int]) -> Diagram | None:
@@ -99,7 +99,7 @@ class _Drawing:
         return Text("\n").join([*self._joined(), *caption])
 
     @property
-    def _roomy(self) -> bool:
+    def _has_margins(self) -> bool:
         return self._pitch >= self._content + 2
 
     def _lay_out(self) -> None:
@@ -108,16 +108,16 @@ class _Drawing:
             self._put(place, self._cell(place, cell))
         digits = max(map(len, (*diagram.above, *diagram.below)), default=0)
         for (row, column), label, of_row in diagram.labels():
-            style = _INKS[diagram.colours[of_row]] if diagram.shores else _LABEL
+            style = _PIECE_STYLES[diagram.colours[of_row]] if diagram.shores else _LABEL
             if of_row:
                 self._put((row, column + 1), Text(f"{label} ", style), -len(label) - 1)
-            elif self._roomy and digits < self._pitch:
+            elif self._has_margins and digits < self._pitch:
                 self._put((row, column), Text(label.rjust(self._content + 1), style))
             elif diagram.slant:
                 self._put((row, column), Text(label[-1], style))
             else:  # written downwards
                 for down, digit in enumerate(label.rjust(digits), 1 - digits if row < 0 else 0):
-                    self._put((row + down, column), Text(digit, style), int(self._roomy))
+                    self._put((row + down, column), Text(digit, style), int(self._has_margins))
 
     def _put(self, place: Place, text: Text, shift: int = 0) -> None:
         row, column = place
@@ -141,18 +141,18 @@ class _Drawing:
     def _cell(self, place: Place, cell: Cell) -> Text:
         diagram, face = self._diagram, cell.text
         marks = "[]" if place in diagram.line else "()" if place in (diagram.last or ()) else "  "
-        grounds = _GROUNDS.get(diagram.layout, _WOOD) if "black" in diagram.colours else None
-        ink = _INKS[diagram.colours[cell.owner]] if cell.owner is not None else ""
-        if grounds:
-            ink = f"{ink or 'color(236)'} {grounds[sum(place) % 2]}"
+        shades = _BACKGROUNDS.get(diagram.layout, _WOOD) if "black" in diagram.colours else None
+        style = _PIECE_STYLES[diagram.colours[cell.owner]] if cell.owner is not None else ""
+        if shades:
+            style = f"{style or 'color(236)'} {shades[sum(place) % 2]}"
         elif cell.shape == "empty":
-            ink = "dim"
-        if not self._roomy:
+            style = "dim"
+        if not self._has_margins:
             if marks != "  " and diagram.layout == "chequered":  # where capitals are other pieces
-                ink += " reverse"
+                style += " reverse"
             elif marks != "  " and face in tuple(LETTERS):
                 face = face.upper()
-            return Text(face + " " * (self._pitch - cell_len(face)), ink)
+            return Text(face + " " * (self._pitch - cell_len(face)), style)
         if self._coloured and cell.shape == "stone":
             face = cell.glyph or "●"
         elif self._coloured:
@@ -160,4 +160,4 @@ class _Drawing:
             face = " " if bare else cell.glyph or face
         face = " " * (self._content - cell_len(face)) + face
         marks = face * 2 if cell.shape == "across" and marks == "  " else marks
-        return Text(f"{marks[0]}{face}{marks[1]}", ink)
+        return Text(f"{marks[0]}{face}{marks[1]}", style)

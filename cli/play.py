@@ -29,7 +29,7 @@ def play(
     from plywise.games import SpecError
 
     from . import saved_games
-    from .table_game import TableGame
+    from .terminal_game import TerminalGame
 
     if load and (game or seat or seed is not None or position is not None):
         raise SpecError("A saved game has its own --game, --position, --seat and --seed.")
@@ -54,7 +54,7 @@ def play(
         sys.stdin.reconfigure(errors="replace")
     try:
         first = derive_seed(record.seed) % 2 == 0 if seat == "random" else seat == "first"
-        TableGame(record, first).play()
+        TerminalGame(record, first).play()
     except KeyboardInterrupt:
         print("\nGoodbye.")
         raise typer.Exit(130) from None

@@ -29,7 +29,9 @@ class Searchable:
         elif isinstance(game, Rules):
             rules = game if type(game.new_initial_state()) is RulesState else None
         elif hasattr(type(game), "compiled_rules"):
-            rules = self.source.compiled_rules()
+            if (rules := self.source.compiled_rules()) is not None:
+                with compiling_for(game=game):
+                    rules.from_state(game.new_initial_state())  # now, and not on a move's clock
         elif rules := twin_of(game):
             with compiling_for(game=game):
                 self._follower = Follower(game, rules)

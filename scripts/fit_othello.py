@@ -22,7 +22,7 @@ def game_rows(seed: int) -> list[list[float]]:
         if state.move_number() < opening and rng.random() < RANDOM_PLIES / opening:
             state.apply_action(rng.choice(state.legal_actions()))
             continue
-        if state.move_number() >= opening and state.now.options:
+        if state.move_number() >= opening and state.now.mobility:
             seen.append(state.now)
         state.apply_action(agent.choose(state, Budget(rollouts=SIMULATIONS)).action)
     rows = []
@@ -44,8 +44,8 @@ if __name__ == "__main__":
     results, inputs = table[:, 0], table[:, 1:]
     weights, ridge = np.zeros(inputs.shape[1]), 10 * np.eye(inputs.shape[1])
     for _ in range(10):  # Newton's method
-        odds = expit(inputs @ weights)
-        curvature = (inputs.T * odds * (1 - odds)) @ inputs + ridge
-        weights += np.linalg.solve(curvature, inputs.T @ (results - odds) - ridge @ weights)
+        predicted = expit(inputs @ weights)
+        curvature = (inputs.T * predicted * (1 - predicted)) @ inputs + ridge
+        weights += np.linalg.solve(curvature, inputs.T @ (results - predicted) - ridge @ weights)
     for stage in weights.reshape(3, -1).round(3).tolist():
         print(f"{stage},")

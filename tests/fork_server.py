@@ -30,7 +30,7 @@ IMPORTED = [
     "rich.table",
     "scipy.optimize",
     "tqdm.auto",
-    "plywise.cli.table_game",
+    "plywise.cli.terminal_game",
     "plywise.core.compiler.machine_code",
     "plywise.tournaments.report.files",
     "plywise.tournaments.running.worker",

@@ -36,7 +36,7 @@ class Book:
     """
 
     def __init__(
-        self, sources: Any, position: str | None, arenas: Sequence[GameEntry], games: Any
+        self, sources: Any, position: str | None, entries: Sequence[GameEntry], games: Any
     ) -> None:
         self._openings: list[Opening] = []
         most = _LEAST_KEPT
@@ -50,7 +50,7 @@ class Book:
                     raise TournamentError(
                         "A file of openings says where its games start. Give it or a position."
                     )
-                read = _read(Path(source).expanduser(), arenas, most + 1)
+                read = _read(Path(source).expanduser(), entries, most + 1)
                 self._openings += read[:most]
                 if len(read) > most and kept is None:
                     kept = len(self._openings)
@@ -75,8 +75,8 @@ class Book:
         }
 
 
-def _read(path: Path, arenas: Sequence[GameEntry], most: int) -> list[Opening]:
-    readings = [read_openings(path, game_of(arena), most) for arena in arenas]
+def _read(path: Path, entries: Sequence[GameEntry], most: int) -> list[Opening]:
+    readings = [read_openings(path, game_of(entry), most) for entry in entries]
     if any(reading != readings[0] for reading in readings):
         raise TournamentError(f"{path} means other openings in each game. Play one game at a time.")
     return readings[0] if readings else []

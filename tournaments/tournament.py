@@ -72,15 +72,15 @@ class Tournament:
         out: str | os.PathLike[str] | None = None,
         retry_forfeits: bool = False,
     ) -> None:
-        self._arenas = [game_entry_from(one) for one in listed(game)]
+        self._game_entries = [game_entry_from(one) for one in listed(game)]
         self._entrants = entrants_from(agents if isinstance(agents, Mapping) else listed(agents))
         self._controls = controls_from(time, rollouts, clock) or [Budget(seconds=0.01)]
         games = (100_000 if sprt else 20) if games is None else games
-        self._book = Book(openings, position, self._arenas, games)
+        self._book = Book(openings, position, self._game_entries, games)
         labels = {entrant.label: entrant.written for entrant in self._entrants}
         self._settings = Settings.of(
             {
-                "game": [arena.name for arena in self._arenas],
+                "game": [entry.name for entry in self._game_entries],
                 "agents": labels,
                 "budgets": [str(control) for control in self._controls],
                 "games": games,
@@ -146,7 +146,7 @@ class Tournament:
 
     def _matches(self, is_wanted: Callable[[str], bool]) -> Iterator[Match]:
         entrants = {entrant.label: entrant for entrant in self._entrants}
-        return matches(self._settings, self._arenas, self._controls, entrants, is_wanted)
+        return matches(self._settings, self._game_entries, self._controls, entrants, is_wanted)
 
     def _play(
         self, wanted: Iterator[Match], progress: Progress
@@ -154,7 +154,7 @@ class Tournament:
         """The games as they end. Each is counted once the caller has stored it."""
         if (first := next(wanted, None)) is None:
             return
-        trials = list(itertools.product(self._arenas, self._entrants))
+        trials = list(itertools.product(self._game_entries, self._entrants))
         check = Check(trials, self._book.unproved, rules_of(self._settings))
         tracebacks = FirstTracebacks(self._out)
         try:

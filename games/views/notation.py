@@ -13,7 +13,7 @@ from plywise.core.errors import IllegalMoveError, quoted
 from plywise.games.protocol import actions_of, turn_of
 
 from .pictures import after, plain_picture
-from .spelling import SEPARATORS, Actions, end_of_name, loosely, nearest
+from .spelling import SEPARATORS, Actions, end_of_name, match_loosely, nearest
 from .view import own_name, view_of
 
 Echo = Callable[[str], object]  # is told how a bare number was understood
@@ -121,7 +121,7 @@ def _longest_move(state: Any, text: str) -> tuple[Actions, str]:
     numbered = any(name.strip().lstrip("-").isdigit() for name in names.values())
     if number and (number[1] or not numbered) and (action := int(number[2])) in names:
         return (action,), text[number.end() :]
-    moves, end = loosely(_spellings(state), text)
+    moves, end = match_loosely(_spellings(state), text)
     if not moves:
         raise _UnknownMoveError
     if len(moves) > 1 and isinstance(state, pyspiel.State):  # such as dice used in either order

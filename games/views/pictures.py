@@ -9,7 +9,9 @@ from plywise.games.protocol import picture_of
 from .diagram import EMPTY, STONES, Cell, Place, square_name
 
 Options = Mapping[str, Any]  # a game's parameters
-Whole = tuple[str, tuple[int, ...]]  # a move of several steps: how it is written, and its actions
+WholeMove = tuple[
+    str, tuple[int, ...]
+]  # a move of several steps: how it is written, and its actions
 
 
 def plain_picture(state: Any) -> str:
@@ -58,7 +60,7 @@ def after(state: Any, *actions: int) -> Any:
     return child
 
 
-def journey(places: Iterable[Place], rows: int, captures: int) -> list[str]:
+def spell_path(places: Iterable[Place], rows: int, captures: int) -> list[str]:
     """A piece's way over the board, as a7-b6 and as a7xb6. The one that fits comes first."""
     names = [square_name(place, rows) for place in places]
     return [sign.join(names) for sign in ("x-" if captures else "-x")]

@@ -31,7 +31,7 @@ def end_of_name(name: str, text: str, ignore_case: bool) -> int:
     return end if text[end : end + 1] in SEPARATORS else 0
 
 
-def loosely(spellings: Spellings, text: str) -> tuple[list[Actions], int]:
+def match_loosely(spellings: Spellings, text: str) -> tuple[list[Actions], int]:
     """The longest moves that `text` starts with, and where they end.
 
     Only words and numbers count, so a7b6, a7-b6 and a7 b6! are the same.

@@ -22,7 +22,7 @@ from plywise.games.spiel.parameters import with_defaults
 
 from . import own_cells
 from .diagram import Diagram
-from .pictures import Options, Whole
+from .pictures import Options, WholeMove
 
 # These pass on the drawing and the actions of the game inside them.
 _WRAPPERS = {"add_noise", "misere", "start_at", "zerosum"}
@@ -47,7 +47,7 @@ class View:
         """A move as it is shown, in the board's coordinates."""
         return next(self.spellings(state, action))
 
-    def whole_moves(self, state: Any) -> list[Whole]:
+    def whole_moves(self, state: Any) -> list[WholeMove]:
         whole_moves = getattr(self.module, "whole_moves", None)
         return list(whole_moves(state, self.options)) if whole_moves else []
 

@@ -37,7 +37,7 @@ def _ratings_chart(summary: Summary, width: float) -> str:
     figure = Figure(figsize=(width, 0.9 + 0.32 * len(rated)), layout="constrained")
     axes = figure.subplots()
     rows = range(len(rated))
-    axes.errorbar([s["elo"] for s in rated], rows, xerr=_reaches(rated), fmt="o", capsize=3)
+    axes.errorbar([s["elo"] for s in rated], rows, xerr=_error_bars(rated), fmt="o", capsize=3)
     axes.set_yticks(rows, [_short(standing["agent"], int(5 * width)) for standing in rated])
     axes.set_ylim(len(rated) - 0.5, -0.6)
     axes.set_xlabel("Elo, with 95% intervals")
@@ -65,7 +65,7 @@ def _ladder_chart(summary: Summary, game: str, width: float) -> str:
         rated = list(found.values())
         style = "o-" if index < 10 else "s--"
         elos = [standing["elo"] for standing in rated]
-        lines.append(axes.errorbar(list(found), elos, _reaches(rated), fmt=style, capsize=2))
+        lines.append(axes.errorbar(list(found), elos, _error_bars(rated), fmt=style, capsize=2))
     axes.set_xticks(range(len(sections)), [section["budget"] for section in sections])
     axes.tick_params(axis="x", labelrotation=45 * (len(sections) > width))
     axes.set(title=_short(game, int(9 * width)), ylabel="Elo among the entrants at that budget")
@@ -77,7 +77,7 @@ def _ladder_chart(summary: Summary, game: str, width: float) -> str:
     return _svg(figure)
 
 
-def _reaches(rated: list[Summary]) -> list[list[float]]:
+def _error_bars(rated: list[Summary]) -> list[list[float]]:
     return [[s["elo"] - s["elo_low"] for s in rated], [s["elo_high"] - s["elo"] for s in rated]]
 
 

@@ -62,11 +62,11 @@ def _csv(rows: Iterable[dict[str, Any]]) -> str:
     for number, row in enumerate(rows):
         if not number:
             writer.writerow(row)
-        writer.writerow(map(_inert, row.values()))
+        writer.writerow(map(_without_formula, row.values()))
     return text.getvalue()
 
 
-def _inert(cell: Any) -> Any:
+def _without_formula(cell: Any) -> Any:
     """An apostrophe stops a spreadsheet from running text as a formula."""
     formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if formula else cell

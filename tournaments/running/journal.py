@@ -80,7 +80,7 @@ class Journal:
         _, _, seeded_layout = _GAME.unpack_from(self._memory, _WATCH.size)
         return {
             "id": match.id,
-            "game": match.arena.name,
+            "game": match.game.name,
             "budget": str(match.control),
             "pair": match.pair,
             "players": [player.label for player in match.players],

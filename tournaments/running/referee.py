@@ -63,22 +63,22 @@ def checks_for(request: Check, workers: int) -> list[Check]:
 
 def check(request: Check, journal: Journal) -> None:
     rules, starts = request.rules, dict[GameEntry, State]()
-    for index, (arena, entrant) in enumerate(request.trials):
-        if arena not in starts:
+    for index, (entry, entrant) in enumerate(request.trials):
+        if entry not in starts:
             for opening in request.openings:
                 journal.watch(REFEREE, rules.set_up)
-                starts[arena], _ = _opened(
-                    _load(arena), opening, rules, random.Random(0), _log.info
+                starts[entry], _ = _opened(
+                    _load(entry), opening, rules, random.Random(0), _log.info
                 )
-            utility_range(_load(arena))
-        state = starts[arena].clone()
+            utility_range(_load(entry))
+        state = starts[entry].clone()
         journal.watch(index, rules.set_up)
         try:
-            with agent_for(entrant, _load(arena), 0, state):
+            with agent_for(entrant, _load(entry), 0, state):
                 pass
         except BaseException as error:
             reason = error if isinstance(error, PlywiseError) else describe(error)
-            raise TournamentError(f"{entrant.label} cannot play {arena.name}: {reason}") from error
+            raise TournamentError(f"{entrant.label} cannot play {entry.name}: {reason}") from error
         journal.watch(REFEREE, rules.set_up)
     _freeze_after(set(request.trials))
 
@@ -90,9 +90,9 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
     """
     rules, rng = match.rules, random.Random(match.seed)
     journal.watch(REFEREE, rules.set_up)
-    game = with_seed(_load(match.arena), match.seed)
+    game = with_seed(_load(match.game), match.seed)
     utilities = utility_range(game)
-    journal.describe_game(utilities, game is not _load(match.arena))
+    journal.describe_game(utilities, game is not _load(match.game))
     state, opening = _opened(game, match.opening, rules, rng)
     for action, mover in opening:
         journal.add(action, mover, "opening")
@@ -101,7 +101,7 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
         for seat in seats:
             seat.set_up(game, state.clone(), agents)
             journal.watch(REFEREE, rules.timeout)
-        _freeze_after({(match.arena, entrant) for entrant in match.players})
+        _freeze_after({(match.game, entrant) for entrant in match.players})
         longest = min(rules.max_moves, most_moves(game))
         while (turn := turn_of(state)) != OVER and journal.length < longest:
             if turn == CHANCE:
@@ -121,8 +121,8 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
     return journal.record(match, [float(payoff) for payoff in state.returns()], "normal")
 
 
-def game_of(arena: GameEntry) -> Game:
-    return load_game(pickle.loads(arena.pickled) if arena.pickled else arena.name)
+def game_of(entry: GameEntry) -> Game:
+    return load_game(pickle.loads(entry.pickled) if entry.pickled else entry.name)
 
 
 _load = functools.cache(game_of)

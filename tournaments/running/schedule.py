@@ -36,7 +36,7 @@ class Match:
     """One game to play. The two games of a pair share `seed`: opening, tree and chance."""
 
     id: str
-    arena: GameEntry
+    game: GameEntry
     control: Control
     players: tuple[Entrant, Entrant]
     pair: int
@@ -52,7 +52,7 @@ def rules_of(settings: Settings) -> Rules:
 
 def matches(
     settings: Settings,
-    arenas: list[GameEntry],
+    entries: list[GameEntry],
     controls: list[Control],
     entrants: Mapping[str, Entrant],
     is_wanted: Callable[[str], bool],
@@ -64,11 +64,11 @@ def matches(
         for position, moves in settings.listed_openings or [Opening(None, "")]
     ]
     meetings = [
-        (arena, control, pairing, (identity(arena.name), str(control), *pairing))
-        for arena, control, pairing in itertools.product(arenas, controls, settings.pairings)
+        (entry, control, pairing, (identity(entry.name), str(control), *pairing))
+        for entry, control, pairing in itertools.product(entries, controls, settings.pairings)
     ]
     for pair in range((settings.games + 1) // 2):
-        for arena, control, (one, other), names in meetings:
+        for entry, control, (one, other), names in meetings:
             sharing = names[:1] if settings.shared_openings else names
             for side in range(min(2, settings.games - 2 * pair)):
                 key = ascii((*names, pair, side)).encode()
@@ -78,7 +78,7 @@ def matches(
                 first, second = (other, one) if side else (one, other)
                 yield Match(
                     game_id,
-                    arena,
+                    entry,
                     control,
                     (entrants[first], entrants[second]),
                     pair,

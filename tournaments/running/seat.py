@@ -113,7 +113,7 @@ class Seat:
         """What an exception out of the agent means: its forfeit, or else the end of the run."""
         if isinstance(error, GameError):
             return TournamentError(
-                f"The game {self._match.arena.name} is faulty, "
+                f"The game {self._match.game.name} is faulty, "
                 f"as {self._entrant.label} found: {error}"
             )
         if isinstance(error, EngineError):

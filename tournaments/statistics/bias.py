@@ -33,16 +33,16 @@ def unbiased(likelihood: Likelihood, dispersion: float) -> Unbiased:
     curvature = information + likelihood.virtual_information[players]
     weights = played**-2 / (played**-2).sum()  # the scatter that matters is that of the least known
     deviations = likelihood.best[players] - weights @ likelihood.best[players]
-    luck = weights @ (information / curvature**2) / (weights @ deviations**2 + TINY)
+    noise_share = weights @ (information / curvature**2) / (weights @ deviations**2 + TINY)
     # The share of the true scatter that is left after the virtual draws.
     kept = max(weights @ (information / curvature) ** 2, _LEAST_KEPT)
     # A pairing's only pair cannot tell luck from strength, so it is taken for independent games.
     usual = dispersion if games.counts.mean() > 1.5 else min(dispersion, 1.0)
     most = dispersion + 2 * (dispersion - usual)  # the fit hides much of a lone pair's excess
     shares = (  # of the fitted scatter that is real
-        min(max(1 - usual * luck, 0) / kept, 1),
-        max(1 - most * luck, 0),
-        min(max(1 - min(dispersion, 1) * luck, 0) / kept**2, 1 / kept),
+        min(max(1 - usual * noise_share, 0) / kept, 1),
+        max(1 - most * noise_share, 0),
+        min(max(1 - min(dispersion, 1) * noise_share, 0) / kept**2, 1 / kept),
     )
     exposure = np.minimum(weights @ played / played, 1)  # well-known players stay where they are
     stretches = (np.sqrt(1 + exposure * (share - 1)) - 1 for share in shares)

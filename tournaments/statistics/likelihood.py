@@ -70,17 +70,17 @@ class Likelihood:
         self.covariance = self._inverse_curvature(self.best)
         self.virtual_information = logistic_slope(self.best)
 
-    def surprise(self, contrast: Floats, shift: float) -> float:
+    def root_deviance(self, contrast: Floats, shift: float) -> float:
         """The root of the deviance when the contrast is moved from its estimate by `shift`."""
         start = self.best + shift * self._direction(contrast)
         loss = self._fit(start, self.covariance, 1e-5, contrast)[1]
         return math.sqrt(2 * max(loss - self._least, 0.0))
 
-    def reach(self, contrast: Floats, surprise: float) -> float:
-        """The shift that has this surprise and its sign, by Newton's method on a convex loss."""
-        direction, allowed = self._direction(contrast), surprise**2 / 2
+    def shift_for(self, contrast: Floats, z: float) -> float:
+        """The shift whose signed root of the deviance is `z`, by Newton's method."""
+        direction, allowed = self._direction(contrast), z**2 / 2
         parameters, shift = self.best, 0.0
-        step = surprise * math.sqrt(contrast @ self.covariance @ contrast)
+        step = z * math.sqrt(contrast @ self.covariance @ contrast)
         for _ in range(100):
             start, shift = parameters + step * direction, shift + step
             parameters, loss, gradient = self._fit(start, self.covariance, 1e-3, contrast)

@@ -87,18 +87,18 @@ class Field:
         contrast = self._players[one] - self._players[other]
         lead = float(contrast @ self._best)
         doubt = self._standard_error(contrast, -lead)
-        surprise = self._likelihood.surprise(contrast, -lead)
-        surprise /= math.sqrt(self._variation.dispersion(contrast))
+        z = self._likelihood.root_deviance(contrast, -lead)
+        z /= math.sqrt(self._variation.dispersion(contrast))
         if lead:
-            surprise /= math.hypot(1, surprise / _Z95 * doubt / lead)
-        return NormalDist().cdf(math.copysign(surprise, lead))
+            z /= math.hypot(1, z / _Z95 * doubt / lead)
+        return NormalDist().cdf(math.copysign(z, lead))
 
     def _estimate(self, contrast: Floats) -> Estimate:
         allowed = _Z95 * math.sqrt(self._variation.dispersion(contrast))
         centre = float(contrast @ self._best)
         below, above = (
             math.hypot(
-                self._likelihood.reach(contrast, side * allowed),
+                self._likelihood.shift_for(contrast, side * allowed),
                 self._standard_error(contrast, side),
             )
             for side in (-1, 1)

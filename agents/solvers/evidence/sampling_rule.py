@@ -1,7 +1,7 @@
-"""The sampling rule of `evidence`: sample where the case for the leading move is weakest.
+"""The sampling rule of `evidence`: sample where the evidence for the leading move is weakest.
 
-It works in rounds. A round weighs one claim at one level, over two whole subtrees, and then takes
-enough samples to pay for that, each of which updates only its own path.
+It works in rounds. A round evaluates one claim at one level, over two whole subtrees, and then
+takes enough samples to pay for that, each of which updates only its own path.
 Only the stopping rule proves a claim, so nothing here can cause a wrong answer.
 """
 
@@ -21,7 +21,7 @@ from .e_values import CASH
 from .stopping_rule import StoppingRule
 
 _BATCH = 0.015  # of a leaf's samples so far
-_SHORTEST_ROUND = 0.25  # samples for each node that was weighed
+_SHORTEST_ROUND = 0.25  # samples for each node that was evaluated
 _ROUND = 0.05  # more, of the samples of the leaves that the claim turns on
 
 
@@ -35,9 +35,9 @@ def new_head(working_epsilon: float) -> Records:
         batch=0,  # samples still to come from that leaf
         extra_samples=0.0,  # more samples for each plan, when time is scarcer than they are
         time=0.0,
-        paid=0.0,  # the time from which the round may end
-        until=0.0,  # and at which it must
-        rate=0.0,  # of optimism
+        earliest_end=0.0,  # the time from which the round may end
+        latest_end=0.0,  # and at which it must
+        exploration_rate=0.0,
         horizon=0.0,  # the time at which that is next raised
     )
 
@@ -50,7 +50,10 @@ class SamplingRule(IntervalTree, StoppingRule):
         count, leaf_sums = self.counts[leaf], self.sums[leaf]
         if not count:
             return -UNBOUNDED, UNBOUNDED
-        radius = math.sqrt(2 * self.head[0].rate * (leaf_sums.squares + 2.4)) / leaf_sums.slope
+        radius = (
+            math.sqrt(2 * self.head[0].exploration_rate * (leaf_sums.squares + 2.4))
+            / leaf_sums.slope
+        )
         return self.totals[leaf] / count - radius, self.totals[leaf] / count + radius
 
     def _estimate(self, node: int) -> float:
@@ -73,23 +76,23 @@ class SamplingRule(IntervalTree, StoppingRule):
         head.batch -= leaf == head.leaf
         if leaf != head.leaf or head.batch <= 0:
             self._update(leaf)
-            self._revise(leaf)
+            self._update_paths(leaf)
 
-    def _revise(self, leaf: int) -> None:
-        """Bring `most_samples` and this round's cases up to date, on the paths above a leaf."""
+    def _update_paths(self, leaf: int) -> None:
+        """Bring `most_samples` and this round's wealths up to date, on the paths above a leaf."""
         nodes, pair, head = self.nodes, self.pair[0], self.head[0]
         copy = self.leaf_nodes[leaf]
         while copy != NONE:
             side = ABOVE if pair.high <= copy < nodes[pair.high].end else BELOW
-            weighed = side == ABOVE or pair.low <= copy < nodes[pair.low].end
+            evaluated = side == ABOVE or pair.low <= copy < nodes[pair.low].end
             level = self.claims[head.claim].level + (head.working_epsilon if side == BELOW else 0.0)
             index = copy
             while index:
                 if self.most_samples[index] < self.counts[leaf]:
                     self.most_samples[index] = self.counts[leaf]
-                if weighed and index == copy:
+                if evaluated and index == copy:
                     self.divergences[index] = self._leaf_evidence(index, level, side)
-                elif weighed:
+                elif evaluated:
                     self._combine_divergences(index, level, side)
                 index = nodes[index].parent
             copy = nodes[copy].next_copy
@@ -100,20 +103,20 @@ class SamplingRule(IntervalTree, StoppingRule):
             for index in range(len(self.node_bounds)):
                 self.node_bounds[index].tie_break = uniform(self.rng)
         if head.time >= head.horizon:
-            # Little optimism at first, but growing faster than a logarithm: a child that began
+            # Little exploration at first, but growing faster than a logarithm: a child that began
             # unluckily must not stay hidden while its siblings fake a tie.
             head.horizon = 1.5 * head.time + len(self.counts)
-            head.rate = 0.3 * (1 + head.horizon / len(self.counts)) ** 0.31
+            head.exploration_rate = 0.3 * (1 + head.horizon / len(self.counts)) ** 0.31
             self.refresh()
-        if head.time >= head.paid:
-            strength = math.log(
+        if head.time >= head.earliest_end:
+            log_e_value = math.log(
                 (CASH + self.divergences[pair.high]) * (CASH + self.divergences[pair.low])
             )
-            if head.time >= head.until or strength >= self.needed:
-                self.claims[head.claim].strength = strength
+            if head.time >= head.latest_end or log_e_value >= self.log_threshold:
+                self.claims[head.claim].log_e_value = log_e_value
                 if not self._start_round():
                     return PAUSE
-        one, other = self._weak_leaf(pair.high, ABOVE), self._weak_leaf(pair.low, BELOW)
+        one, other = self._weakest_leaf(pair.high, ABOVE), self._weakest_leaf(pair.low, BELOW)
         if one == NONE and other == NONE:
             return int(np.argmin(self.counts))
         if one == NONE or other == NONE:
@@ -132,11 +135,11 @@ class SamplingRule(IntervalTree, StoppingRule):
             head.shared = NONE
         self._update_leader()
         if not self._find_claim():
-            head.until = head.time
+            head.latest_end = head.time
             return False
-        weighed = self.nodes[pair.high].end - pair.high + self.nodes[pair.low].end - pair.low
-        head.paid = head.time + _SHORTEST_ROUND * (1 + head.extra_samples) * weighed
-        head.until = head.paid + _ROUND * self.claims[head.claim].samples
+        evaluated = self.nodes[pair.high].end - pair.high + self.nodes[pair.low].end - pair.low
+        head.earliest_end = head.time + _SHORTEST_ROUND * (1 + head.extra_samples) * evaluated
+        head.latest_end = head.earliest_end + _ROUND * self.claims[head.claim].samples
         return True
 
     def _update_leader(self) -> None:
@@ -150,12 +153,12 @@ class SamplingRule(IntervalTree, StoppingRule):
 
     def _reopen(self) -> None:
         for number in range(len(self.claims)):
-            self.claims[number].strength = -np.inf
+            self.claims[number].log_e_value = -np.inf
 
     def _find_claim(self) -> bool:
-        """Take up and weigh a claim that does not hold yet, if there is one.
+        """Select and evaluate a claim that does not hold yet, if there is one.
 
-        The aim narrows to epsilon in steps, so that an early stop can still certify something.
+        The working epsilon narrows in steps, so that an early stop can still certify something.
         """
         head = self.head[0]
         while True:
@@ -163,10 +166,12 @@ class SamplingRule(IntervalTree, StoppingRule):
             if number != NONE:
                 head.claim = number
                 self._select_claim(number, head.leader)
-                if self._is_weak(self.claims[number]):
+                if self._fails(self.claims[number]):
                     return True
-            elif head.working_epsilon > self.gap:
-                head.working_epsilon = max(0.7 * head.working_epsilon - 1e-3 * self.sigma, self.gap)
+            elif head.working_epsilon > self.epsilon:
+                head.working_epsilon = max(
+                    0.7 * head.working_epsilon - 1e-3 * self.sigma, self.epsilon
+                )
                 self._reopen()
             else:
                 return False
@@ -177,58 +182,58 @@ class SamplingRule(IntervalTree, StoppingRule):
         weakest, least = NONE, np.inf
         for number in range(len(self.claims)):
             claim = self.claims[number]
-            if not self._is_due(number, head.leader, self.gap):
+            if not self._is_unproved(number, head.leader, self.epsilon):
                 continue
-            if claim.strength == -np.inf or (
-                claim.strength >= self.needed and head.working_epsilon <= self.gap
+            if claim.log_e_value == -np.inf or (
+                claim.log_e_value >= self.log_threshold and head.working_epsilon <= self.epsilon
             ):
                 return number  # it has to be looked at, or may be proved now
-            if claim.strength < min(self.needed, least):
-                score = claim.strength + math.log(claim.samples)
+            if claim.log_e_value < min(self.log_threshold, least):
+                score = claim.log_e_value + math.log(claim.samples)
                 if score < least:
                     weakest, least = number, score
         return weakest
 
-    def _is_weak(self, claim: Record) -> bool:
-        """Whether a claim fails at some level. If so, the cases there are left in `divergences`.
+    def _fails(self, claim: Record) -> bool:
+        """Whether a claim fails at some level. If so, the wealths there are left in `divergences`.
 
-        The certifier is asked only once the weakest known level holds at the final aim.
+        The stopping rule is asked only once the weakest known level holds at the final epsilon.
         """
         head, pair = self.head[0], self.pair[0]
         lowest = max(self._estimate(pair.low) - head.working_epsilon, self.nodes[pair.high].floor)
         highest = min(
             self._estimate(pair.high), self.nodes[pair.low].ceiling - head.working_epsilon
         )
-        level, strength = claim.level, np.inf
+        level, log_e_value = claim.level, np.inf
         if lowest <= highest:
-            if claim.pivot == NONE:  # or else the estimates may be those of the granted leaf
+            if claim.pivot == NONE:  # or else the estimates may be those of the pivot
                 level = min(max(level, lowest), highest)
-            searches = claim.strength == -np.inf or uniform(self.rng) < 0.3
+            searches = claim.log_e_value == -np.inf or uniform(self.rng) < 0.3
             trial = lowest + (highest - lowest) * uniform(self.rng) if searches else level
             for attempt in range(1 + searches):
                 candidate = level if attempt else trial
-                there = self._weigh(candidate)
-                if there <= strength:
-                    claim.level, strength = candidate, there
-        claim.strength = strength
-        if strength >= self.needed:
-            if head.working_epsilon > self.gap:
+                there = self._log_product(candidate)
+                if there <= log_e_value:
+                    claim.level, log_e_value = candidate, there
+        claim.log_e_value = log_e_value
+        if log_e_value >= self.log_threshold:
+            if head.working_epsilon > self.epsilon:
                 return False
-            claim.level = self._failing_level(self.gap)
+            claim.level = self._failing_level(self.epsilon)
             if claim.level == SEPARATED:
                 claim.level, claim.proved_for = level, head.leader
                 return False
-        if claim.level != level or strength >= self.needed:
-            claim.strength = self._weigh(claim.level)
+        if claim.level != level or log_e_value >= self.log_threshold:
+            claim.log_e_value = self._log_product(claim.level)
         return True
 
-    def _weigh(self, level: float) -> float:
+    def _log_product(self, level: float) -> float:
         pair = self.pair[0]
         above = self._strength(pair.high, level, ABOVE)
         return above + self._strength(pair.low, level + self.head[0].working_epsilon, BELOW)
 
-    def _weak_leaf(self, root: int, side: float) -> int:
-        """Down through the most hopeful child where one suffices, and else the weakest child."""
+    def _weakest_leaf(self, root: int, side: float) -> int:
+        """Down through the most optimistic child where one suffices, and else the weakest child."""
         nodes, index = self.nodes, root
         while nodes[index].kind != SAMPLED and nodes[index].floor < nodes[index].ceiling:
             sums, child, best, highest = (

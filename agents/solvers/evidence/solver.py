@@ -35,7 +35,7 @@ class Evidence(Solver):
     @checked
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
-        nodes, moves, gap = tree.layout.nodes, tree.layout.moves, goal.epsilon + TIE
+        nodes, moves, epsilon = tree.layout.nodes, tree.layout.moves, goal.epsilon + TIE
         self.rule = SamplingRule(
             **interval_buffers(tree, None),
             **self._leaf_buffers(),
@@ -43,12 +43,12 @@ class Evidence(Solver):
             alive=self.alive,
             divergences=np.zeros(len(nodes)),
             claims=new_claims(len(moves)),
-            gap=gap,
-            needed=threshold(goal.delta),
-            head=new_head(working_epsilon=max(tree.layout.noise.sigma / 2, gap)),
+            epsilon=epsilon,
+            log_threshold=threshold(goal.delta),
+            head=new_head(working_epsilon=max(tree.layout.noise.sigma / 2, epsilon)),
             rng=new_rng(goal.seed + 2),
         )
-        self._steps = bind(self.rule, "failing_claim", "limit")
+        self._steps = bind(self.rule, "failing_claim", "interval_end")
 
     def run(self, limits: Limits) -> Solution:
         """On a short clock, plan less often, and give the guarantee only a little of the time."""
@@ -63,7 +63,7 @@ class Evidence(Solver):
         return int(self.rule.head["leader"][0])
 
     def certify(self, move: int) -> float | None:
-        """Search outward from the aim and bisect, to 0.5% or as far as the clock allows."""
+        """Search outward from the working epsilon and bisect, to 0.5% if the clock allows."""
         fails, holds = (2 * self.tree.layout.noise.sigma * end for end in (1e-5, 1.0))
         certified, epsilon = (
             None,
@@ -90,6 +90,8 @@ class Evidence(Solver):
         for move in np.argsort(-self.rule.node_bounds["estimate"][moves]).tolist():
             if self.limits.seconds_left < 0:
                 break
-            for end, (side, needed) in enumerate(((ABOVE, low), (BELOW, high))):
-                bounds[move, end] = self._steps.limit(move, side, needed, 2 if self._hurried else 7)
+            for end, (side, log_threshold) in enumerate(((ABOVE, low), (BELOW, high))):
+                bounds[move, end] = self._steps.interval_end(
+                    move, side, log_threshold, 2 if self._hurried else 7
+                )
         return bounds[:, 0], bounds[:, 1]

@@ -5,7 +5,7 @@ from typing import Any
 
 from plywise.games.protocol import move_name
 from plywise.games.views.diagram import EMPTY, Cell, Diagram, square_name, with_coordinates
-from plywise.games.views.pictures import Options, Whole, after, picture_lines, read_rows
+from plywise.games.views.pictures import Options, WholeMove, after, picture_lines, read_rows
 
 _LEGEND = {
     ".": EMPTY,
@@ -25,7 +25,7 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     yield from (f"{_step(state, action)} {_name(action, options)}", _name(action, options))
 
 
-def whole_moves(state: Any, options: Options) -> Iterator[Whole]:
+def whole_moves(state: Any, options: Options) -> Iterator[WholeMove]:
     for action in state.legal_actions():
         name, step = _name(action, options), _step(state, action)
         if step == "from":

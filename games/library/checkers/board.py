@@ -6,11 +6,11 @@ from typing import Any
 from plywise.games.views.diagram import Cell, Diagram, Place, with_coordinates
 from plywise.games.views.pictures import (
     Options,
-    Whole,
+    WholeMove,
     after,
-    journey,
     picture_lines,
     read_rows,
+    spell_path,
     stones,
 )
 
@@ -25,15 +25,15 @@ def draw(state: Any, options: Options) -> Diagram:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    yield from journey(_ends(action, options), options["rows"], action % 2)
+    yield from spell_path(_ends(action, options), options["rows"], action % 2)
 
 
-def whole_moves(state: Any, options: Options) -> Iterator[Whole]:
+def whole_moves(state: Any, options: Options) -> Iterator[WholeMove]:
     for actions in _series(state):
         if len(actions) > 1:
             places = [_ends(actions[0], options)[0], *(_ends(jump, options)[1] for jump in actions)]
             for way in (places, [places[0], places[-1]]):
-                yield from ((text, actions) for text in journey(way, options["rows"], True))
+                yield from ((text, actions) for text in spell_path(way, options["rows"], True))
 
 
 def _series(state: Any) -> Iterator[tuple[int, ...]]:

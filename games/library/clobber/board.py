@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from plywise.games.views.diagram import Diagram, with_coordinates
-from plywise.games.views.pictures import Options, journey, picture_lines, read_rows, stones
+from plywise.games.views.pictures import Options, picture_lines, read_rows, spell_path, stones
 
 _STEPS = ((-1, 0), (0, 1), (1, 0), (0, -1))
 
@@ -18,4 +18,4 @@ def draw(state: Any, options: Options) -> Diagram:
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     cell, direction = divmod(action, len(_STEPS))
     (row, column), (down, right) = divmod(cell, options["columns"]), _STEPS[direction]
-    yield from journey([(row, column), (row + down, column + right)], options["rows"], False)
+    yield from spell_path([(row, column), (row + down, column + right)], options["rows"], False)

@@ -74,7 +74,7 @@ class DotsAndBoxes(GridRules):
     def closing(self, now: Record, kind: int, word: int) -> Any:
         return self.near_boxes(now, kind, word)[0]
 
-    def gifts(self, now: Record, kind: int, word: int) -> Any:
+    def free_boxes(self, now: Record, kind: int, word: int) -> Any:
         """Boxes that lead to no other, so that there is nothing to gain by declining them."""
         closing, _, third = self.near_boxes(now, kind, word)
         return closing & ~third
@@ -83,16 +83,16 @@ class DotsAndBoxes(GridRules):
         closing, _, third = self.near_boxes(now, kind, word)
         return now.free[kind, word] & ~closing & ~third
 
-    def offering(self, now: Record, kind: int, word: int) -> Any:
+    def sacrifices(self, now: Record, kind: int, word: int) -> Any:
         closing, _, third = self.near_boxes(now, kind, word)
         return third & ~closing
 
     def promising_moves(self, now: Record, moves: Ints) -> int:
         """With a chain to take, one takes it or hands its end back (Barker and Korf, 2012)."""
-        if self.listed(now, self.gifts, moves, 0):
+        if self.listed(now, self.free_boxes, moves, 0):
             return 1
         count = self.listed(now, self.closing, moves, 0) or self.listed(now, self.safe, moves, 0)
-        return self.listed(now, self.offering, moves, count)
+        return self.listed(now, self.sacrifices, moves, count)
 
     def informed_move(self, now: Record, rng: Any) -> Any:
         action = self.drawn(now, self.closing, rng)

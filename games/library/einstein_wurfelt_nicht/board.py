@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from plywise.games.views.diagram import EMPTY, LETTERS, Cell, Diagram, with_coordinates
-from plywise.games.views.pictures import Options, journey, last_action, picture_lines
+from plywise.games.views.pictures import Options, last_action, picture_lines, spell_path
 
 _STEPS = ((1, 1), (1, 0), (0, 1), (-1, 0), (-1, -1), (0, -1))
 _LEGEND = {"__": EMPTY} | {
@@ -26,4 +26,4 @@ def draw(state: Any, options: Options) -> Diagram:
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     cell, direction = divmod(action // 2, len(_STEPS))
     (row, column), (down, right) = divmod(cell, 5), _STEPS[direction]
-    yield from journey([(row, column), (row + down, column + right)], 5, action % 2)
+    yield from spell_path([(row, column), (row + down, column + right)], 5, action % 2)

@@ -29,7 +29,7 @@ class Go(Chains):
         leads = np.arange(-self.passing, self.passing + 1, dtype=np.float32)
         scores = leads - np.float32(komi) - np.float32(self.handicap)
         self.results = 0.5 + 0.5 * (scores > 0) - 0.5 * (scores < 0)
-        self.sieve_words = 1 << (self.limit // 2).bit_length()
+        self.filter_words = 1 << (self.limit // 2).bit_length()
 
     def start(self) -> dict[str, Any]:
         now = SimpleNamespace(**super().start(), turn=int(self.handicap > 0))
@@ -38,9 +38,9 @@ class Go(Chains):
             stars[self.handicap - 1 :] = [(9, 9)]
         for row, column in stars:
             self.place(now, 0, self.points[row * self.size + column])
-        now.moves, now.last, now.before_last, now.trail = 0, NO_POINT, NO_POINT, np.uint64(0)
+        now.moves, now.last, now.before_last, now.history_hash = 0, NO_POINT, NO_POINT, np.uint64(0)
         now.earlier = np.zeros(self.limit + 1, np.int64)  # the key after each number of moves
-        now.sieve = np.zeros(self.sieve_words, np.int64)  # a bit for each, to spare most searches
+        now.bloom_filter = np.zeros(self.filter_words, np.int64)  # spares most searches of those
         now.reached = np.zeros(self.area, np.int8)  # for scoring
         self.repeats(now)
         return vars(now)
@@ -64,7 +64,7 @@ class Go(Chains):
     def play(self, now: Record, action: int) -> None:
         point = self.point_of[action]
         now.moves += 1
-        now.trail = mix(now.trail + np.uint64(action + 1))
+        now.history_hash = mix(now.history_hash + np.uint64(action + 1))
         if point == NO_POINT:
             now.ko = NO_POINT
         else:
@@ -80,12 +80,12 @@ class Go(Chains):
 
     def repeats(self, now: Record) -> bool:
         """Remember the board, and tell whether it has been seen before."""
-        word, bit = now.key >> 6 & self.sieve_words - 1, np.int64(1) << (now.key & 63)
+        word, bit = now.key >> 6 & self.filter_words - 1, np.int64(1) << (now.key & 63)
         seen = False
-        if now.sieve[word] & bit:
+        if now.bloom_filter[word] & bit:
             for move in range(now.moves):
                 seen |= now.earlier[move] == now.key
-        now.sieve[word] |= bit
+        now.bloom_filter[word] |= bit
         now.earlier[now.moves] = now.key
         return bool(seen)
 
@@ -121,7 +121,7 @@ class Go(Chains):
 
     def position_hash(self, now: Record) -> int:
         """Of all the moves, since any earlier board can make a draw."""
-        return int(now.trail)
+        return int(now.history_hash)
 
     def moves_left(self, now: Record) -> int:
         return int(self.limit - now.moves)

@@ -66,13 +66,13 @@ def group_in(pieces: int) -> int:
     return group
 
 
-def joined(pieces: int) -> bool:
+def is_connected(pieces: int) -> bool:
     if pieces & ~neighbours(pieces):  # one stands alone
         return count_bits(pieces) == 1
     return group_in(pieces) == pieces
 
 
-def scatter(pieces: int) -> float:
+def dispersion(pieces: int) -> float:
     """The pieces' mean square distance from their centre, beyond that of a tight heap."""
     count, rows, columns, squares = count_bits(pieces), 0, 0, 0
     for line in range(8):
@@ -88,7 +88,7 @@ def strength(pieces: int) -> float:
     while rest:
         groups, rest = groups + 1, rest ^ group_in(rest)
     on_edges = count_bits(pieces & EDGES) / count_bits(pieces)
-    return float(-1.5 * np.sqrt(max(0.0, scatter(pieces))) - 0.2 * groups - 1.5 * on_edges)
+    return float(-1.5 * np.sqrt(max(0.0, dispersion(pieces))) - 0.2 * groups - 1.5 * on_edges)
 
 
 class LinesOfAction(Rules):
@@ -132,9 +132,9 @@ class LinesOfAction(Rules):
             forget(now)
         if now.left == 0 or seen(now, self.board(now)):  # even if the last move joins
             now.turn = OVER
-        elif joined(own):
+        elif is_connected(own):
             now.turn, now.value = OVER, 1 - player
-        elif action & 1 and joined(now.own):
+        elif action & 1 and is_connected(now.own):
             now.turn, now.value = OVER, player
 
     # Hints.
@@ -160,7 +160,7 @@ class LinesOfAction(Rules):
                 if (
                     action >= 0
                     and wanted >> (action >> 1 & 63) & 1
-                    and joined(moved(now.own, action))
+                    and is_connected(moved(now.own, action))
                 ):
                     return action
         return -1
@@ -170,7 +170,7 @@ class LinesOfAction(Rules):
         return int(moves[0] >= 0)
 
     def move_merit(self, now: Record, action: int) -> float:
-        closer = scatter(now.own) - scatter(moved(now.own, action))
+        closer = dispersion(now.own) - dispersion(moved(now.own, action))
         return max(0.1, min(0.9, 0.5 + 0.2 * closer + 0.1 * (action & 1)))
 
     def informed_move(self, now: Record, rng: Any) -> Any:

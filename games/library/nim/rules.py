@@ -1,4 +1,4 @@
-"""Nim: take any number of things from one pile."""
+"""Nim: take any number of objects from one pile."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from plywise.core.jit import Ints, Record
 from plywise.games.protocol import OVER, for_player
 from plywise.games.rules.contract import Rules
 
-MAX_PILES, MAX_THINGS = 1000, 20_000
+MAX_PILES, MAX_OBJECTS = 1000, 20_000
 
 
 class Nim(Rules):
@@ -20,7 +20,7 @@ class Nim(Rules):
         self.branching = sum(sizes)
 
     def start(self) -> dict[str, Any]:
-        return {"sizes": np.array(self.sizes, np.int16), "things": self.branching}
+        return {"sizes": np.array(self.sizes, np.int16), "objects": self.branching}
 
     def legal(self, now: Record, moves: Ints) -> int:
         count = 0
@@ -33,14 +33,14 @@ class Nim(Rules):
     def play(self, now: Record, action: int) -> None:
         more, pile = divmod(action, self.piles)
         now.sizes[pile] -= more + 1
-        now.things -= more + 1
-        if now.things == 0:
+        now.objects -= more + 1
+        if now.objects == 0:
             now.turn, now.value = OVER, for_player(not self.last_loses, now.turn)
         else:
             now.turn = 1 - now.turn
 
     def random_move(self, now: Record, rng: Any) -> int:
-        left, action = self.below(rng, now.things), 0
+        left, action = self.below(rng, now.objects), 0
         for pile in range(self.piles):
             action = left * self.piles + pile if left >= 0 else action
             left -= now.sizes[pile]
@@ -63,7 +63,7 @@ class Nim(Rules):
             size = now.sizes[pile]
             kept = nim_sum ^ size
             if self.last_loses and large == (size > 1):
-                kept ^= 1  # only single things remain, and their number must be odd
+                kept ^= 1  # only single objects remain, and their number must be odd
             if kept < size:
                 moves[count] = (size - kept - 1) * self.piles + pile
                 count += 1
@@ -75,10 +75,10 @@ class Nim(Rules):
         return value, value
 
     def moves_left(self, now: Record) -> int:
-        return int(now.things)
+        return int(now.objects)
 
 
 def twin(parameters: dict[str, Any]) -> Nim | None:
     sizes = [int(size) for size in str(parameters["pile_sizes"]).split(";")]
-    fits = min(sizes) >= 0 and len(sizes) <= MAX_PILES and 1 <= sum(sizes) <= MAX_THINGS
+    fits = min(sizes) >= 0 and len(sizes) <= MAX_PILES and 1 <= sum(sizes) <= MAX_OBJECTS
     return Nim(sizes, parameters["is_misere"]) if fits and len(parameters) == 2 else None

@@ -93,7 +93,7 @@ def ends(own: int, other: int, step: int) -> Any:
     return up << step | down >> step
 
 
-def options(own: int, other: int) -> Any:
+def mobility(own: int, other: int) -> Any:
     straight = ends(own, other & INNER_COLUMNS, 1) | ends(own, other & INNER_ROWS, 8)
     slanted = ends(own, other & INNER, 7) | ends(own, other & INNER, 9)
     return (straight | slanted) & ~(own | other)
@@ -112,7 +112,7 @@ def after(own: int, other: int, cell: int) -> tuple[Any, Any]:
     return other ^ flips, own | flips | disc
 
 
-def anchored(discs: int) -> Any:
+def stable_discs(discs: int) -> Any:
     """The corners, and the discs on the edges that are joined to them. None can be turned."""
     corners = discs & CORNERS
     right, left = runs(corners, discs & INNER_COLUMNS & ~INNER, 1)
@@ -126,7 +126,7 @@ def risky(empty: int) -> Any:
 
 
 def features(own: int, other: int, to_move: bool) -> tuple[float, ...]:
-    empty, moves = ~(own | other), options(own, other)
+    empty, moves = ~(own | other), mobility(own, other)
     return (
         float(count_bits(own & CORNERS)),
         float(count_bits(own & risky(empty) & INNER)),
@@ -136,10 +136,10 @@ def features(own: int, other: int, to_move: bool) -> tuple[float, ...]:
         float(count_bits(own & neighbours(empty))),  # the frontier
         float(count_bits(neighbours(own) & empty & ~risky(empty))),  # where the other may get moves
         float(count_bits(own & ~INNER & neighbours(empty & ~INNER))),  # loose ends on the edges
-        float(count_bits(moves & ~options(other, own) & ~risky(empty))),  # moves in reserve
+        float(count_bits(moves & ~mobility(other, own) & ~risky(empty))),  # moves in reserve
         float(count_bits(moves & CORNERS) * (not to_move)),
         float(to_move),
-        float(count_bits(anchored(own))),
+        float(count_bits(stable_discs(own))),
         float(count_bits(own & ~INNER)),
         float(count_bits(own)),
         float(to_move * (2 * (count_bits(empty) & 1) - 1)),  # who is due the last move
@@ -153,21 +153,21 @@ class Othello(Rules):
 
     def start(self) -> dict[str, Any]:
         own, other = 1 << 28 | 1 << 35, 1 << 27 | 1 << 36
-        return {"own": own, "other": other, "options": options(own, other)}
+        return {"own": own, "other": other, "mobility": mobility(own, other)}
 
     def legal(self, now: Record, moves: Ints) -> int:
         moves[0] = PASS
-        return max(1, list_bits(now.options, moves, 0, 0))
+        return max(1, list_bits(now.mobility, moves, 0, 0))
 
     def play(self, now: Record, action: int) -> None:
         own, other = (now.other, now.own) if action == PASS else after(now.own, now.other, action)
-        now.own, now.other, now.options, now.turn = own, other, options(own, other), 1 - now.turn
-        if not now.options and not options(other, own):
+        now.own, now.other, now.mobility, now.turn = own, other, mobility(own, other), 1 - now.turn
+        if not now.mobility and not mobility(other, own):
             now.value = for_player(result_of(count_bits(own) - count_bits(other)), now.turn)
             now.turn = OVER
 
     def random_move(self, now: Record, rng: Any) -> Any:
-        return random_bit(now.options, rng) if now.options else PASS
+        return random_bit(now.mobility, rng) if now.mobility else PASS
 
     # Hints.
 
@@ -176,8 +176,8 @@ class Othello(Rules):
 
     def informed_move(self, now: Record, rng: Any) -> Any:
         """Take a corner, and keep away from the empty ones."""
-        danger = risky(~(now.own | now.other)) & ~neighbours(anchored(now.own))
-        cells = now.options & CORNERS or now.options & ~danger or now.options & ~(danger & INNER)
+        danger = risky(~(now.own | now.other)) & ~neighbours(stable_discs(now.own))
+        cells = now.mobility & CORNERS or now.mobility & ~danger or now.mobility & ~(danger & INNER)
         return random_bit(cells, rng) if cells else self.random_move(now, rng)
 
     def log_odds(self, own: int, other: int) -> float:
@@ -191,7 +191,7 @@ class Othello(Rules):
         return total
 
     def evaluate(self, now: Record) -> float:
-        if not now.options:
+        if not now.mobility:
             return guess(1 - now.turn, self.log_odds(now.other, now.own))
         return guess(now.turn, self.log_odds(now.own, now.other))
 

@@ -1,4 +1,4 @@
-"""Pig: roll to add to the stake, or stop and bank it. A one loses the stake."""
+"""Pig: roll to add to the turn total, or stop and bank it. A one loses it."""
 
 from typing import Any
 
@@ -18,17 +18,17 @@ class Pig(Rules):
         self.goal, self.faces, self.horizon, self.piglet = goal, faces, horizon, piglet
         self.branching = 2 if piglet else faces
         self.gain = 1.0 if piglet else (faces + 2) / 2  # of a lucky roll
-        self.break_even = self.gain * (faces - 1)  # the stake at which a roll stops paying
+        self.break_even = self.gain * (faces - 1)  # the turn total at which a roll stops paying
 
     def start(self) -> dict[str, Any]:
-        return {"own": 0, "other": 0, "stake": 0, "roller": 0, "decisions": 0}
+        return {"own": 0, "other": 0, "turn_total": 0, "roller": 0, "decisions": 0}
 
     def legal(self, now: Record, moves: Ints) -> int:
         if now.turn == CHANCE:
             for face in range(self.branching):
                 moves[face] = face
             return self.branching
-        there = now.own + now.stake >= self.goal
+        there = now.own + now.turn_total >= self.goal
         moves[0], moves[1] = STOP if there else ROLL, STOP
         return 1 if there else 2
 
@@ -38,8 +38,8 @@ class Pig(Rules):
     def points(self, face: int) -> int:
         return 1 if self.piglet else face + 1
 
-    def hand_over(self, now: Record, banked: int) -> None:
-        now.own, now.other, now.stake = now.other, now.own + banked, 0
+    def end_turn(self, now: Record, banked: int) -> None:
+        now.own, now.other, now.turn_total = now.other, now.own + banked, 0
         now.turn = now.roller = 1 - now.roller
 
     def play(self, now: Record, action: int) -> None:
@@ -47,28 +47,28 @@ class Pig(Rules):
             now.decisions += 1
             now.turn = CHANCE
             if action == STOP:
-                self.hand_over(now, now.stake)
+                self.end_turn(now, now.turn_total)
             if now.other >= self.goal:
                 now.turn, now.value = OVER, now.roller
             elif now.decisions >= self.horizon:
                 now.turn = OVER
         elif action:
-            now.turn, now.stake = now.roller, now.stake + self.points(action)
+            now.turn, now.turn_total = now.roller, now.turn_total + self.points(action)
         else:
-            self.hand_over(now, 0)
+            self.end_turn(now, 0)
 
     def random_rollout(self, now: Record, rng: Any) -> float:
         """One draw makes both the decision and the roll, and nothing branches on it."""
         if now.turn == CHANCE:
             self.play(now, self.below(rng, self.faces))
-        own, other, stake, roller = now.own, now.other, now.stake, now.roller
+        own, other, turn_total, roller = now.own, now.other, now.turn_total, now.roller
         for _ in range(now.decisions, self.horizon):
-            if own + stake >= self.goal:
+            if own + turn_total >= self.goal:
                 return 1.0 - int(roller)
             face = self.below(rng, 2 * self.faces) - self.faces  # below 0 to stop
-            own += stake & face >> 63
+            own += turn_total & face >> 63
             lucky = -face >> 63
-            stake = stake + self.points(face) & lucky
+            turn_total = turn_total + self.points(face) & lucky
             swap = (own ^ other) & ~lucky
             own, other, roller = own ^ swap, other ^ swap, roller ^ 1 + lucky
         return 0.5
@@ -77,11 +77,11 @@ class Pig(Rules):
 
     def advice(self, now: Record) -> int:
         """Keep pace, and race at the end (Neller and Presser, 2010), scaled to the die."""
-        if now.own + now.stake >= self.goal:
+        if now.own + now.turn_total >= self.goal:
             return STOP
         racing = self.goal - max(now.own, now.other) < 1.5 * self.break_even
         limit = max(1.0, 1.05 * self.break_even + (now.other - now.own) / 8)
-        return ROLL if racing or now.stake < limit else STOP
+        return ROLL if racing or now.turn_total < limit else STOP
 
     def informed_move(self, now: Record, rng: Any) -> int:
         return self.advice(now)

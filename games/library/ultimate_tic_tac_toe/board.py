@@ -9,7 +9,7 @@ from plywise.games.library.mnk.board import MARKS
 from plywise.games.views.diagram import Diagram, lines_in, square_name, with_coordinates
 from plywise.games.views.pictures import (
     Options,
-    Whole,
+    WholeMove,
     after,
     picture_lines,
     plain_picture,
@@ -35,7 +35,7 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     yield f"board {_name(action, 4)}" if board is None else _name(board, action)
 
 
-def whole_moves(state: Any, options: Options) -> Iterator[Whole]:
+def whole_moves(state: Any, options: Options) -> Iterator[WholeMove]:
     if _forced_board(state) is None:
         for board in state.legal_actions():
             for cell in after(state, board).legal_actions():

@@ -121,8 +121,8 @@ def test_the_advantage_is_as_unsure_as_its_few_openings_make_it():
 
 
 @pytest.mark.parametrize("strengths", [(100, 0, -50, -50), (900, 300, -300, -900)])
-@pytest.mark.parametrize("surprise", [-2.5, 2.0])
-def test_the_ends_of_an_interval_are_where_scipy_finds_the_deviance(strengths, surprise):
+@pytest.mark.parametrize("z", [-2.5, 2.0])
+def test_the_ends_of_an_interval_are_where_scipy_finds_the_deviance(strengths, z):
     rng = np.random.default_rng(0)
     pairs = simulate(rng, dict(zip("abcd", strengths, strict=True)), 3, 0.2, 0, False)
 
@@ -136,9 +136,9 @@ def test_the_ends_of_an_interval_are_where_scipy_finds_the_deviance(strengths, s
     likelihood, contrast = Likelihood(Games(pairs)), np.array([3, -1, -1, -1, 0]) / 4
     free = minimize(loss, np.zeros(5))
     assert likelihood.best == pytest.approx(free.x, abs=1e-3)
-    end = contrast @ free.x + likelihood.reach(contrast, surprise)
+    end = contrast @ free.x + likelihood.shift_for(contrast, z)
     held = minimize(loss, free.x, constraints={"type": "eq", "fun": lambda x: contrast @ x - end})
-    assert math.sqrt(2 * (held.fun - free.fun)) == pytest.approx(abs(surprise), abs=0.005)
+    assert math.sqrt(2 * (held.fun - free.fun)) == pytest.approx(abs(z), abs=0.005)
 
 
 def test_any_results_give_ordered_finite_figures():

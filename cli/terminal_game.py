@@ -38,7 +38,7 @@ class _LeaveError(Exception):
     """The game ends before its last move."""
 
 
-class TableGame:
+class TerminalGame:
     def __init__(self, record: SavedGame, moves_first: bool) -> None:
         self._record, self._moves_first = record, moves_first
         self._game = with_seed(load_game(record.game), record.seed)
@@ -187,12 +187,12 @@ class TableGame:
 
 
 # A command returns True if it has changed the position.
-_COMMANDS: dict[str, Callable[[TableGame, str], bool | None]] = {
-    "hint": TableGame.hint,
-    "undo": TableGame.undo,
-    "moves": TableGame.list_moves,
-    "save": TableGame.save,
-    "resign": TableGame.resign,
-    **dict.fromkeys(["quit", "exit", "q"], TableGame.quit),
-    **dict.fromkeys(["help", "?"], TableGame.help),
+_COMMANDS: dict[str, Callable[[TerminalGame, str], bool | None]] = {
+    "hint": TerminalGame.hint,
+    "undo": TerminalGame.undo,
+    "moves": TerminalGame.list_moves,
+    "save": TerminalGame.save,
+    "resign": TerminalGame.resign,
+    **dict.fromkeys(["quit", "exit", "q"], TerminalGame.quit),
+    **dict.fromkeys(["help", "?"], TerminalGame.help),
 }
