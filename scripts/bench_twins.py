@@ -19,7 +19,7 @@ from plywise.agents import Budget, make_agent
 from plywise.games import load_game
 
 ROOT = Path(__file__).parent.parent
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests/games/library"))
 
 from twin_games import DEFAULTS, random_position  # noqa: E402
 

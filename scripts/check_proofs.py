@@ -9,7 +9,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests/agents/search"))
+sys.path.append(str(Path(__file__).parent.parent / "tests/games/library"))
 
 from brute_force import BruteForce, check_self_play
 from twin_games import SMALL

@@ -8,12 +8,11 @@ import random
 import sys
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests/games/library"))
 
 from twin_games import (
-    MORE_VARIANTS,
     PERFT,
-    VARIANTS,
+    TWINS,
     check_hints,
     compare,
     perft,
@@ -26,7 +25,7 @@ from plywise.games.searchable import Searchable
 
 
 def check(name: str, moves: int, rollouts: int) -> None:
-    variants = VARIANTS.get(name, []) + MORE_VARIANTS.get(name, [])
+    variants = [*TWINS[name].variants, *TWINS[name].more] if name in TWINS else []
     specs = [f"{name}({variant})" for variant in variants] or [name]
     made, solved, surprises, rng = 0, 0, [], random.Random(1)
     for spec in specs:
@@ -56,7 +55,7 @@ def check_chess_positions(moves: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("games", nargs="*", default=list(VARIANTS))
+    parser.add_argument("games", nargs="*", default=list(TWINS))
     parser.add_argument("--moves", type=int, default=1_000_000)
     parser.add_argument("--rollouts", type=int, default=2000)
     arguments = parser.parse_args()

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 from running import BAD_AGENTS, plywise, plywise_json
+from twin_games import TWINS
 
 from plywise import __version__
 from plywise.agents.registry import AGENTS, ENGINES
+from plywise.games.bundled import BUNDLED
 
 
 def test_help_loads_no_heavy_library():
@@ -20,7 +22,7 @@ def test_help_loads_no_heavy_library():
 def test_the_listings_show_names_options_and_defaults():
     assert "connect_four(columns=7,misere=false,rows=6,x_in_row=4)" in plywise("games").stdout
     compiled = {entry["name"]: entry["compiled"] for entry in plywise_json("games")}
-    assert sum(compiled.values()) == 23
+    assert set(filter(compiled.get, compiled)) == {*TWINS, *BUNDLED}
     assert compiled["othello"] and not compiled["shogi"] and not compiled["openspiel:connect_four"]
     agents = {entry["name"]: entry for entry in plywise_json("agents")}
     assert list(agents) == [*AGENTS, *ENGINES]

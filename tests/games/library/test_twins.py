@@ -4,7 +4,7 @@ import random
 
 import pyspiel
 import pytest
-from twin_games import SMALL, SPECS, check_hints, compare, random_position, rollout_surprise
+from twin_games import SOLVABLE, SPECS, check_hints, compare, random_position, rollout_surprise
 
 from plywise.games import load_game
 from plywise.games.searchable import Searchable
@@ -18,11 +18,7 @@ def test_a_twin_agrees_with_openspiel_at_every_move_and_in_its_rollouts(spec):
     assert rollout_surprise(game, state, rollouts=400, seed=1) < 4
 
 
-# Random games of the others end by chance or far from any position that can be solved.
-UNSOLVED = ("einstein", "pig", "checkers", "go(", "chess", "backgammon", "nine_", "quoridor")
-
-
-@pytest.mark.parametrize("spec", [spec for spec in SMALL if not spec.startswith(UNSOLVED)])
+@pytest.mark.parametrize("spec", SOLVABLE)
 def test_hints_keep_the_value_that_brute_force_finds(spec):
     assert check_hints(load_game(spec), games=6, seed=0, positions=400)
 

@@ -10,6 +10,8 @@ import pytest
 from plywise.games import load_game
 from plywise.games.positions import start_state
 from plywise.games.protocol import CHANCE, random_action, turn_of
+from plywise.games.registry import part_of
+from plywise.games.spiel.catalogue import supported_games
 from plywise.games.views.notation import example_move, parse_move, parse_turn, play_moves
 from plywise.games.views.view import view_of
 
@@ -56,6 +58,7 @@ OTHERS = [
     "quoridor(board_size=5)",
     "ultimate_tic_tac_toe",
 ]
+WITH_A_BOARD = [name for name in supported_games() if part_of(name, "board")]
 
 
 def players_moves(spec, seed=0, most=60):
@@ -83,7 +86,7 @@ def names_of(diagram, places):
     return {diagram.name(place) for place in places}
 
 
-@pytest.mark.parametrize("spec", [*PLACING, *MOVING, *OTHERS, "backgammon"])
+@pytest.mark.parametrize("spec", sorted({*PLACING, *MOVING, *OTHERS, *WITH_A_BOARD}))
 def test_a_shown_move_reads_back_and_the_example_is_legal(spec):
     for state, action, _ in players_moves(spec, most=24):
         read = parse_move(state, view_of(state).name(state, action))

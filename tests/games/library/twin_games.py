@@ -3,6 +3,8 @@
 import contextlib
 import math
 import random
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyspiel
@@ -12,43 +14,59 @@ from plywise.games.boards.compiled import copy_words
 from plywise.games.protocol import OVER
 from plywise.games.searchable import Searchable
 
-# For each game: the default first, and last a small one whose endgames can be solved.
-VARIANTS = {
-    "othello": [""],
-    "breakthrough": ["", "rows=9,columns=10", "rows=5,columns=3"],
-    "hex": ["", "num_rows=4,num_cols=7", "board_size=4,swap=true"],
-    "y": ["", "board_size=5"],
-    "havannah": ["", "board_size=3,swap=true"],
-    "go": ["board_size=9", "board_size=19,handicap=3,komi=0.5", "board_size=3,komi=0"],
-    "gomoku": ["", "size=4,connect=3,anti=true"],
-    "mnk": ["", "m=3,n=4,k=3"],
-    "tic_tac_toe": [""],
-    "ultimate_tic_tac_toe": [""],
-    "pentago": [""],
-    "clobber": ["", "rows=9,columns=8", "rows=3,columns=4"],
-    "dots_and_boxes": ["", "num_rows=5,num_cols=6", "num_rows=2,num_cols=3,utility_margin=true"],
-    "mancala": [""],
-    "oware": ["", "num_houses_per_player=3,num_seeds_per_house=2"],
-    "checkers": ["", "rows=10,columns=10", "rows=7,columns=4"],
-    "amazons": ["", "board_size=6"],
-    "nim": ["", "pile_sizes=2;0;5,is_misere=false"],
-    "lines_of_action": ["", "max_game_length=30"],
-    "einstein_wurfelt_nicht": [""],
-    "pig": ["", "winscore=7,piglet=true", "winscore=12,diceoutcomes=4,horizon=20"],
-    "chess": [""],
-    "backgammon": [""],
-    "nine_mens_morris": [""],
-    "quoridor": [""],
-    "twixt": [""],
+
+class Twin(NamedTuple):
+    variants: Sequence[str]  # the default first, and last a small one
+    more: Sequence[str] = ()  # too slow to compile in the tests, and left to scripts/check_twins.py
+    solvable: bool = True  # whether random games of the small one reach what brute force can solve
+
+
+TWINS = {
+    "othello": Twin([""]),
+    "breakthrough": Twin(["", "rows=9,columns=10", "rows=5,columns=3"]),
+    "hex": Twin(["", "num_rows=4,num_cols=7", "board_size=4,swap=true"]),
+    "y": Twin(["", "board_size=5"]),
+    "havannah": Twin(["", "board_size=3,swap=true"]),
+    "go": Twin(
+        ["board_size=9", "board_size=19,handicap=3,komi=0.5", "board_size=3,komi=0"], solvable=False
+    ),
+    "gomoku": Twin(["", "size=4,connect=3,anti=true"]),
+    "mnk": Twin(["", "m=3,n=4,k=3"]),
+    "tic_tac_toe": Twin([""]),
+    "ultimate_tic_tac_toe": Twin([""]),
+    "pentago": Twin([""]),
+    "clobber": Twin(["", "rows=9,columns=8", "rows=3,columns=4"]),
+    "dots_and_boxes": Twin(
+        ["", "num_rows=5,num_cols=6", "num_rows=2,num_cols=3,utility_margin=true"]
+    ),
+    "mancala": Twin([""]),
+    "oware": Twin(["", "num_houses_per_player=3,num_seeds_per_house=2"]),
+    "checkers": Twin(["", "rows=10,columns=10", "rows=7,columns=4"], solvable=False),
+    "amazons": Twin(["", "board_size=6"]),
+    "nim": Twin(["", "pile_sizes=2;0;5,is_misere=false"]),
+    "lines_of_action": Twin(["", "max_game_length=30"]),
+    "einstein_wurfelt_nicht": Twin([""], solvable=False),
+    "pig": Twin(
+        ["", "winscore=7,piglet=true", "winscore=12,diceoutcomes=4,horizon=20"], solvable=False
+    ),
+    "chess": Twin([""], solvable=False),
+    "backgammon": Twin(
+        [""],
+        more=["scoring_type=full_scoring", "scoring_type=enable_gammons,max_player_turns=90"],
+        solvable=False,
+    ),
+    "nine_mens_morris": Twin([""], solvable=False),
+    "quoridor": Twin(
+        [""],
+        more=["board_size=11,wall_count=40", "board_size=8", "board_size=3,wall_count=2"],
+        solvable=False,
+    ),
+    "twixt": Twin([""], more=["board_size=24", "board_size=7", "board_size=5"]),
 }
-# These would take the tests too long to compile, and are left to scripts/check_twins.py.
-MORE_VARIANTS = {
-    "backgammon": ["scoring_type=full_scoring", "scoring_type=enable_gammons,max_player_turns=90"],
-    "quoridor": ["board_size=11,wall_count=40", "board_size=8", "board_size=3,wall_count=2"],
-    "twixt": ["board_size=24", "board_size=7", "board_size=5"],
-}
+VARIANTS = {name: twin.variants for name, twin in TWINS.items()}
 DEFAULTS = [f"{name}({variants[0]})" for name, variants in VARIANTS.items()]
 SMALL = [f"{name}({variants[-1]})" for name, variants in VARIANTS.items()]
+SOLVABLE = [spec for spec, twin in zip(SMALL, TWINS.values(), strict=True) if twin.solvable]
 SPECS = [f"{name}({variant})" for name, variants in VARIANTS.items() for variant in variants]
 SPECS += ["misere(game=clobber(rows=3,columns=4))", "misere(game=tic_tac_toe())"]
 
