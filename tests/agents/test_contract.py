@@ -21,6 +21,7 @@ ALL = [*AGENTS, "mogo(keep=all)", "uct(solve=false,reuse=false)", "bayes(prior=g
 THINKING = [spec for spec in ALL if spec != "random"]
 REFUSE_CHANCE = {"bayes", "bayes(prior=gw2)"}
 GAMES = ["connect_four", "tic_tac_toe", Nim(12)]
+pytestmark = pytest.mark.usefixtures("quick_priors")
 every_agent = pytest.mark.parametrize("spec", ALL)
 thinking_agents = pytest.mark.parametrize("spec", THINKING)
 both_seats = pytest.mark.parametrize("seat", [0, 1])

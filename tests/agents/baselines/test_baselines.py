@@ -11,6 +11,7 @@ from plywise.agents.search.bandit import root_log
 from plywise.games import load_game
 
 PROVERS = ["uct", "champion", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]
+pytestmark = pytest.mark.usefixtures("quick_priors")
 PLENTY = Budget(rollouts=100_000)
 
 
@@ -20,9 +21,7 @@ def first_move(spec, game, budget=PLENTY, seed=0):
 
 @pytest.mark.parametrize("spec", PROVERS)
 @pytest.mark.parametrize("payoffs", [(-1, 1), (-1, 0, 1), (-1, -0.5, 0.25, 0.5, 1)])
-def test_proofs_equal_brute_force_minimax(spec, payoffs, monkeypatch):
-    # Enough for trees of at most 364 positions, and a proof may not depend on the prior anyway.
-    monkeypatch.setattr("plywise.agents.bayes.galton_watson.PYTHON_SAMPLE", 2000)
+def test_proofs_equal_brute_force_minimax(spec, payoffs):
     rng = random.Random(1)
     for seed in range(15 if "gw" in spec else 40):
         game = TreeGame(random_tree(rng, 5, payoffs))

@@ -73,6 +73,7 @@ def test_hardness_follows_the_definitions_and_bounds_the_samples():
     assert measures.h_ugape == total(0.2, 0.3, 0.2, 0.2, 0.5, 0.5)
     assert measures.h_lucb == total(0.2, 0.3, 0.2, 0.2, 0.2, 0.2)
     assert measures.h_micro == total(0.1, 0.4, 0.1, 0.1, 0.4, 0.4)
+    fewest = lower_bound(tree).samples
     for solver in ("ugape", "lucb", "lucb_micro"):
         samples = solve(tree, solver, epsilon=0, seed=1).samples
-        assert lower_bound(tree).samples < samples < getattr(measures, f"{solver}_samples")
+        assert fewest < samples < getattr(measures, f"{solver}_samples")
