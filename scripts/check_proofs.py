@@ -51,7 +51,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("specs", nargs="*", default=GAMES)
     parser.add_argument("--games", type=int, default=105, help="of each spec")
-    parser.add_argument("--positions", type=int, default=2000, help="to solve anew for each game")
+    parser.add_argument("--positions", type=int, default=5000, help="to solve anew for each game")
     arguments = parser.parse_args()
     counts = [check(spec, arguments.games, arguments.positions) for spec in arguments.specs]
     print("No false claim in", dict(sum(counts, Counter[str]())))

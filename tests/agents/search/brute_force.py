@@ -18,7 +18,7 @@ class TooLargeError(Exception):
 
 
 class BruteForce:
-    """Minimax without hints or hashes. It gives up once it has visited `room` new positions."""
+    """Minimax without hints or hashes. It gives up once it has met `room` new positions."""
 
     def __init__(self, spec):
         self.game, self.room = load_game(f"openspiel:{spec}"), 0
@@ -27,9 +27,11 @@ class BruteForce:
 
     def _recall(self, question, state, *arguments):
         past = state.history() if self._by_history else [state.move_number(), str(state)]
-        key = arguments, state.current_player(), tuple(past), tuple(state.legal_actions())
-        if key not in self._known:
-            self.room -= 1
+        if self.game.max_chance_outcomes():  # a horizon counts only the players' moves
+            past.append(sum(move.player >= 0 for move in state.full_history()))
+        actions = tuple(state.legal_actions())
+        if (key := (arguments, state.current_player(), tuple(past), actions)) not in self._known:
+            self.room -= len(actions)
             if self.room < 0:
                 raise TooLargeError
             self._known[key] = question(state, *arguments)

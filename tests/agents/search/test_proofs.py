@@ -22,7 +22,7 @@ SMALL = "connect_four(columns=4,rows=4)"
 def test_claims_in_self_play_agree_with_brute_force(agent):
     truth, checked = BruteForce(SMALL), collections.Counter()
     for seed in range(4):
-        checked += check_self_play(SMALL, truth, agent, seed, rollouts=1000, positions=1000)
+        checked += check_self_play(SMALL, truth, agent, seed, rollouts=1000, positions=3000)
     assert min(checked[claim] for claim in ("moves", "bounds", "plies")) > 0
 
 
