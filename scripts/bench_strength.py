@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from plywise.agents import Budget, make_agent
 from plywise.agents.registry import AGENTS
 from plywise.games import load_game
+from plywise.games.protocol import CHANCE
 from plywise.tournaments import Tournament
 
 # The games of the first two groups, and of the fifth, must take no part in any tuning.
@@ -108,17 +109,15 @@ def yacht(arguments: Namespace) -> None:
         settings = {"games": scaled(games, arguments), "seed": arguments.seed}
         entrants = {"ours": agent, "theirs": "openspiel_mcts"}
         results = Tournament("yacht", entrants, time="10ms", **settings).run()
-        times = [
-            1e3 * seconds
-            for record in results.records()
-            for seconds, mover in zip(record["seconds"], record["movers"], strict=True)
-            if mover == record["players"].index("ours")
-        ]
-        late = f"{sum(time > 12 for time in times)} of {len(times):,}"
-        pairs = pair_scores(results)
-        return [f"`{agent}`", 2 * len(pairs), percent(pairs), late, f"{max(times):.1f} ms"]
+        late: dict[str, list[bool]] = {label: [] for label in entrants}
+        for record in results.records():
+            for seconds, mover in zip(record["seconds"], record["movers"], strict=True):
+                if mover != CHANCE:
+                    late[record["players"][mover]].append(seconds > 0.012)
+        pairs, counts = pair_scores(results), (f"{sum(m)} of {len(m):,}" for m in late.values())
+        return [f"`{agent}`", 2 * len(pairs), percent(pairs), *counts]
 
-    header = ["Agent", "Games", "Score", "Moves over 12 ms", "Longest"]
+    header = ["Agent", "Games", "Score", "Its moves over 12 ms", "OpenSpiel's"]
     table(header, (row(*case) for case in [("champion", 200), ("uct", 100)]))
 
 

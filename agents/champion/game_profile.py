@@ -29,7 +29,12 @@ class GameProfile(NamedTuple):
     @property
     def has_noisy_rollouts(self) -> bool:
         """As in long games and those of chance, unless they fill a board with lasting stones."""
-        return (self.length > _LONG and self.lasting < 0.9) or self.outcomes > _MOST_OUTCOMES
+        return (self.length > _LONG and self.lasting < 0.9) or self.has_wide_chance
+
+    @property
+    def has_wide_chance(self) -> bool:
+        """A search then sees too few outcomes to make up for a model that knows nothing yet."""
+        return self.outcomes > _MOST_OUTCOMES
 
 
 class _Step(NamedTuple):

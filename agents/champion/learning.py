@@ -4,17 +4,23 @@ In a long game one random game says little about its first position, but those a
 what matters. The model then values many leaves in the time of one roll-out.
 """
 
+import copy
+import math
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 from open_spiel.python.observation import make_observation
 
 from plywise.core.jit import bind
+from plywise.games.pickling import once_per_game
 from plywise.games.protocol import CHANCE
 
 from .native import PlayingBoard
-from .value_model import new_value_model
+from .value_model import ValueModel, new_value_model
 
+_PRACTICE_GAMES = 500
+_PRACTICE_OUTCOMES = 4_000_000  # at most, in one draw of each game: C++ lists them all to draw one
 _PERIOD = 60  # leaves for each roll-out
 _EXAMPLES, _WEIGHT = 6, 0.4  # positions of a roll-out; they share a result, so each counts less
 
@@ -22,9 +28,10 @@ _EXAMPLES, _WEIGHT = 6, 0.4  # positions of a roll-out; they share a result, so 
 class LearningBoard(PlayingBoard):
     """Leaves get the model's value, and now and then a roll-out trains the model."""
 
-    def __init__(self, game: Any) -> None:
+    def __init__(self, game: Any, practised: bool = False) -> None:
         super().__init__(game)
-        self._leaves, self.model = 0, new_value_model(game)
+        model = copy.deepcopy(_practised_model(game)) if practised else new_value_model(game)
+        self._leaves, self.model = 0, model
         self._connect()
 
     def _connect(self) -> None:
@@ -43,10 +50,10 @@ class LearningBoard(PlayingBoard):
         self._leaves += 1
         if self._leaves >= _PERIOD and perf_counter() + 2 * self._rollout_seconds < self._deadline:
             self._leaves = 0
-            self._train()
+            self.train()
         return value
 
-    def _train(self) -> None:
+    def train(self) -> None:
         state = self.state.clone()
         result = super().rollout()
         moves, done = self.state.history()[state.move_number() :], 0
@@ -62,3 +69,14 @@ class LearningBoard(PlayingBoard):
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(saved)
         self._connect()
+
+
+@once_per_game
+def _practised_model(game: Any) -> ValueModel:
+    """A model that has learned from seeded random games, before any clock runs."""
+    board = LearningBoard(game)
+    board.load(game.new_initial_state(), 0, math.inf)
+    for _ in range(min(_PRACTICE_GAMES, _PRACTICE_OUTCOMES // game.max_chance_outcomes())):
+        board.follow(np.zeros(0, np.int64), 0)
+        board.train()
+    return board.model

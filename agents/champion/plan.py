@@ -91,7 +91,7 @@ def _uncompiled(leaves: Leaves, parts: Parts, profile: GameProfile, policy: Poli
         name = "informed" if parts.learn or board.hinted else "random"
         return board, name, _AMAF_ROLLOUTS if shares else _ROLLOUTS
     if parts.learn and profile.has_noisy_rollouts and can_learn(game):
-        return LearningBoard(game), "learned", _EVALUATIONS
+        return LearningBoard(game, practised=profile.has_wide_chance), "learned", _EVALUATIONS
     if shares:
         return RecordingBoard(game, policy), "random", _AMAF_ROLLOUTS
     return leaves.new_board(), "random", _ROLLOUTS
