@@ -4,6 +4,7 @@ The features are the sum of each plane, such as the number of white rooks, and o
 up and to the right its pieces stand. The model is a logistic regression on them.
 """
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
@@ -128,7 +129,8 @@ def _random_positions(game: Any) -> Iterator[Any]:
     bots = [pyspiel.make_uniform_random_bot(player, player) for player in (0, 1)]
     for seed in range(40):
         finished, state = game.new_initial_state(), game.new_initial_state()
-        pyspiel.evaluate_bots(finished, bots, seed)
+        with contextlib.suppress(pyspiel.SpielError):  # a game may be longer than OpenSpiel allows
+            pyspiel.evaluate_bots(finished, bots, seed)
         for action in finished.history()[state.move_number() :][:200]:
             if not state.is_chance_node():
                 yield state

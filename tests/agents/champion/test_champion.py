@@ -136,6 +136,13 @@ def test_without_a_twin_it_learns_that_material_counts():
     assert not any(move.proved for move in decision.moves)
 
 
+def test_where_chance_is_wide_it_knows_from_the_start_that_points_count():
+    game = load_game("yacht")
+    state = after(game.new_initial_state(), 6**5 - 1, 0)  # five sixes, all kept
+    decision = ChampionAgent(game, 1).choose(state, Budget(rollouts=50))
+    assert state.action_to_string(decision.action) == "Score in Yacht"
+
+
 def test_the_value_model_fits_a_known_logistic_law():
     model, rng = new_value_model(load_game("quoridor(board_size=3)")), np.random.default_rng(0)
     steps, cells = bind(model), model.observation.shape[1]
