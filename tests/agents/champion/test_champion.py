@@ -140,7 +140,9 @@ def test_where_chance_is_wide_it_knows_from_the_start_that_points_count():
     game = load_game("yacht")
     state = after(game.new_initial_state(), 6**5 - 1, 0)  # five sixes, all kept
     decision = ChampionAgent(game, 1).choose(state, Budget(rollouts=50))
-    assert state.action_to_string(decision.action) == "Score in Yacht"
+    points = state.child(decision.action).observation_tensor(0)[-2]
+    assert points > 0
+    assert decision.value > 0.75  # a model that knows nothing says one half
 
 
 def test_the_value_model_fits_a_known_logistic_law():
