@@ -8,7 +8,7 @@ import typer
 
 import plywise
 
-from . import analyse, export, gtp, listing, play, report, solve, tournament, tune
+from . import analyse, check, export, gtp, listing, play, report, solve, tournament, tune
 from .output import note
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     export.export,
     play.play,
     analyse.analyse,
+    check.check,
     solve.solve,
     tune.tune,
     gtp.gtp,
@@ -51,7 +52,10 @@ class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._seen:
             self._seen.add(message)
-            note(f"Warning: {message}" if record.levelno >= logging.WARNING else message)
+            text = f"Warning: {message}" if record.levelno >= logging.WARNING else message
+            # Obstacles to compiling come as a list. Other text may be a user's, and stays one line.
+            for line in text.split("\n") if record.name == "plywise.compile" else [text]:
+                note(line)
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiler.fingerprint import Fingerprint
-from .compiler.job import Job
+from .compiler.job import Job, Mode
 from .compiler.loading import load_or_compile
 from .compiler.notices import compiling_for as compiling_for
 from .compiler.primitives import Compiled as Compiled
@@ -95,28 +95,33 @@ def join(loop: Callable[..., Any], *parts: Any) -> Callable[..., Any]:
 class Routines:
     """The methods of `owner`, compiled for `call_at`, with all that they read of it as constants.
 
-    Each takes a record of each of the two `layouts` and an integer, and returns an integer. If
-    `guarded`, indices are checked, and any failure is a GameError that names its file and line.
+    Each takes a record of each of the two `layouts` and an integer, and returns an integer.
     """
 
-    def __init__(self, owner: Any, layouts: tuple[Any, Any], guarded: bool) -> None:
-        self._owner, self._layouts, self._guarded = owner, layouts, guarded
+    def __init__(self, owner: Any, layouts: tuple[Any, Any], mode: Mode) -> None:
+        self._owner, self._layouts, self._mode = owner, layouts, mode
         self._addresses: dict[str, int] = {}
-        self._sources: list[Fingerprint] = []
+        self._source: Fingerprint | None = None
 
     def address(self, name: str, unrolled: bool = False) -> int:
         """An `unrolled` routine takes longer to compile, and scans a small board more quickly."""
         if name not in self._addresses:
+            # Callees are shared by way of the fingerprint, so only while the constants stay.
+            if self._source is None or self._mode.python:
+                parts = [getattr(it, "fields", it) for it in self._layouts]
+                latest = fingerprint_of(self._owner, *parts, self._mode, lines=self._mode.guarded)
+                if self._source is None or self._source.digest != latest.digest:
+                    self._source = latest
             method, arguments = getattr(type(self._owner), name), (self._owner, *self._layouts, 0)
-            source = Fingerprint(method, *arguments, self._guarded, lines=self._guarded)
-            job = Job(method, arguments, routines=self, guarded=self._guarded)
-            self._addresses[name] = load_or_compile(source.digest, job._replace(unrolled=unrolled))
-            self._sources.append(source)
+            job = Job(method, arguments, self._mode, routines=self._source, unrolled=unrolled)
+            self._addresses[name] = load_or_compile(self._source, f"_{name}" + "_u" * unrolled, job)
         return self._addresses[name]
 
-    def outdated(self) -> bool:
-        """Whether a constant or a function that was compiled in has since been replaced."""
-        return any(source.outdated() for source in self._sources)
+
+def fingerprint_of(owner: Any, *more: Any, lines: bool = True) -> Fingerprint:
+    """Of all that the public methods of `owner` read."""
+    methods = [m for name, m in _methods(type(owner)).items() if not name.startswith("_")]
+    return Fingerprint(methods, owner, *more, lines=lines)
 
 
 def scalars(**fields: Any) -> Records:
@@ -158,7 +163,7 @@ def _entry_point(
 ) -> Callable[..., Any]:
     types = _type_key(arguments)
     if (function, nogil, types) not in _entry_points:
-        job = Job(function, arguments, nogil)
-        digest = Fingerprint(function, types, nogil).digest
-        _entry_points[function, nogil, types] = load_or_compile(digest, job)
+        job = Job(function, arguments, nogil=nogil)
+        source = Fingerprint(function, types, nogil)
+        _entry_points[function, nogil, types] = load_or_compile(source, "", job)
     return _entry_points[function, nogil, types]

@@ -37,8 +37,8 @@ def mix(word: Any) -> Any:
 
 
 def next_word(rng: Rng) -> Any:
-    rng[0] += np.uint64(GOLDEN)
-    return mix(rng[0])
+    word = rng[0] = (int(rng[0]) + GOLDEN) & WORD
+    return mix(word)
 
 
 def below(rng: Rng, bound: int) -> Any:

@@ -130,6 +130,23 @@ class _Siblings:
 _siblings_in = functools.cache(_Siblings)
 
 
+def failure_at(subject: str, fault: str, file: str, line: int) -> str:
+    """The message for an exception in a user's `subject`, whether or not that is compiled."""
+    source = linecache.getline(file, line).strip()
+    where = f"The {subject} failed with {fault} ({Path(file).name}, line {line})."
+    return where + (f" The line is: {source}" if source else "")
+
+
+def failure_in(subject: str, error: BaseException) -> str | None:
+    """The same for an exception that Python raised, or None if no user's code was running."""
+    libraries = {"plywise", "numpy", "numba", "scipy", *sys.stdlib_module_names} - {"__main__"}
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))[1:]):
+        if str(frame.f_globals.get("__name__")).partition(".")[0] not in libraries:
+            fault = f"{type(error).__name__}: {error}".removesuffix(": ")
+            return failure_at(subject, fault, frame.f_code.co_filename, line)
+    return None
+
+
 def _import_file(source: str) -> ModuleType:
     path = Path(source).expanduser().resolve()
     if str(path) not in pinned_sources and not path.is_file():

@@ -6,10 +6,11 @@ from plywise.core.jit import compiling_for
 
 from .boards.board import Board
 from .boards.compiled import new_board
+from .boards.interpreted import InterpretedBoard
 from .boards.state_board import NativeBoard, StateBoard
 from .protocol import Game
 from .rules.contract import Rules
-from .rules.state import RulesState
+from .rules.state import InterpretedState, RulesState
 from .spiel.catalogue import is_native, rules_of
 from .spiel.twins import Follower, twin_of
 
@@ -36,6 +37,9 @@ class Searchable:
             with compiling_for(game=game):
                 self._follower = Follower(game, rules)
         self.compiled = rules is not None
+        self.interpreted = (
+            isinstance(game, Rules) and type(game.new_initial_state()) is InterpretedState
+        )
         self.game: Any = rules if self.compiled else self.source
 
     def state(self, state: Any) -> Any:
@@ -51,4 +55,6 @@ class Searchable:
     def new_board(self, *, hints: bool = False) -> Board:
         if self.compiled:
             return new_board(self.game, hints, "informed" if hints else "random")
+        if self.interpreted:
+            return InterpretedBoard(self.game, "informed" if hints else "random")
         return NativeBoard(self.game) if is_native(self.game) else StateBoard(self.game)

@@ -60,7 +60,7 @@ def inputs_of(rules: Any, episodes: list[Episode]) -> tuple[Floats, Any]:
 
     words = np.concatenate([episode.positions for episode in episodes])
     table = np.zeros((len(words), rules.weights.size + 2))
-    kernel(describe)(words.view(rules.new_initial_state().compiled_rules.layout).ravel(), table)
+    kernel(describe)(words.view(rules.new_initial_state().runner.layout).ravel(), table)
     inputs = table[:, :-2]
     return inputs * table[:, -1:], np.isclose(inputs @ rules.weights.ravel(), table[:, -2])
 

@@ -1,6 +1,7 @@
-"""From Python 3.12, `super().name` is one instruction that Numba refuses. Here it is a global."""
+"""Changes to a function that need no source, for what Numba refuses."""
 
 import dis
+from collections.abc import Callable
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -13,7 +14,21 @@ class SuperAttribute(NamedTuple):
     name: str
 
 
+def with_plain_parameters(function: Any, constant: Callable[[Any], Any]) -> Any:
+    """A copy with no keyword-only parameters, and with the `constant` of each default."""
+    code, named = function.__code__, function.__kwdefaults__ or {}
+    count = code.co_argcount + code.co_kwonlyargcount
+    defaults = [*(function.__defaults__ or ())]
+    defaults += [named.get(name) for name in code.co_varnames[code.co_argcount : count]]
+    code = code.replace(co_argcount=count, co_kwonlyargcount=0)
+    given = tuple(map(constant, defaults)) or None
+    copy = FunctionType(code, function.__globals__, None, given, function.__closure__)
+    copy.__qualname__, copy.__module__ = function.__qualname__, function.__module__
+    return copy
+
+
 def without_super_instructions(function: Any) -> Any:
+    """From Python 3.12, `super().name` is one instruction. Here it becomes a global."""
     code = function.__code__
     steps = [step for step in dis.get_instructions(code) if step.opcode != _EXTENDED_ARG]
     places = [place for place, step in enumerate(steps) if step.opname == "LOAD_SUPER_ATTR"]

@@ -16,20 +16,25 @@ def write(path: Path | None, stored: Any) -> None:
         content = pickle.dumps(stored)
         draft = path.with_suffix(f".{os.getpid()}.tmp")
         with contextlib.suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
             try:
-                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.write_bytes(_checksum(path, content) + content)
                 draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)
 
 
 def read(path: Path | None) -> Any:
-    """What a file holds, or None if it is missing, cut short or damaged."""
+    """What a file holds, or None if it is missing, damaged, or was written under another name."""
     with contextlib.suppress(OSError):
         content = path.read_bytes() if path else b""
-        if hashlib.sha256(content[32:]).digest() == content[:32]:
+        if path and _checksum(path, content[32:]) == content[:32]:
             return pickle.loads(content[32:])
     return None
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(f"{path.parent.name} {path.name}".encode() + content).digest()
 
 
 @contextlib.contextmanager
@@ -57,6 +62,6 @@ def path_for(digest: str, platform: str) -> Path | None:
 def _edition(platform: str) -> str:
     """Names what all machine code depends on: the processor, the libraries and this folder."""
     digest = hashlib.sha256(f"{platform} {sys.version}".encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""The primitives as machine instructions, and some everyday Python that Numba lacks."""
+"""The primitives as machine instructions."""
 
 import sys
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload, overload_method
+from numba.extending import intrinsic
 
 from . import primitives
 
@@ -80,11 +80,3 @@ INTRINSICS: dict[Callable[..., Any], Any] = {
     primitives.prefetch: intrinsic(_prefetch),
     primitives.call_at: intrinsic(_call_at),
 }
-_count_bits, _leading_zeros = (
-    INTRINSICS[primitives.count_bits],
-    INTRINSICS[primitives.leading_zeros],
-)
-
-overload(float)(lambda x: (lambda x: 1.0 if x else 0.0) if isinstance(x, types.Boolean) else None)
-overload_method(types.Integer, "bit_count")(lambda x: lambda x: _count_bits(abs(x)))
-overload_method(types.Integer, "bit_length")(lambda x: lambda x: 64 - _leading_zeros(abs(x)))

@@ -1,30 +1,54 @@
 """From a job to code that can be called: from memory, from the cache, or newly compiled."""
 
 import gc
+import uuid
+from pathlib import Path
 from typing import Any
 
 from plywise.core.collector import no_collections
 
 from . import cache, notices
+from .fingerprint import Fingerprint
 from .job import Job
 
 _loaded: dict[str, Any] = {}
 
 
-def load_or_compile(digest: str, job: Job) -> Any:
+def load_or_compile(source: Fingerprint, variant: str, job: Job) -> Any:
     """A function for Python to call, or the address of a routine."""
     from . import machine_code
 
-    if digest not in _loaded:
-        path = cache.path_for(digest, machine_code.platform())
-        if (stored := cache.read(path)) is None:
+    if not source.complete:
+        return _compile(uuid.uuid4().hex, job)[0]
+    key = source.digest + variant
+    if key not in _loaded:
+        path = cache.path_for(key, machine_code.platform())
+        if (ready := machine_code.load(cache.read(path))) is None:
             with cache.alone(path):
-                if (stored := cache.read(path)) is None:
-                    _loaded[digest], new = _compile(digest, job)
-                    cache.write(path, new)
-        if stored is not None:
-            _loaded[digest] = machine_code.load(stored)
-    return _loaded[digest]
+                if (ready := machine_code.load(cache.read(path))) is None:
+                    ready, stored = _compile(key, job)
+                    cache.write(path, stored)
+        _loaded[key] = ready
+    return _loaded[key]
+
+
+def recall(source: Fingerprint) -> Any:
+    """What was remembered of the code that `source` stands for, or None."""
+    return cache.read(_path_of_note(source))
+
+
+def remember(source: Fingerprint, note: Any) -> None:
+    cache.write(_path_of_note(source), note)
+
+
+def _path_of_note(source: Fingerprint) -> Path | None:
+    from . import machine_code
+
+    return (
+        cache.path_for(f"{source.digest}_note", machine_code.platform())
+        if source.complete
+        else None
+    )
 
 
 def _compile(digest: str, job: Job) -> tuple[Any, Any]:

@@ -1,40 +1,57 @@
 """Machine code in a form that can be stored. Loading it needs little of Numba, and so is quick."""
 
+import ctypes
 import functools
 import sys
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+import llvmlite
 import numba
 import numpy as np
+from llvmlite.binding import address_of_symbol
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 _libraries: list[Any] = []  # an address is good only while its library lives
+# Those of Numba's environment variables that shape our code. `pipeline` overrides the others.
+_SETTINGS = ["OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "DEBUG_NRT"]
 
 
 class Stored(NamedTuple):
     library: Any
     symbol: str
     environment: str | None  # its symbol, if Python calls the code; None for a routine
-    allocates: bool
+    imports: tuple[str, ...]  # the symbols that it needs of Python and of Numba
 
 
 @functools.cache
 def platform() -> str:
     with global_compiler_lock:
         processor = cpu_target.target_context.codegen().magic_tuple()
-    return f"{processor} {numba.__version__} {np.__version__}"
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+    return f"{processor} {numba.__version__} {llvmlite.__version__} {np.__version__} {settings}"
 
 
-def load(stored: Stored) -> Any:
+def load(stored: Stored | None) -> Any:
+    """As `link`, or None if the code needs what this process lacks: LLVM would abort."""
+    if stored is None:
+        return None
     with global_compiler_lock:
         context = cpu_target.target_context
-        if stored.allocates:
+        if any("NRT" in name for name in stored.imports):
             rtsys.initialize(context)
+        if not all(map(_is_known, stored.imports)):
+            context.refresh()
+        if not all(map(_is_known, stored.imports)):
+            return None
         return link(context.codegen().unserialize_library(stored.library), stored)
+
+
+def _is_known(symbol: str) -> bool:
+    return bool(address_of_symbol(symbol)) or hasattr(ctypes.pythonapi, symbol)
 
 
 def link(library: Any, stored: Stored) -> Any:

@@ -1,13 +1,25 @@
-"""Tells users what they are waiting for, by the names that they gave."""
+"""Tells users what they are waiting for, by the names that they gave, and what was not compiled."""
 
 import contextlib
 import logging
 from collections.abc import Iterator
 from contextvars import ContextVar
 
+from .job import Obstacle
+
 _log = logging.getLogger("plywise.compile")
 _subjects: ContextVar[tuple[object, object]] = ContextVar("subjects", default=(None, None))
-_announced: set[str] = set()
+_said: set[str] = set()
+
+
+def _is_new(record: logging.LogRecord) -> bool:
+    """What workers pass on comes through here too."""
+    is_new = record.getMessage() not in _said
+    _said.add(record.getMessage())
+    return is_new
+
+
+_log.addFilter(_is_new)
 
 
 @contextlib.contextmanager
@@ -23,10 +35,17 @@ def compiling_for(*, game: object = None, agent: object = None) -> Iterator[None
 
 def announce(*, of_game: bool) -> None:
     game, agent = _subjects.get()
-    name = _name(game if of_game else agent or game)
-    if name not in _announced:
-        _announced.add(name)
-        _log.info("Compiling for first use: %s", name)
+    _log.info("Compiling for first use: %s", _name(game if of_game else agent or game))
+
+
+def warn_of(name: str, obstacles: list[Obstacle]) -> None:
+    if obstacles:
+        listed = "".join(f"\n  {obstacle}" for obstacle in obstacles)
+        warn_once(f"{name} runs interpreted, which is many times slower, because of:{listed}")
+
+
+def warn_once(message: str) -> None:
+    _log.warning("%s", message)
 
 
 def _name(subject: object) -> str:

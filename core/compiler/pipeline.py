@@ -1,8 +1,4 @@
-"""Numba's compiler, set up so that plain functions call each other and are optimised only once.
-
-Numba would optimise each callee, emit machine code for it, and then do both again in every caller.
-Here only the function that was asked for becomes machine code, with its callees as private copies.
-"""
+"""Numba's compiler, set up so that plain functions call each other."""
 
 import contextlib
 import functools
@@ -13,50 +9,67 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from llvmlite.binding import Linkage, set_option
+import numpy as np
 from numba import types
-from numba.core import codegen, compiler, ir, typed_passes, untyped_passes
+from numba.core import compiler, ir, typed_passes, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.registry import CPUDispatcher, cpu_target
 
-from .bytecode import SuperAttribute, without_super_instructions
-from .guards import GuardedLower, compile_error
-from .job import Job
+from .bytecode import SuperAttribute, with_plain_parameters, without_super_instructions
+from .constants import stand_in
+from .contexts import contexts
+from .fingerprint import declared_types, unwrapped
+from .guards import GuardedLower
+from .job import Job, Mode, NotCompilableError, Obstacle
+from .layout import Layout
+from .libraries import Part, Whole
 from .machine_code import Stored, link
-from .python_types import Constants, Unit, type_of
+from .objects import Constants, TupleType
+from .obstacles import obstacles_in, refusal
+from .primitives import Compiled
+from .python.desugar import desugared
+from .python.fields import FieldsType, commit
+from .python.integers import WideType
+from .python.lists import Text
+from .python.symbols import SYMBOL
+from .unit import Unit, is_builtin, is_users
 
-_units: weakref.WeakKeyDictionary[Any, Unit] = weakref.WeakKeyDictionary()
+_units: weakref.WeakKeyDictionary[Any, dict[Mode, Unit]] = weakref.WeakKeyDictionary()
 _kept: list[Unit] = []  # whose code points to Python objects
-_USUAL_UNROLLING, _WIDE_UNROLLING = 300, 1200  # the most instructions of an unrolled loop
 
 
-def build(job: Job, digest: str) -> tuple[Any, Stored | None]:
-    """What `machine_code.link` gives for `job`, and the code itself unless it cannot be stored."""
-    with _compiling(job) as unit, _unrolling(job.unrolled):
-        options = _options(job.routines is not None, job.guarded)
-        options |= {"nogil": job.nogil, "no_cpython_wrapper": job.routines is not None}
+def build(job: Job, name: str) -> tuple[Any, Stored | None]:
+    """What `machine_code.link` gives for `job`, and the code itself unless it cannot be stored.
+
+    Raises NotCompilableError for users' code that cannot be compiled.
+    """
+    is_routine = job.routines is not None
+    with _compiling(job) as unit:
+        options = unit.options | {"nogil": job.nogil, "no_cpython_wrapper": is_routine}
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), options)
-        flags.no_compile, flags.forceinline, flags.noalias = True, False, job.routines is not None
-        owner = (unit.constant(job.arguments[0]),) if job.routines else ()
-        signature = tuple(map(type_of, (*owner, *job.arguments[len(owner) :])))
-        library = _Whole(cpu_target.target_context.codegen(), digest)
+        flags.no_compile, flags.forceinline, flags.noalias = True, False, is_routine
+        owner = (unit.constant(job.arguments[0]),) if is_routine else ()
+        signature = tuple(map(_type_of, (*owner, *job.arguments[len(owner) :])))
+        ours = contexts(python=False)
+        library = Whole(ours.target_context.codegen(), name)
+        library.unrolled = job.unrolled
         library.enable_object_caching()
-        contexts = cpu_target.typing_context, cpu_target.target_context
-        result = types.int64 if job.routines else None
-        function = _renamed(job.function, digest)
+        function = _renamed(_committing(job), name)
+        result = types.int64 if is_routine else None
         made = compiler.compile_extra(
-            *contexts, function, signature, result, flags, {}, library, _Compiler
+            *(ours.typing_context, ours.target_context, function, signature, result),
+            *(flags, {}, library, _Compiler),
         ).fndesc
-        if job.routines:
-            stored = Stored(None, made.mangled_name, None, flags.nrt)
+        if is_routine:
+            stored = Stored(None, made.mangled_name, None, library.imports)
         else:
-            stored = Stored(None, made.llvm_cpython_wrapper_name, made.env_name, flags.nrt)
+            stored = Stored(None, made.llvm_cpython_wrapper_name, made.env_name, library.imports)
         ready = link(library, stored)
-        calls_python = job.routines and "PyGILState_Ensure" in (text := library.get_llvm_str())
-        for name, environment in unit.environments.items() if calls_python else ():
-            if name in text:
-                library.codegen.set_env(name, environment)
+        calls_python = unit.mode.python and "PyGILState_Ensure" in library.imports
+        for symbol, environment in unit.environments.items() if calls_python else ():
+            if symbol in library.get_llvm_str():
+                library.codegen.set_env(symbol, environment)
         if calls_python or library.has_dynamic_globals:  # a print, or a very large constant
             _kept.append(unit)
             return ready, None
@@ -67,86 +80,137 @@ def build(job: Job, digest: str) -> tuple[Any, Stored | None]:
 def _compiling(job: Job) -> Iterator[Unit]:
     with global_compiler_lock, warnings.catch_warnings():
         warnings.simplefilter("ignore", numba.NumbaWarning)
-        if (key := job.routines or build) not in _units:
-            options = _options(job.routines is not None, job.guarded)
-            _units[key] = Unit(functools.partial(_callee, options), job.guarded)
-        unit = Unit.current = _units[key]
-        # Searches rely on words that wrap around, so they cannot run as plain Python.
-        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        units = _units.setdefault(job.routines or build, {})
+        if job.mode not in units:
+            units[job.mode] = Unit(job.mode, _options(job), functools.partial(stand_in, _callee))
+        Unit.current = units[job.mode]
+        # Searches rely on words that wrap around, and users' code on its bounds being checked.
+        settings = numba.config.DISABLE_JIT, numba.config.BOUNDSCHECK
+        numba.config.DISABLE_JIT, numba.config.BOUNDSCHECK = False, None
         try:
-            yield unit
+            yield Unit.current
         except Exception as error:
-            if not job.routines:
+            if not job.mode.python:
                 raise
-            del _units[key]
-            raise compile_error(*(unit.failures or [(job.function, error)])[0]) from (
-                None if job.guarded else error
-            )
+            raise NotCompilableError(obstacles_in(job.function, error)) from error
         finally:
-            numba.config.DISABLE_JIT = disabled
+            numba.config.DISABLE_JIT, numba.config.BOUNDSCHECK = settings
 
 
-@contextlib.contextmanager
-def _unrolling(wanted: bool) -> Iterator[None]:
-    """The limit is LLVM's own, for the whole process, so it is changed under Numba's lock."""
-    if wanted:
-        set_option("plywise", f"-unroll-threshold={_WIDE_UNROLLING}")
-    try:
-        yield
-    finally:
-        if wanted:
-            set_option("plywise", f"-unroll-threshold={_USUAL_UNROLLING}")
-
-
-def _options(routine: bool, guarded: bool) -> dict[str, Any]:
+def _options(job: Job) -> dict[str, Any]:
     return {
         "nopython": True,
         "no_cfunc_wrapper": True,
         "no_cpython_wrapper": True,
-        "forceinline": not routine,  # a tuple of arrays is dear to pass, and a record is not
-        "_nrt": guarded,
-        "boundscheck": guarded,
-        "error_model": "python" if guarded else "numpy",
+        "forceinline": job.routines is None,  # a tuple of arrays is dear to pass, a record is not
+        "_nrt": job.mode.guarded,
+        "boundscheck": job.mode.checks_bounds,
+        "error_model": "python" if job.mode.guarded else "numpy",
     }
 
 
-def _renamed(function: Any, digest: str) -> Any:
+def _type_of(value: Any) -> Any:
+    if isinstance(value, Compiled):
+        return TupleType(list(map(_type_of, value.as_dict().values())), type(value))
+    if isinstance(value, Layout):
+        return FieldsType(value)
+    return numba.from_dtype(value) if isinstance(value, np.dtype) else numba.typeof(value)
+
+
+def _committing(job: Job) -> Any:
+    routine, layout = job.function, job.arguments[1] if job.routines else None
+    if not (isinstance(layout, Layout) and any(f.rebound for f in layout.fields.values())):
+        return routine
+
+    def committing(owner: Any, fields: Any, other: Any, argument: int) -> Any:
+        result = routine(owner, fields, other, argument)
+        commit(fields)
+        return result
+
+    return committing
+
+
+def _renamed(function: Any, name: str) -> Any:
     """Code from the cache must not share its symbol with other code of the same name."""
     copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    copy.__qualname__ = f"{function.__name__}_{digest}"
+    copy.__qualname__ = f"{function.__name__}_{name}"
     return copy
 
 
-def _callee(options: dict[str, Any], function: Any) -> Any:
-    return _Callee(function, targetoptions=dict(options), pipeline_class=_Compiler)
+def _callee(given: Any) -> Any:
+    """A function with Numba's own decorator keeps the types that it was given there."""
+    unit, function, (signatures, variables) = Unit.current, unwrapped(given), declared_types(given)
+    obstacles: list[Obstacle] = []
+    if is_users(function):
+        function, obstacles = desugared(function)
+    function = with_plain_parameters(without_super_instructions(function), unit.constant)
+    function.obstacles = obstacles
+    in_python = unit.mode.python and (is_users(function) or is_builtin(function))
+    numbas = signatures or variables or hasattr(given, "in_numbas_terms")
+    kind = _PythonCallee if in_python and not numbas else _Callee
+    callee = kind(function, variables, dict(unit.options), pipeline_class=_Compiler)
+    callee.declared = signatures
+    return callee
 
 
 class _Callee(CPUDispatcher):  # type: ignore[misc]
+    targetdescr = contexts(python=False)
+    declared: list[Any]
+
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """One version for all integers, and not one for each width and each literal."""
-        keywords = {name: _widened(kind) for name, kind in dict(keywords).items()}
-        return super().get_call_template(tuple(map(_widened, arguments)), keywords)
+        if self.declared and not self.overloads:
+            for signature in self.declared:
+                self.compile(signature)
+            self.disable_compile()
+        widen = types.unliteral if self.declared else self._widened
+        keywords = {name: widen(kind) for name, kind in dict(keywords).items()}
+        return super().get_call_template(tuple(map(widen, arguments)), keywords)
+
+    def _widened(self, kind: Any) -> Any:
+        kind = types.unliteral(kind)
+        if isinstance(kind, Text) and is_users(self.py_func):
+            return SYMBOL
+        if isinstance(kind, WideType):
+            return kind if isinstance(self, _PythonCallee) else types.int64
+        return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
 
 
-def _widened(kind: Any) -> Any:
-    kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+class _PythonCallee(_Callee):
+    targetdescr = contexts(python=True)
 
 
 class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         if self.state.library is None:
-            self.state.library = _Part(self.state.targetctx.codegen(), function.__name__)
+            self.state.library = Part(self.state.targetctx.codegen(), function.__name__)
+        known = getattr(function, "obstacles", [])
         try:
-            return super().compile_extra(without_super_instructions(function))
+            result = super().compile_extra(function)
         except Exception as error:
-            Unit.current.failures.append((function, error))
-            raise
+            if not Unit.current.mode.python or is_builtin(function):
+                raise
+            errors = self._all_typing_errors() or [error]
+            raise numba.TypingError(refusal(function, errors, known)) from error
+        if known:
+            raise numba.TypingError(refusal(function, [], known))
+        return result
+
+    def _all_typing_errors(self) -> Any:
+        """Numba raises only the first."""
+        state = self.state
+        if state.get("func_ir") is None or state.get("typemap"):
+            return None
+        with contextlib.suppress(Exception):
+            return typed_passes.type_inference_stage(
+                state.typingctx, state.targetctx, state.func_ir, state.args, None, {}, False
+            ).typing_errors
+        return None
 
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_PlainPython, untyped_passes.IRProcessing)
-        if Unit.current.guarded:
+        if Unit.current.mode.guarded:
             passes.passes = [
                 (_GuardedLowering if step is typed_passes.NativeLowering else step, about)
                 for step, about in passes.passes
@@ -157,7 +221,7 @@ class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _PlainPython(FunctionPass):  # type: ignore[misc]
-    """Puts stand-ins for the globals and the closure's variables that Numba would not know."""
+    """Puts stand-ins for the constants that Numba would not know, or would take for others."""
 
     _name = "plywise_plain_python"
 
@@ -165,65 +229,49 @@ class _PlainPython(FunctionPass):  # type: ignore[misc]
         FunctionPass.__init__(self)
 
     def run_pass(self, state: Any) -> bool:
+        unit, users = Unit.current, is_users(state.func_id.func)
         for block in state.func_ir.blocks.values():
             for assignment in block.find_insts(ir.Assign):
                 source = assignment.value
-                if not isinstance(source, ir.Global | ir.FreeVar):
+                if isinstance(source, ir.Const) and users and _is_unusual(source.value):
+                    assignment.value = ir.Global(
+                        "constant", unit.constant(source.value), source.loc
+                    )
+                elif not isinstance(source, ir.Global | ir.FreeVar):
                     continue
-                if source.value is super:
-                    source.name, source.value = "parent", _super(state)
+                elif source.value is super:
+                    source.name, source.value = "parent", unit.constant(_super(state))
                 elif isinstance(found := source.value, SuperAttribute):
                     parent = super(found.cls, state.args[0].owner)
-                    source.value = Unit.current.constant(getattr(parent, found.name))
-                else:
-                    source.value = Unit.current.constant(source.value)
+                    source.value = unit.constant(getattr(parent, found.name))
+                elif source.value is not ir.UNDEFINED and (users or type(found) is not int):
+                    source.value = unit.constant(found)
         return True
+
+
+def _is_unusual(constant: Any) -> bool:
+    if type(constant) is tuple:
+        ragged = len({len(row) for row in constant if type(row) is tuple}) > 1
+        return ragged or any(map(_is_unusual, constant))
+    return type(constant) in (frozenset, str) or (
+        type(constant) is int and constant.bit_length() > 63
+    )
 
 
 def _super(state: Any) -> Any:
     """A function that gives what `super()` would in the method that is being compiled."""
     method = state.func_id.func
-    cls = method.__closure__[method.__code__.co_freevars.index("__class__")].cell_contents
+    cells = dict(zip(method.__code__.co_freevars, method.__closure__ or (), strict=True))
+    cls = (
+        cells["__class__"].cell_contents
+        if "__class__" in cells
+        else method.__globals__["__class__"]
+    )
     parent = Constants(super(cls, state.args[0].owner))
-    return Unit.current.constant(lambda: parent)
+    return lambda cls=None, owner=None: parent
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _GuardedLowering(typed_passes.NativeLowering):  # type: ignore[misc]
     _name = "plywise_guarded_lowering"
     lowering_class = GuardedLower
-
-
-class _Unplaced:
-    """A code generator for code that has no address yet, and so no place for its environment."""
-
-    def __init__(self, generator: Any) -> None:
-        self._generator = generator
-
-    def set_env(self, name: str, environment: Any) -> None:
-        Unit.current.environments[name] = environment
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._generator, name)
-
-
-class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """A callee, which stays as LLVM's text until it is linked into a whole."""
-
-    @property
-    def codegen(self) -> Any:
-        return _Unplaced(self._codegen)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT"):
-                function.linkage = Linkage.internal
-        super()._optimize_final_module()

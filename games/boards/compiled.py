@@ -8,7 +8,8 @@ from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Compiled, Floats, Ints, Records, call_at, clock
 from plywise.core.rng import mix, new_rng
 from plywise.games.protocol import CHANCE, OVER
-from plywise.games.rules.compiled_rules import compiled_rules_of
+from plywise.games.rules.loading import runner_of
+from plywise.games.rules.methods import rollout_routine
 from plywise.games.rules.steps import CLOCK_INTERVAL, UNKNOWN_LENGTH
 
 SLOTS = 64  # positions that a board can keep; slot 0 holds the root
@@ -184,7 +185,7 @@ def new_board(
     has_move_values: bool = False,
 ) -> CompiledBoard:
     """`rollout` is random, informed, the name of a routine, or empty to leave it to a `policy`."""
-    compiled_rules = compiled_rules_of(rules)
+    compiled_rules: Any = runner_of(rules)
     scratch, offers = compiled_rules.new_scratch(), compiled_rules.offers.keys()
 
     def address(routine: str, wanted: object = True) -> int:
@@ -193,7 +194,7 @@ def new_board(
     routines = Routines(
         address("advance"),
         address("list_moves"),
-        compiled_rules.rollout_address(rollout) if rollout else 0,
+        address(rollout_routine(rollout, compiled_rules.offers), rollout),
         address("propose_informed" if hints else "propose", not rollout),
         address("rate_moves", hints and "move_merit" in offers and not has_move_values),
         address("list_promising", hints and "promising_moves" in offers),

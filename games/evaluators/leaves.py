@@ -11,6 +11,7 @@ from plywise.core.jit import Ints, join
 from plywise.core.specs import parse_spec
 from plywise.games.boards.board import Board
 from plywise.games.boards.compiled import new_board
+from plywise.games.boards.interpreted import InterpretedBoard
 from plywise.games.protocol import MAX_LINE, Game
 from plywise.games.searchable import Searchable
 
@@ -52,8 +53,8 @@ class Leaves:
         if self.name not in BUILT_IN:
             advice = " Your own is named as my_file.py:MyClass."
             raise SpecError(unknown("evaluator", self.name, BUILT_IN) + advice)
-        if self.name == "game" and not (self.searchable.compiled and self.offers({"evaluate"})):
-            raise SpecError("evaluator=game needs compiled rules with a method evaluate(now).")
+        if self.name == "game" and not self.offers({"evaluate"}):
+            raise SpecError("evaluator=game needs Rules with a method evaluate(now).")
         if self.batch > 1:
             raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
         if self.rollout_moves and self.name != "game":
@@ -66,8 +67,8 @@ class Leaves:
     @functools.cached_property
     def _hints(self) -> set[str]:
         state = self.searchable.game.new_initial_state()
-        if self.searchable.compiled:
-            return set(state.compiled_rules.offers)
+        if self.searchable.compiled or self.searchable.interpreted:
+            return set(state.runner.offers)
         return {"promising_actions"} if hasattr(state, "promising_actions") else set()
 
     @property
@@ -94,11 +95,13 @@ class Leaves:
             return EvaluatorBoard(game, self.users, self.rollout_moves, priors)
         if self.name == "random":
             return self.searchable.new_board()
+        rollout = "evaluate" if self.name == "game" else "informed"
+        if self.searchable.interpreted and not self.learns:
+            return InterpretedBoard(game, rollout, self.rollout_moves)
         if not self.searchable.compiled:
             return PolicyBoard(game, new_policy() if self.learns else new_policy(1), hints=True)
         if self.learns:
             return new_board(game, rollout="", policy=new_policy())
-        rollout = "evaluate" if self.name == "game" else "informed"
         return new_board(game, rollout=rollout, rollout_moves=self.rollout_moves)
 
 
@@ -111,7 +114,7 @@ class Training:
     def __init__(self, board: Any) -> None:
         self._head, self._roll_out = (
             board.policy.head,
-            join(_roll_out, board, np.zeros(1, np.int64)),
+            join(roll_out, board, np.zeros(1, np.int64)),
         )
         self._head["learning"] = False
         self.rollouts = 0
@@ -126,7 +129,7 @@ class Training:
         return False
 
 
-def _roll_out(board: Board, line: Ints, count: int) -> None:
+def roll_out(board: Board, line: Ints, count: int) -> None:
     for _ in range(count):
         board.follow(line, 0)
         board.rollout()

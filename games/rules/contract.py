@@ -1,4 +1,4 @@
-"""The contract of a game that runs compiled."""
+"""The contract of a game that is written as a position and its moves."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,9 +12,9 @@ from .state import RulesState, initial_state
 
 
 class Rules:
-    """A game whose methods are plain Python, and run compiled in every agent.
+    """A game whose methods are plain Python, and run compiled in every agent if they can.
 
-    Define `branching`, `start`, `legal` and `play`. The numbers and arrays on `self` are constants,
+    Define `branching`, `start`, `legal` and `play`. What is on `self` is constant,
     and methods may call each other and plain functions. `now` is the position: it has the fields
     that `start` gives, and `turn` and `value`. These methods are optional:
 
@@ -35,7 +35,7 @@ class Rules:
     """Whether an index off an array is an error. Without the check, it corrupts memory."""
 
     def start(self) -> Mapping[str, Any]:
-        """The first position's fields: integers, floats, and arrays of any fixed shape."""
+        """The first position's fields. Numbers, and arrays or lists of a fixed shape, compile."""
         raise NotImplementedError
 
     def legal(self, now: Record, moves: Ints) -> int:

@@ -1,9 +1,10 @@
-"""The states of a `Rules` game. They move by the same machine code as the searches."""
+"""The states of a `Rules` game. They move by the same steps as the searches."""
 
 import operator
+import pickle
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,32 +13,39 @@ from plywise.core.jit import Ints, Records, call_at, kernel
 from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import CHANCE, OVER
 
-from .compiled_rules import CompiledRules, compiled_rules_of
+from .interpreted import InterpretedRules, copy_of
+from .loading import runner_of
+from .methods import in_python
+from .steps import Answer
 
 
 class RulesState(CommonMethods):
     """`words` is replaced by each move and never changed, so clones share it."""
 
-    def __init__(
-        self, compiled_rules: CompiledRules, words: Ints, history: Sequence[int] = ()
-    ) -> None:
-        self.game, self.compiled_rules = compiled_rules.rules, compiled_rules
+    def __init__(self, runner: Any, words: Ints, history: Sequence[int] = ()) -> None:
+        self.game, self.runner = runner.rules, runner
         self._history = tuple(history)
         self._arrive(words)
 
     def _arrive(self, words: Ints) -> None:
-        turn, scratch = self.compiled_rules.run("list_moves", words)
+        turn, scratch = self.runner.run("list_moves", words)
         count = 0 if turn == OVER else scratch.head["count"][0]
-        self.words, self._turn = words, turn
+        self.words = words
+        self._turn: int = turn
         self._actions: list[int] = scratch.moves[:count].tolist()
         self._probabilities: list[float] = scratch.priors[:count].tolist() if turn == CHANCE else []
 
     @property
     def now(self) -> Any:
         """A copy of the position, as the rules' methods get it."""
-        record = self.words.copy().view(self.compiled_rules.layout)
-        fields = {name: record[name][0] for name in self.compiled_rules.layout.names or ()}
-        return SimpleNamespace(**{k: v if v.ndim else v.item() for k, v in fields.items()})
+        fields = self.runner.layout.unpacked(self.words)
+        for name, kind in self.runner.enums.items():
+            fields[name] = next((member for member in kind if member == fields[name]), fields[name])
+        return SimpleNamespace(**fields)
+
+    def answer(self, routine: str, argument: int = 0, seed: int = 0) -> Answer:
+        """What a routine of `steps` gives here."""
+        return self.runner.answer(routine, self.words, argument, seed)  # type: ignore[no-any-return]
 
     def current_player(self) -> int:
         return self._turn
@@ -52,21 +60,23 @@ class RulesState(CommonMethods):
         action = operator.index(action)
         if action not in self._actions:
             raise IllegalMoveError(f"Action {action} is not one of {quoted(self._actions)}.")
-        words = self.words.copy()
-        self.compiled_rules.run("advance", words, action)
-        self._arrive(words)
+        self._arrive(self._advanced(action))
         self._history += (action,)
+
+    def _advanced(self, action: int) -> Any:
+        self.runner.run("advance", words := self.words.copy(), action)
+        return words
 
     def after(self, actions: Sequence[int]) -> "RulesState | None":
         """The state after many moves, in one call; None if one of them is not legal."""
-        words, compiled_rules = self.words.copy(), self.compiled_rules
-        scratch = compiled_rules.run("list_moves", words)[1]
-        quick = not compiled_rules.guarded and hasattr(self.game, "allows_action")
-        is_legal = compiled_rules.address("is_legal") if quick else 0
-        routines = compiled_rules.address("advance"), compiled_rules.address("list_moves"), is_legal
+        words, runner = self.words.copy(), self.runner
+        scratch = runner.run("list_moves", words)[1]
+        quick = not runner.mode.guarded and hasattr(self.game, "allows_action")
+        is_legal = runner.address("is_legal") if quick else 0
+        routines = runner.address("advance"), runner.address("list_moves"), is_legal
         if not _replay(routines, words, scratch.head, scratch.moves, np.array(actions, np.int64)):
             return None
-        return RulesState(compiled_rules, words, (*self._history, *actions))
+        return RulesState(runner, words, (*self._history, *actions))
 
     def returns(self) -> list[float]:
         lead = 2 * float(self.words.view(np.float64)[1]) - 1 if self._turn == OVER else 0.0
@@ -79,39 +89,94 @@ class RulesState(CommonMethods):
         return self.words.tobytes()
 
     def action_to_string(self, *player_and_action: int) -> str:
-        name, action = self.compiled_rules.offers.get("move_name"), player_and_action[-1]
-        return str(name(self.now, action) if name else action)
+        name, action = self.runner.offers.get("move_name"), player_and_action[-1]
+        return str(in_python(name, self.now, action) if name else action)
 
     def __getattr__(self, name: str) -> Any:
         """A state has `cells` only if its game has."""
-        if name == "cells" and "cells" in self.compiled_rules.offers:
-            return lambda: self.game.cells(self.now)
+        if name == "cells" and "cells" in self.runner.offers:
+            return lambda: in_python(self.game.cells, self.now)
         raise AttributeError(f"The state of a Rules game has no attribute {name!r}.")
 
     def __str__(self) -> str:
-        if "picture" in self.compiled_rules.offers:
-            return str(self.game.picture(self.now))
+        if "picture" in self.runner.offers:
+            return str(in_python(self.game.picture, self.now))
         fields = list(vars(self.now).items())[2:]
         with np.printoptions(linewidth=100):
-            return "\n".join(f"{k}:{chr(10) if np.ndim(v) > 1 else ' '}{v}" for k, v in fields)
+            return "\n".join(
+                f"{k}:{chr(10) if getattr(v, 'ndim', 0) > 1 else ' '}{v}" for k, v in fields
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.game, self.words.tobytes(), self._history)
+        return state_with, (self.game, vars(self.now), self._history)
+
+
+class InterpretedState(RulesState):
+    """`words` is the position itself. It is copied at the first move after a clone."""
+
+    words: Any
+    _is_shared = False
+
+    def __init__(self, runner: InterpretedRules, now: Any, history: Sequence[int] = ()) -> None:
+        self.scratch = runner.new_scratch()
+        super().__init__(runner, now, history)
+
+    def _arrive(self, words: Any) -> None:
+        scratch = self.scratch
+        turn = self._turn = self.runner.run("list_moves", words, scratch)
+        self.words = words
+        self._actions = [] if turn == OVER else scratch.moves[: scratch.count].tolist()
+        self._probabilities = scratch.priors[: scratch.count].tolist() if turn == CHANCE else []
+
+    @property
+    def now(self) -> Any:
+        return copy_of(self.words)
+
+    def own_position(self) -> Any:
+        """The position, for this state alone to change."""
+        if self._is_shared:
+            self.words, self._is_shared = copy_of(self.words), False
+        return self.words
+
+    def clone(self) -> Self:
+        self._is_shared = True
+        return super().clone()
+
+    def _advanced(self, action: int) -> Any:
+        self.runner.run("advance", now := self.own_position(), self.scratch, action)
+        return now
+
+    def returns(self) -> list[float]:
+        lead = 2 * float(self.words.value) - 1 if self._turn == OVER else 0.0
+        return [lead, 0.0 - lead]
+
+    def position_key(self) -> bytes:
+        """Equal positions may pickle differently, but different ones never pickle alike."""
+        try:
+            return pickle.dumps(vars(self.words))
+        except Exception:
+            return pickle.dumps(self._history)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "promising_actions" and "promising_moves" in self.runner.offers:
+            return lambda: self.answer("list_promising").moves
+        return super().__getattr__(name)
 
 
 def initial_state(rules: Any) -> RulesState:
-    compiled_rules = compiled_rules_of(rules)
-    return RulesState(compiled_rules, compiled_rules.start.copy())
+    runner = runner_of(rules)
+    if isinstance(runner, InterpretedRules):
+        return InterpretedState(runner, runner.first_position())
+    return RulesState(runner, runner.start.copy())
 
 
 def state_with(rules: Any, fields: Mapping[str, Any], history: Sequence[int]) -> RulesState:
     """The first position of `rules`, with other values in `fields`."""
-    compiled_rules = compiled_rules_of(rules)
-    return RulesState(compiled_rules, compiled_rules.words_of(fields), history)
-
-
-def _restored(rules: Any, words: bytes, history: Sequence[int]) -> RulesState:
-    return RulesState(compiled_rules_of(rules), np.frombuffer(words, np.int64).copy(), history)
+    runner = runner_of(rules)
+    if isinstance(runner, InterpretedRules):
+        now = SimpleNamespace(**vars(runner.first_position()) | dict(fields))
+        return InterpretedState(runner, now, history)
+    return RulesState(runner, runner.layout.packed(fields, runner.start), history)
 
 
 @kernel

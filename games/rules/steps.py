@@ -4,17 +4,17 @@ A public method is a routine: it takes the position, the scratch and an integer,
 and leaves all else in the scratch.
 """
 
-import inspect
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Record, clock
-from plywise.core.rng import below, uniform
+from plywise.core.rng import WORD, below, uniform
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER
+
+from .methods import PARAMETERS, described, is_trusted, offered
 
 MOST_DRAWS = 16
 # The start of every scratch record. The moves and their priors follow, at the game's own length.
@@ -32,66 +32,41 @@ SCRATCH_FIELDS = [
 ]
 SCRATCH = np.dtype(SCRATCH_FIELDS)
 UNKNOWN_LENGTH = 30_000
+SPARE_MOVES = 4096  # so that too many moves are counted, and not just an index off an array
+_LISTING = {"list_moves", "list_promising", "rate_moves"}
+# The routine that calls each optional method, and its argument.
+ROUTINES = {
+    "promising_moves": ("list_promising", 0),
+    "move_merit": ("rate_moves", 0),
+    "random_move": ("play_randomly", 1),
+    "informed_move": ("play_informed", 1),
+    "position_hash": ("hash_position", 0),
+    **dict.fromkeys(["value_bounds", "moves_left"], ("bound", 0)),
+    **{name: (name, 0) for name in ("random_rollout", "informed_rollout", "evaluate")},
+}
 _DRAWN = -1  # in place of a count: the move was drawn without a list
 CLOCK_INTERVAL = 256  # moves of a roll-out between looks at the clock
 
-# The parameters of each method, after self.
-PARAMETERS = {
-    "start": (),
-    "legal": ("now", "moves"),
-    "play": ("now", "action"),
-    "chance_odds": ("now", "action"),
-    "move_name": ("now", "action"),
-    "move_merit": ("now", "action"),
-    "promising_moves": ("now", "moves"),
-    **dict.fromkeys(["random_move", "informed_move"], ("now", "rng")),
-    **dict.fromkeys(["random_rollout", "informed_rollout"], ("now", "rng")),
-    **dict.fromkeys(["value_bounds", "moves_left", "evaluate", "position_hash"], ("now",)),
-    **dict.fromkeys(["picture", "cells"], ("now",)),
-}
-# The methods whose results each step uses, and what it needs of them.
-_RESULTS = {
-    "list_moves": (["legal"], "the number of moves that it has written"),
-    "list_promising": (["promising_moves"], "the number of moves that it has written"),
-    "_weigh_outcomes": (["chance_odds"], "a number"),
-    "rate_moves": (["move_merit"], "a number"),
-    "_quick_choice": (["random_move"], "an action, or None"),
-    "_advised_choice": (["informed_move"], "an action, or None"),
-    "bound": (["value_bounds", "moves_left"], "two numbers as bounds, and a number of moves"),
-    "hash_position": (["position_hash"], "an integer"),
-    **{name: ([name], "a number") for name in ("random_rollout", "informed_rollout", "evaluate")},
-}
-_EVERYDAY_NAMES = {"cells", "picture", "evaluate"}  # which a user's helper may happen to have
+
+class Answer(NamedTuple):
+    """All that a routine gives, for checks and comparisons."""
+
+    turn: int
+    moves: list[int]
+    priors: list[float]
+    value: float
+    bounds: tuple[float, float]
+    moves_left: int
+    action: int
 
 
-def offered(rules: Any, name: str) -> Any:
-    """The method of the contract called `name`, or None if the game lacks it."""
-    method = getattr(rules, name, None)
-    if not callable(method):
-        return None
-    try:
-        inspect.signature(method).bind(*PARAMETERS[name])
-    except TypeError:
-        if name in _EVERYDAY_NAMES:
-            return None
-        wanted = ", ".join(["self", *PARAMETERS[name]])
-        raise GameError(f"{described(method)} must take ({wanted}).") from None
-    return method
-
-
-def described(method: Any) -> str:
-    code = getattr(method, "__code__", None)
-    where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
-    return f"{getattr(method, '__name__', 'a method')}(){where}"
-
-
-def explained(error: GameError, offers: dict[str, Any]) -> GameError:
-    """If a line of this file cannot be compiled, a method that it calls gives the wrong thing."""
-    for step, (names, wanted) in _RESULTS.items():
-        culprits = " and ".join(described(offers[name]) for name in names if name in offers)
-        if culprits and f"compile {step} ({Path(__file__).name}, " in str(error):
-            return GameError(f"{culprits} must return {wanted}.")
-    return error
+def answer_from(routine: str, turn: int, head: Any, moves: Any, priors: Any) -> Answer:
+    count = head.count if routine in _LISTING and turn != OVER else 0
+    weighed = count * (turn == CHANCE or routine == "rate_moves")
+    figures = float(head.value), (float(head.least), float(head.most)), int(head.left)
+    return Answer(
+        turn, moves[:count].tolist(), priors[:weighed].tolist(), *figures, int(head.action)
+    )
 
 
 def _failure(method: Any, fault: str, trusted: bool) -> Callable[[], None]:
@@ -117,7 +92,11 @@ def _unknown_length(now: Record) -> int:
 
 
 class Steps:
-    def __init__(self, rules: Any) -> None:
+    """`always_lists` is for rules whose `legal` changes the position, and so must be called."""
+
+    def __init__(self, rules: Any, always_lists: bool = False) -> None:
+        self.always_lists = always_lists
+        self._after_move = self._list_now if always_lists else self._list_later
         self.rules, self.branching = rules, rules.branching
         self.offers = {name: method for name in PARAMETERS if (method := offered(rules, name))}
         own = self.offers.get
@@ -133,7 +112,7 @@ class Steps:
         self._informed_choice = self._advised_choice if own("informed_move") else self._unadvised
 
         def failure(name: str, fault: str) -> Callable[[], None]:
-            return _failure(own(name), fault, trusted=not rules.check_bounds)
+            return _failure(own(name), fault, is_trusted(rules))
 
         count = f"must return the number of moves, from 0 to branching = {self.branching}."
         self._bad_turn = failure("play", "must set now.turn to 0, 1, CHANCE or OVER.")
@@ -156,6 +135,12 @@ class Steps:
                 self._bad_value()
         elif not CHANCE <= now.turn <= 1:
             self._bad_turn()
+        return self._after_move(now, scratch)
+
+    def _list_now(self, now: Record, scratch: Record) -> int:
+        return self.list_moves(now, scratch, 0)
+
+    def _list_later(self, now: Record, scratch: Record) -> int:
         return int(now.turn)
 
     def list_moves(self, now: Record, scratch: Record, _: int) -> int:
@@ -186,7 +171,7 @@ class Steps:
             raise GameError("Chance is to move, but legal() gives it no outcome.")
         total = 0.0
         for index in range(scratch.count):
-            weight = scratch.priors[index] = self.chance_odds(now, scratch.moves[index])
+            weight = scratch.priors[index] = self.chance_odds(now, int(scratch.moves[index]))
             total += weight if weight >= 0 else np.nan
         if not 0 < total < np.inf:
             self._bad_weights()
@@ -206,7 +191,7 @@ class Steps:
     def rate_moves(self, now: Record, scratch: Record, _: int) -> int:
         """Put the merits of a player's listed moves in the place of the priors."""
         for index in range(scratch.count):
-            merit = scratch.priors[index] = self.rules.move_merit(now, scratch.moves[index])
+            merit = scratch.priors[index] = self.rules.move_merit(now, int(scratch.moves[index]))
             if not 0 <= merit <= 1:
                 self._bad_merit()
         return int(now.turn)
@@ -220,7 +205,7 @@ class Steps:
 
     def hash_position(self, now: Record, scratch: Record, _: int) -> int:
         """Returns the game's own hash."""
-        return int(np.int64(self.rules.position_hash(now)))
+        return int(np.int64(np.uint64(self.rules.position_hash(now) & WORD)))
 
     def is_legal(self, now: Record, scratch: Record, action: int) -> int:
         """Returns 1 if the action is legal, for a twin that can tell without listing the moves."""
@@ -329,4 +314,4 @@ def _draw(now: Record, scratch: Record) -> None:
             left -= scratch.priors[index]
     else:
         index = below(scratch.rng, scratch.count)
-    scratch.action = scratch.moves[index]
+    scratch.action = int(scratch.moves[index])

@@ -5,7 +5,7 @@ from typing import Any
 from plywise.core.jit import Ints, Record
 from plywise.games.protocol import OVER
 from plywise.games.rules.contract import Rules
-from plywise.games.rules.steps import offered
+from plywise.games.rules.methods import offered
 
 
 class Misere(Rules):

@@ -7,7 +7,6 @@ import numpy as np
 from plywise.core.jit import Ints, Record, Records, call_at, kernel, trailing_zeros
 from plywise.core.rng import mix
 from plywise.games.protocol import OVER
-from plywise.games.rules.compiled_rules import compiled_rules_of
 from plywise.games.rules.state import RulesState
 
 from .shape import Shape, line_gaps
@@ -27,16 +26,14 @@ class WideBoard(Shape):
         }
 
     def state_of(self, stones: tuple[int, int], turn: int, history: list[int]) -> RulesState:
-        compiled_rules, size = compiled_rules_of(self), self.columns * (self.rows + 1)
+        runner, size = self.new_initial_state().runner, self.columns * (self.rows + 1)
         packed = [np.frombuffer(own.to_bytes(size // 8 + 1, "little"), np.uint8) for own in stones]
         first, second = (np.unpackbits(bits, None, size, "little") for bits in packed)
-        words = compiled_rules.start.copy()
-        scratch = compiled_rules.run("list_moves", words)[1].head
-        _drop_all(
-            compiled_rules.address("advance"), words, scratch, first + 2 * second, self.rows + 1
-        )
+        words = runner.start.copy()
+        scratch = runner.run("list_moves", words)[1].head
+        _drop_all(runner.address("advance"), words, scratch, first + 2 * second, self.rows + 1)
         words[0] = turn
-        return RulesState(compiled_rules, words, history)
+        return RulesState(runner, words, history)
 
     def legal(self, now: Record, moves: Ints) -> int:
         count = 0

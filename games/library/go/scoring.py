@@ -129,6 +129,6 @@ class Go(Chains):
     def recognises(self, ours: RulesState, theirs: Any) -> bool:
         """Stones that were set up may stand where no move is legal anyway."""
         rows = str(theirs).splitlines()[-self.size - 1 : -1]
-        owners = ours.words.view(ours.compiled_rules.layout)["owner"][0, self.points]
+        owners = ours.words.view(ours.runner.layout)["owner"][0, self.points]
         drawn = np.frombuffer(b"XO+", np.uint8)[owners].tobytes().decode()
         return bool(drawn == "".join(row[-self.size :] for row in reversed(rows)))

@@ -1,13 +1,17 @@
+import ctypes
 import os
+import shutil
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
 
+from plywise.core.compiler import cache
 from plywise.core.compiler.fingerprint import Fingerprint
 from plywise.core.jit import clock, count_bits, kernel, leading_zeros, trailing_zeros
 
@@ -75,11 +79,34 @@ def test_what_it_does_not_read_is_not():
     assert fingerprint(SOURCE.replace("6", "10"))[0].digest == fingerprint(SOURCE)[0].digest
 
 
-def test_a_helper_that_is_defined_again_outdates_it():
+def test_a_helper_that_is_defined_again_changes_it():
     taken, space = fingerprint(SOURCE)
-    assert not taken.outdated()
     exec("def helper(x): return 0", space)
-    assert taken.outdated()
+    assert Fingerprint(space["Thing"].run, space["Thing"]()).digest != taken.digest
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ({1: [2]}, {1: [3]}),
+        (SimpleNamespace(real=1), SimpleNamespace(real=2)),
+        (numba.njit("int8(int8)")(lambda x: x), numba.njit(lambda x: x)),
+    ],
+)
+def test_constants_of_any_kind_are_told_apart(one, other):
+    digests = {Fingerprint(lambda it: it.real, thing).digest for thing in (one, other)}
+    assert len(digests) == 2
+
+
+def test_machine_code_of_others_is_never_cached():
+    assert Fingerprint(lambda: 0, {1: 2}).complete
+    assert not Fingerprint(lambda: 0, ctypes.pythonapi.Py_IsInitialized).complete
+
+
+def test_an_entry_under_another_name_is_not_served(tmp_path):
+    cache.write(tmp_path / "one", "code")
+    shutil.copy(tmp_path / "one", tmp_path / "other")
+    assert (cache.read(tmp_path / "one"), cache.read(tmp_path / "other")) == ("code", None)
 
 
 def bits(word):
@@ -99,3 +126,9 @@ def test_our_methods_do_not_hide_the_fields_of_users_tuples():
 
     kernel(bits)(0)
     assert numba.njit(lambda theirs: theirs.value + 1)(Theirs(1)) == 2
+
+
+def test_what_we_add_to_numba_stays_with_us():
+    assert kernel(lambda truth: float(truth))(True) == 1.0
+    with pytest.raises(numba.TypingError):
+        numba.njit(lambda number: number.bit_length())(5)

@@ -9,7 +9,7 @@ def test_the_promising_moves_are_fewer_and_reach_every_position():
     state = rules.new_initial_state()
     for _ in range(600):
         state = rules.new_initial_state() if state.is_terminal() else state
-        scratch = state.compiled_rules.run("list_promising", state.words.copy())[1]
+        scratch = state.runner.run("list_promising", state.words.copy())[1]
         promising, legal = scratch.moves[: scratch.head["count"][0]].tolist(), state.legal_actions()
         if state.is_player_node():
             reached = {action: state.child(action).position_key() for action in legal}

@@ -54,7 +54,7 @@ def test_a_game_ends_with_the_same_move_as_in_openspiel(position, moves, white):
 def test_the_evaluation_plays_out_captures_and_knows_no_colour():
     def guess(position):
         state = Searchable(GAME).state(GAME.new_initial_state(position))
-        return state.compiled_rules.run("evaluate", state.words.copy())[1].head["value"][0]
+        return state.runner.run("evaluate", state.words.copy())[1].head["value"][0]
 
     # Whoever moves wins a queen. Player 0 is Black.
     white, black = (guess(f"6k1/ppp2ppp/8/3q4/3Q4/8/PPP2PPP/6K1 {side} - - 0 1") for side in "wb")

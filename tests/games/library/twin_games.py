@@ -91,7 +91,7 @@ PERFT = {
 def perft(game, position, depth):
     """The number of lines of each length up to `depth`, by the twin's own machine code."""
     state = Searchable(game).state(game.new_initial_state(position))
-    rules, counts = state.compiled_rules, np.zeros(depth, np.int64)
+    rules, counts = state.runner, np.zeros(depth, np.int64)
     scratch, stack = rules.new_scratch(), np.tile(state.words, (depth, 1))
     routines = rules.address("advance"), rules.address("list_moves")
     lists = np.zeros((depth, len(scratch.moves)), np.int64)
@@ -159,7 +159,7 @@ def random_position(game, rng, share):
 def rollout_surprise(game, state, rollouts, seed):
     """By how many standard errors the twin's roll-outs differ from OpenSpiel's own."""
     twin = Searchable(game).state(state)
-    compiled_rules, span = twin.compiled_rules, game.max_utility() - game.min_utility()
+    compiled_rules, span = twin.runner, game.max_utility() - game.min_utility()
     routine = "random_rollout" if "random_rollout" in compiled_rules.offers else "play_randomly"
     compiled_rules.run("list_moves", twin.words.copy())[1].head["rng"] = seed
     ours = [
@@ -178,7 +178,7 @@ def check_hints(game, games, seed, positions=1500):
     Returns the number of positions that were solved.
     """
     rules, rng, solved = Searchable(game).game, random.Random(seed), {}
-    compiled_rules = rules.new_initial_state().compiled_rules
+    compiled_rules = rules.new_initial_state().runner
 
     def solve(state, room, depth=0):
         """Player 0's value, and the most moves left."""

@@ -153,30 +153,14 @@ def test_a_game_that_never_ends_keeps_the_deadline(spec):
     assert time.thread_time() - started < 0.5
 
 
-class Formats(Pile):
-    def legal(self, now, moves):
-        return len(open("moves"))  # noqa: PTH123 (here)
-
-
 class MissesAField(Pile):
     def legal(self, now, moves):
         return now.stones  # (here)
 
 
-class ChangesItself(Pile):
-    def legal(self, now, moves):
-        self.stones = 1  # (here)
-        return 0
-
-
 class ReturnsNothing(Pile):
     def legal(self, now, moves):  # (here)
         moves[0] = 1
-
-
-class Rounds(Pile):
-    def play(self, now, action):
-        now.left = now.left / 2  # (here)
 
 
 class OffTheArray(Pile):
@@ -208,9 +192,14 @@ class Raises(Pile):
         raise ValueError(f"no {action}")  # (here)
 
 
-class Text(Pile):
+class NoDict(Pile):
     def start(self):  # (here)
-        return {"name": "pile"}
+        return [10]
+
+
+class OwnError(Pile):
+    def play(self, now, action):
+        raise GameError("not yet")  # (here)
 
 
 class Biased(Pile):
@@ -219,17 +208,15 @@ class Biased(Pile):
 
 
 MISTAKES = {
-    Formats: "cannot use open",
     MissesAField: "no field stones",
-    ChangesItself: "stones is a constant",
     ReturnsNothing: "must return the number of moves",
-    Rounds: "holds integers",
     OffTheArray: "IndexError",
     TooMany: "branching = 3",
     ThirdPlayer: "must set now.turn",
     Payoff: "outside 0 to 1",
     Raises: "ValueError",
-    Text: "A field has a name",
+    NoDict: "must return a dict",
+    OwnError: "not yet",
     Biased: "equally often",
 }
 

@@ -1,0 +1,124 @@
+"""Our own copies of Numba's contexts. What we add or compile there never reaches others' code."""
+
+import copy
+import functools
+from types import FunctionType, SimpleNamespace
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.imputils import lower_cast
+from numba.core.registry import cpu_target
+from numba.extending import models, register_model
+
+from .objects import Method
+from .python import fields, operations
+from .python.integers import WideType
+from .unit import Unit
+
+_DTYPES = {bool: np.bool_, int: np.int64, float: np.float64}
+
+
+class _Operation(types.Function):  # type: ignore[misc]
+    """An operator or a function of Python's or NumPy's, which may be done by one of ours."""
+
+    def __init__(self, function: Any, numbas: Any, choose: Any) -> None:
+        self.typing_key, self.templates = function, getattr(numbas, "templates", ())
+        self._numbas, self._choose = numbas, choose
+        self._chosen: dict[Any, Any] = {}  # by the types of the arguments
+        types.Opaque.__init__(self, f"Function({function})")
+
+    @property
+    def key(self) -> Any:
+        return self.typing_key, self._numbas, self._choose
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        own, arguments = self._choose(self.typing_key, tuple(arguments))
+        if isinstance(own, FunctionType):
+            own = Unit.current.constant(own)
+        chosen = context.resolve_value_type(own) if own else self._numbas
+        if signature := chosen.get_call_type(context, arguments, keywords):
+            self._chosen[signature.args] = chosen
+        return signature
+
+    def get_impl_key(self, signature: Any) -> Any:
+        return self._chosen[signature.args].get_impl_key(signature)
+
+
+register_model(_Operation)(models.OpaqueModel)
+lower_cast(_Operation, types.NumberClass)(lambda context, *_: context.get_dummy_value())
+
+
+class _OurTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
+    def _lookup_global(self, function: Any) -> Any:
+        numbas = super()._lookup_global(function)
+        return _Operation(float, numbas, operations.for_our_code) if function is float else numbas
+
+
+class _UsersTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
+    def _lookup_global(self, function: Any) -> Any:
+        numbas = super()._lookup_global(function)
+        added = any(function is known for known in operations.ADDED)
+        if added or (type(numbas) is types.Function and not hasattr(function, "_defn")):
+            return _Operation(function, numbas, operations.for_users_code)
+        return numbas
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        """As a dtype, a class of Python's means NumPy's. A loop's items share one type."""
+        if function == "getiter" and type(mixed := arguments[0]) is types.Tuple and len(mixed):
+            item = self.unify_types(*mixed)
+            arguments = (types.UniTuple(item, len(mixed)) if item else mixed,)
+        if (
+            isinstance(function, types.Type)
+            and getattr(function, "typing_key", 0) is not isinstance
+        ):
+            arguments = tuple(map(_as_dtype, arguments))
+            keywords = {name: _as_dtype(kind) for name, kind in dict(keywords).items()}
+        return super().resolve_function_type(function, arguments, keywords)
+
+    def resolve_getattr(self, kind: Any, name: str) -> Any:
+        kind = types.unliteral(kind) if isinstance(kind, types.IntegerLiteral) else kind
+        if name == "value" and isinstance(kind, types.Integer):  # a member of an IntEnum
+            return kind
+        method = operations.method_of(kind, name)
+        return Method(method, kind) if method else super().resolve_getattr(kind, name)
+
+    def unify_pairs(self, first: Any, second: Any) -> Any:
+        """Numba's numbers would ask NumPy, which knows no integers of 128 bits."""
+        if isinstance(second, WideType) and not isinstance(first, WideType):
+            first, second = second, first
+        return super().unify_pairs(first, second)
+
+    def resolve_setattr(self, target: Any, name: str, value: Any) -> Any:
+        if isinstance(target, fields.FieldsType):
+            return fields.assignment(self, target, name, value)
+        return None
+
+
+def _as_dtype(kind: Any) -> Any:
+    dtype = isinstance(kind, _Operation) and _DTYPES.get(kind.typing_key)
+    return types.NumberClass(numba.from_dtype(np.dtype(dtype))) if dtype else kind
+
+
+class _Target(type(cpu_target.target_context)):  # type: ignore[misc]
+    def compile_subroutine(self, builder: Any, *arguments: Any, **options: Any) -> Any:
+        """Numba's own helpers mean what Numba means, and know no line of a user's."""
+        plain = contexts(python=False).target_context.subtarget(
+            enable_nrt=self.enable_nrt, error_model=self.error_model
+        )
+        return super(_Target, plain).compile_subroutine(builder, *arguments, **options)
+
+    def get_getattr(self, kind: Any, name: str) -> Any:
+        if name == "value" and isinstance(kind, types.Integer):
+            return lambda context, builder, kind, value, name: value
+        return super().get_getattr(kind, name)
+
+
+@functools.cache
+def contexts(python: bool) -> Any:
+    """For users' code if `python`, and else for ours. They share what is registered with Numba."""
+    typing, target = copy.copy(cpu_target.typing_context), copy.copy(cpu_target.target_context)
+    typing.__class__, target.__class__ = _UsersTyping if python else _OurTyping, _Target
+    target.typing_context, target.cached_internal_func = typing, {}
+    return SimpleNamespace(typing_context=typing, target_context=target, options=cpu_target.options)

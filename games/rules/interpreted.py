@@ -1,0 +1,74 @@
+"""A game's rules as ordinary Python: their meaning, and how they run if not compiled."""
+
+import copy
+import math
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from .methods import explained, first_fields
+from .steps import SCRATCH, SPARE_MOVES, Answer, Steps, answer_from
+
+_UNCHANGING = {int, float, bool, str, type(None), np.int64, np.int8, np.uint64, np.bool_}
+
+
+class InterpretedRules:
+    """A position is a namespace of `turn`, `value` and the fields."""
+
+    def __init__(self, rules: Any) -> None:
+        self.rules, self.steps = rules, Steps(rules)
+        self.offers = self.steps.offers
+
+    def first_position(self) -> Any:
+        return copy_of(SimpleNamespace(**first_fields(self.rules)))
+
+    def new_scratch(self, seed: int = 0) -> Any:
+        room = self.steps.branching + SPARE_MOVES
+        blank: dict[str, Any] = dict.fromkeys(SCRATCH.names or (), 0)
+        blank |= {"rng": [seed], "deadline": math.inf}
+        return SimpleNamespace(**blank, moves=np.zeros(room, np.int64), priors=np.zeros(room))
+
+    def run(self, routine: str, now: Any, scratch: Any, argument: int = 0) -> int:
+        try:
+            return getattr(self.steps, routine)(now, scratch, argument)  # type: ignore[no-any-return]
+        except Exception as error:
+            raise explained(error, self.offers) from error
+
+    def answer(self, routine: str, now: Any, argument: int = 0, seed: int = 0) -> Answer:
+        """What a routine gives for a copy of the position."""
+        now, scratch = copy_of(now), self.new_scratch(seed)
+        if routine == "rate_moves":
+            self.run("list_moves", now, scratch)
+        turn = self.run(routine, now, scratch, argument)
+        return answer_from(routine, turn, scratch, scratch.moves, scratch.priors)
+
+
+def copy_of(now: Any) -> Any:
+    """As `deepcopy`, but many times quicker for the usual kinds of field."""
+    fresh = SimpleNamespace()
+    copies: dict[int, Any] = {}
+    fields = vars(fresh)
+    for name, value in vars(now).items():
+        fields[name] = value if type(value) in _UNCHANGING else _copied(value, copies)
+    return fresh
+
+
+def _copied(value: Any, copies: dict[int, Any]) -> Any:
+    if id(value) not in copies:
+        kind = type(value)
+        if kind is np.ndarray and not value.dtype.hasobject:
+            copies[id(value)] = value.copy()
+        elif kind in (list, set, tuple) and _UNCHANGING.issuperset(map(type, value)):
+            copies[id(value)] = kind(value)
+        elif kind is list:
+            copies[id(value)] = items = []
+            items += [_copied(item, copies) for item in value]
+        elif kind is dict:
+            items = [v if type(v) in _UNCHANGING else _copied(v, copies) for v in value.values()]
+            copies[id(value)] = dict(zip(value, items, strict=True))
+        elif kind is set:  # whose items never change
+            copies[id(value)] = value.copy()
+        else:
+            return copy.deepcopy(value, copies)
+    return copies[id(value)]
