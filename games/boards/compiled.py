@@ -185,16 +185,16 @@ def new_board(
     has_move_values: bool = False,
 ) -> CompiledBoard:
     """`rollout` is random, informed, the name of a routine, or empty to leave it to a `policy`."""
-    compiled_rules: Any = runner_of(rules)
-    scratch, offers = compiled_rules.new_scratch(), compiled_rules.offers.keys()
+    runner: Any = runner_of(rules)
+    scratch, offers = runner.new_scratch(), runner.offers.keys()
 
     def address(routine: str, wanted: object = True) -> int:
-        return compiled_rules.address(routine) if wanted else 0
+        return runner.address(routine) if wanted else 0
 
     routines = Routines(
         address("advance"),
         address("list_moves"),
-        address(rollout_routine(rollout, compiled_rules.offers), rollout),
+        address(rollout_routine(rollout, runner.offers), rollout),
         address("propose_informed" if hints else "propose", not rollout),
         address("rate_moves", hints and "move_merit" in offers and not has_move_values),
         address("list_promising", hints and "promising_moves" in offers),
@@ -202,12 +202,12 @@ def new_board(
         address("hash_position", "position_hash" in offers),
         address("evaluate", has_move_values),
     )
-    now, stack = compiled_rules.start.copy(), np.zeros((SLOTS, len(compiled_rules.start)), np.int64)
+    now, stack = runner.start.copy(), np.zeros((SLOTS, len(runner.start)), np.int64)
     board = CompiledBoard(
         now,
         stack,
         scratch.head,
-        (compiled_rules.new_scratch() if has_move_values else scratch).head,
+        (runner.new_scratch() if has_move_values else scratch).head,
         scratch.moves,
         scratch.priors,
         scratch.head["candidates"][0],

@@ -159,13 +159,10 @@ def random_position(game, rng, share):
 def rollout_surprise(game, state, rollouts, seed):
     """By how many standard errors the twin's roll-outs differ from OpenSpiel's own."""
     twin = Searchable(game).state(state)
-    compiled_rules, span = twin.runner, game.max_utility() - game.min_utility()
-    routine = "random_rollout" if "random_rollout" in compiled_rules.offers else "play_randomly"
-    compiled_rules.run("list_moves", twin.words.copy())[1].head["rng"] = seed
-    ours = [
-        compiled_rules.run(routine, twin.words.copy())[1].head["value"][0]
-        for _ in range(4 * rollouts)
-    ]
+    runner, span = twin.runner, game.max_utility() - game.min_utility()
+    routine = "random_rollout" if "random_rollout" in runner.offers else "play_randomly"
+    runner.run("list_moves", twin.words.copy())[1].head["rng"] = seed
+    ours = [runner.run(routine, twin.words.copy())[1].head["value"][0] for _ in range(4 * rollouts)]
     evaluator = pyspiel.RandomRolloutEvaluator(rollouts, seed)
     reward = pyspiel.MCTSBot(game, evaluator, 0, 1, 1, False, 1, False).mcts_search(state)
     theirs = 0.5 + reward.total_reward / span * (1 - 2 * state.current_player())
@@ -178,7 +175,7 @@ def check_hints(game, games, seed, positions=1500):
     Returns the number of positions that were solved.
     """
     rules, rng, solved = Searchable(game).game, random.Random(seed), {}
-    compiled_rules = rules.new_initial_state().runner
+    runner = rules.new_initial_state().runner
 
     def solve(state, room, depth=0):
         """Player 0's value, and the most moves left."""
@@ -191,12 +188,12 @@ def check_hints(game, games, seed, positions=1500):
             below = {a: solve(state.child(a), room, depth + 1) for a in state.legal_actions()}
             value = (min if turn else max)(value for value, _ in below.values())
             solved[key] = value, 1 + max(left for _, left in below.values())
-            if "promising_moves" in compiled_rules.offers:
-                scratch = compiled_rules.run("list_promising", state.words.copy())[1]
+            if "promising_moves" in runner.offers:
+                scratch = runner.run("list_promising", state.words.copy())[1]
                 kept = scratch.moves[: scratch.head["count"][0]].tolist()
                 assert value in [below[action][0] for action in kept], state.history()
-            if compiled_rules.offers.keys() & {"value_bounds", "moves_left"}:
-                least, most, left = compiled_rules.run("bound", state.words.copy())[1].head[
+            if runner.offers.keys() & {"value_bounds", "moves_left"}:
+                least, most, left = runner.run("bound", state.words.copy())[1].head[
                     ["least", "most", "left"]
                 ][0]
                 assert least - 1e-9 <= value <= most + 1e-9, state.history()

@@ -51,9 +51,10 @@ class Awkward(Pile):
 
     def legal(self, now, moves):
         try:  # (here)
-            return super().legal(now, moves)
+            count = super().legal(now, moves)
         finally:
             self.calls = 1  # (here)
+        return count
 
     def play(self, now, action):
         now.taken.append(action)
