@@ -18,7 +18,7 @@ REFEREE = -1  # in place of a seat
 STOPS = ("budget", "confident", "proved", "forced", "chance", "opening")
 
 _WATCH = struct.Struct("dqq")  # deadline, the seat whose code is running, moves so far
-_GAME = struct.Struct("dd?7x")  # the least and greatest payoff, and `seeded_layout`
+_GAME = struct.Struct("dd??6x")  # the least and greatest payoff, and the flags of `describe_game`
 _MOVE = struct.Struct("qqdqqd")  # action, mover, seconds, roll-outs, stop, value or NaN
 _MOVES_START = _WATCH.size + _GAME.size
 _SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
@@ -42,8 +42,10 @@ class Journal:
         self.length, self.warnings = 0, [[], []]
         self.watch(REFEREE, math.inf)
 
-    def describe_game(self, utilities: tuple[float, float], seeded_layout: bool) -> None:
-        _GAME.pack_into(self._memory, _WATCH.size, *utilities, seeded_layout)
+    def describe_game(
+        self, utilities: tuple[float, float], *, seeded_layout: bool, interpreted: bool
+    ) -> None:
+        _GAME.pack_into(self._memory, _WATCH.size, *utilities, seeded_layout, interpreted)
 
     def watch(self, seat: int, seconds: float) -> None:
         """Say whose code runs now, and how long it may take."""
@@ -77,7 +79,7 @@ class Journal:
         """The game as it is stored."""
         end = _MOVES_START + self.watched()[2] * _MOVE.size
         moves = list(_MOVE.iter_unpack(self._memory[_MOVES_START:end]))
-        _, _, seeded_layout = _GAME.unpack_from(self._memory, _WATCH.size)
+        _, _, seeded_layout, interpreted = _GAME.unpack_from(self._memory, _WATCH.size)
         return {
             "id": match.id,
             "game": match.game.name,
@@ -91,6 +93,7 @@ class Journal:
             "traceback": None,
             "seed": match.seed,
             "seeded_layout": seeded_layout,
+            "interpreted": interpreted,
             "agent_seeds": list(match.agent_seeds),
             "position": match.opening.position,
             "moves": [move[0] for move in moves],

@@ -24,6 +24,7 @@ from plywise.games.protocol import (
     value_of,
     with_seed,
 )
+from plywise.games.rules.loading import is_interpreted
 from plywise.games.spiel.lengths import most_moves
 from plywise.games.views.notation import Echo, play_moves
 from plywise.tournaments.entrants import Entrant, GameEntry
@@ -92,7 +93,9 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
     journal.watch(REFEREE, rules.set_up)
     game = with_seed(_load(match.game), match.seed)
     utilities = utility_range(game)
-    journal.describe_game(utilities, game is not _load(match.game))
+    journal.describe_game(
+        utilities, seeded_layout=game is not _load(match.game), interpreted=is_interpreted(game)
+    )
     state, opening = _opened(game, match.opening, rules, rng)
     for action, mover in opening:
         journal.add(action, mover, "opening")

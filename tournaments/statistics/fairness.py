@@ -1,4 +1,4 @@
-"""What makes standings misleading: entrants that take too long, and games that repeat."""
+"""What makes standings misleading: entrants that take too long, slow rules, and repeated games."""
 
 from typing import Any
 
@@ -38,6 +38,12 @@ def warnings_of(tally: Tally, overspenders: list[dict[str, Any]]) -> list[str]:
         for entry in overspenders
     ]
     warnings += sorted(tally.warnings)
+    for game, times in sorted(tally.interpreted.items()):
+        played = sum(n for outcome, n in tally.outcomes.items() if outcome.section.game == game)
+        warnings.append(
+            f"{game} ran interpreted in {times:,} of {played:,} games, so its searches were many "
+            "times slower than compiled ones. `plywise check` says why."
+        )
     for meeting, distinct in sorted(tally.distinct.items()):
         (game, budget), one, other = meeting
         games = sum(map(len, tally.pairs[meeting].values()))

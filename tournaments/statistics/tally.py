@@ -80,6 +80,7 @@ class Tally:
         self.outcomes: Counter[Outcome] = Counter()
         self.endings: Counter[str] = Counter()
         self.forfeits: defaultdict[Section, Counter[Fault]] = defaultdict(Counter)
+        self.interpreted: Counter[str] = Counter()  # games whose rules did not run compiled
         self.first_reasons: dict[Fault, str] = {}
         self.warnings: set[str] = set()  # that the games hold about their players
         self.efforts: defaultdict[tuple[Section, str], Effort] = defaultdict(Effort)
@@ -98,6 +99,8 @@ class Tally:
         self.ids.add(record["id"])
         self.outcomes[outcome] += 1
         self.endings[record["termination"]] += 1
+        if record.get("interpreted"):
+            self.interpreted[section.game] += 1
         if record["forfeit"] is not None:
             fault = players[record["forfeit"]], record["termination"]
             self.forfeits[section][fault] += 1

@@ -1,4 +1,5 @@
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import chess
@@ -6,6 +7,7 @@ import numpy as np
 import probes
 import pytest
 from engines import fake
+from rules_games import Pile
 from toy_games import Nim, NimState
 
 from plywise.agents import Decision, MoveStats
@@ -217,10 +219,24 @@ class First:
 
 
 @pytest.mark.parametrize("drawn", [True, False])
-def test_equal_moves_on_layouts_from_different_seeds_are_no_repeats(in_process, drawn):
+def test_equal_moves_on_layouts_from_different_seeds_are_no_repeats(drawn):
     class Scattered(Nim):
         def for_seed(self, seed):
             return Scattered(8) if drawn else self
 
     results = Tournament(Scattered(8), {"a": First, "b": First}, games=8).run()
     assert bool(results.to_dict()["warnings"]) != drawn
+
+
+def test_a_folder_says_that_its_game_ran_interpreted(tmp_path):
+    class Uncompilable(Pile):
+        def play(self, now, action):
+            Pile.play(self, now, int(Fraction(int(action))))
+
+    games = [Uncompilable(), Nim(8)]
+    Tournament(games, {"a": First, "b": First}, games=2, out=tmp_path).run()
+    results = Results(tmp_path)
+    [warning] = [w for w in results.to_dict()["warnings"] if "interpreted" in w]
+    assert re.match(r"<Uncompilable.*> ran interpreted in 2 of 2 games", warning)
+    for shown in repr(results), results.write_report()[0].read_text(encoding="utf-8"):
+        assert "ran interpreted in 2 of 2 games" in shown
