@@ -1,107 +1,104 @@
 """Fit the weights of a twin's `evaluate` by self-play, starting from those that it has.
 
-In each round `champion` plays itself with the latest weights. A logistic regression then fits them
-to the λ-returns of TD learning, which vary much less than the results of the games do.
+In each round the twin plays itself, with the move that it guesses to be best or now and then a
+random one. A logistic regression then fits the weights to the λ-returns of TD learning, which vary
+much less than the results of the games do.
 """
 
 import argparse
 import copy
-import random
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from plywise.agents import Budget, make_agent
-from plywise.core.jit import Floats, Records, kernel
+from plywise.core.jit import Floats, Ints, Records, kernel
+from plywise.core.rng import Rng, below, new_rng, uniform
 from plywise.games import load_game
-from plywise.games.protocol import CHANCE, random_action
+from plywise.games.boards.compiled import CompiledBoard, copy_words, new_board
+from plywise.games.protocol import CHANCE, OVER, for_player
 from plywise.games.searchable import Searchable
 
-RANDOM_PLIES, MISTAKES = 8, 0.03  # at the start, at most; the share of random moves later
-LAMBDA, RIDGE, SWEEPS = 0.9, 0.5, 25
+RANDOM_PLIES, MISTAKES = 6, 0.05  # at the start; the share of random moves later
+LAMBDA, RIDGE, SWEEPS = 0.9, 30.0, 12
+# What a position leads to, unless it is the result of the game.
+NEXT_ROW, NOTHING = -1.0, -2.0
 
 
-class Episode(NamedTuple):
-    positions: Any  # as words
-    mistakes: list[bool]  # whether a random move led on from each
-    result: float
+@kernel
+def play(board: CompiledBoard, rng: Rng, positions: Ints, sequels: Floats) -> None:
+    """What follows a random move says nothing of the position before it."""
+    ply = 0
+    for row in range(len(positions)):
+        if ply == 0:
+            board.follow(board.moves, 0)
+        copy_words(board.now, positions[row])
+        turn, count = board.turn(), board.legal()
+        errs = turn != CHANCE and (ply < RANDOM_PLIES or uniform(rng) < MISTAKES)
+        best = below(rng, count)  # these games' outcomes of chance are equally likely
+        for index in range(0 if errs or turn == CHANCE else count):
+            if for_player(board.priors[index], turn) > for_player(board.priors[best], turn):
+                best = index
+        over = board.play(board.moves[best]) == OVER
+        sequels[row] = NOTHING if errs else board.value() if over else NEXT_ROW
+        ply = 0 if over else ply + 1
 
 
-def play(rules: Any, games: int, rollouts: int, rng: random.Random) -> list[Episode]:
-    agent, episodes = make_agent("champion(memory=2,exact=false)", rules, rng.getrandbits(30)), []
-    for _ in range(games):
-        state, opening = rules.new_initial_state(), rng.randint(2, RANDOM_PLIES)
-        positions, mistakes = [], []
-        while not state.is_terminal():
-            turn = state.current_player()
-            errs = turn != CHANCE and (state.move_number() < opening or rng.random() < MISTAKES)
-            positions.append(state.words)
-            mistakes.append(errs)
-            if errs or turn == CHANCE:
-                state.apply_action(random_action(state, turn, rng))
-            else:
-                state.apply_action(agent.choose(state, Budget(rollouts=rollouts)).action)
-        episodes.append(Episode(np.array(positions), mistakes, (state.returns()[0] + 1) / 2))
-    return episodes
-
-
-def inputs_of(rules: Any, episodes: list[Episode]) -> tuple[Floats, Any]:
-    """Each position's features for player 0 at both stages, and whether `evaluate` is just them."""
+def inputs_of(rules: Any, words: Ints) -> tuple[Floats, Any]:
+    """Each position's features for player 0 at both stages, and whether its lead is just them."""
 
     def describe(positions: Records, table: Floats) -> None:
         for row in range(len(positions)):
             now = positions[row]
             (own, other), stage = rules.features(now), rules.stage(now)
+            sign = 1 - 2 * rules.viewer(now)
             for index in range(len(own)):
-                table[row, 2 * index] = (own[index] - other[index]) * (1 - stage)
-                table[row, 2 * index + 1] = (own[index] - other[index]) * stage
-            table[row, -2], table[row, -1] = rules.lead(now), 1 - 2 * rules.viewer(now)
+                table[row, 2 * index] = sign * (own[index] - other[index]) * (1 - stage)
+                table[row, 2 * index + 1] = sign * (own[index] - other[index]) * stage
+            table[row, -1] = sign * rules.lead(now)
 
-    words = np.concatenate([episode.positions for episode in episodes])
-    table = np.zeros((len(words), rules.weights.size + 2))
-    kernel(describe)(words.view(rules.new_initial_state().runner.layout).ravel(), table)
-    inputs = table[:, :-2]
-    return inputs * table[:, -1:], np.isclose(inputs @ rules.weights.ravel(), table[:, -2])
+    table = np.zeros((len(words), rules.weights.size + 1))
+    kernel(describe)(words.view(rules.new_initial_state().compiled_rules.layout).ravel(), table)
+    return table[:, :-1], np.isclose(table[:, :-1] @ rules.weights.ravel(), table[:, -1])
 
 
-def lambda_returns(episodes: list[Episode], guesses: Floats, quiet: Any) -> Floats:
-    """What follows a random move says nothing of the position before it."""
-    returns, row = np.zeros(len(guesses)), len(guesses)
-    for episode in reversed(episodes):
-        ahead = episode.result
-        for mistake in reversed(episode.mistakes):
-            row -= 1
-            returns[row] = ahead = np.nan if mistake else ahead
-            if quiet[row]:
-                ahead = guesses[row] + (LAMBDA * (ahead - guesses[row]) if ahead == ahead else 0)
-    return returns
+@kernel
+def find_returns(sequels: Floats, guesses: Floats, quiet: Any, returns: Floats) -> None:
+    ahead = NOTHING
+    for row in range(len(sequels) - 1, -1, -1):
+        returns[row] = ahead = ahead if sequels[row] == NEXT_ROW else sequels[row]
+        if quiet[row]:
+            ahead = guesses[row] + LAMBDA * (ahead - guesses[row]) * (ahead != NOTHING)
 
 
-def fit(rules: Any, episodes: list[Episode]) -> Floats:
-    inputs, quiet = inputs_of(rules, episodes)
+def fit(rules: Any, size: int, seed: int) -> Floats:
+    board, start = new_board(rules, True, "evaluate", has_move_values=True), rules.new_initial_state()
+    board.load(start, seed, math.inf)
+    positions, sequels = np.zeros((size, len(start.words)), np.int64), np.zeros(size)
+    play(board, new_rng(seed), positions, sequels)
+    (inputs, quiet), returns = inputs_of(rules, positions), np.zeros(size)
     weights = before = rules.weights.ravel()
     for _ in range(SWEEPS):  # a step of Newton's method each
-        returns = lambda_returns(episodes, guesses := expit(inputs @ weights), quiet)
-        used = quiet & ~np.isnan(returns)
-        rows, guesses, ridge = inputs[used], guesses[used], RIDGE * len(episodes) / 50
-        curvature = (rows.T * guesses * (1 - guesses)) @ rows + ridge * np.eye(len(weights))
-        slope = rows.T @ (returns[used] - guesses) - ridge * (weights - before)
+        find_returns(sequels, guesses := expit(inputs @ weights), quiet, returns)
+        used = quiet & (returns != NOTHING)
+        rows, guesses = inputs[used], guesses[used]
+        curvature = (rows.T * guesses * (1 - guesses)) @ rows + RIDGE * np.eye(len(weights))
+        slope = rows.T @ (returns[used] - guesses) - RIDGE * (weights - before)
         weights = weights + np.linalg.solve(curvature, slope)
-    return np.reshape(weights, (-1, 2)).round(3)
+    return np.reshape((before + weights) / 2, (-1, 2)).round(3)  # whole steps would swing
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("game")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--games", type=int, default=500, help="in a round")
-    parser.add_argument("--rollouts", type=int, default=12, help="for a move")
+    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--positions", type=int, default=300_000, help="in a round")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    twin, dice = Searchable(load_game(arguments.game)).game, random.Random(arguments.seed)
-    for _ in range(arguments.rounds):
-        fitted = fit(twin, play(twin, arguments.games, arguments.rollouts, dice))
+    twin = Searchable(load_game(arguments.game)).game
+    for number in range(arguments.rounds):
+        fitted = fit(twin, arguments.positions, 1000 * arguments.seed + number)
         twin = copy.deepcopy(twin)  # which is compiled afresh
         twin.weights = fitted
     print(*(f"{pair}," for pair in twin.weights.tolist()), sep="\n")

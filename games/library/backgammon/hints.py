@@ -10,25 +10,25 @@ OFF, BAR, CHECKERS = 0, 25, 15
 # Log-odds while checkers can be hit and in a race, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [-0.447, -1.122],  # pips, over the root of both players' pips
-        [-0.093, -1.544],  # checkers that are left, over the same
-        [0.374, -1.267],  # checkers that are not home, over the same
-        [0.615, 1.961],  # the roll, over the same
-        [0.064, 0.467],  # the roll
-        [0.051, 0.0],  # blots, by how likely they are hit at once
-        [-0.093, 0.0],  # the same, by the pips that they would lose
-        [-0.095, 0.0],  # the same, by the other's home points
-        [-0.071, 0.0],  # blots in range of the player who has just moved
-        [0.078, -0.065],  # home points, squared
-        [0.053, 0.048],  # points from the 4 to the 8
-        [0.026, 0.0],  # the longest prime before a checker of the other's, squared
-        [-0.227, 0.002],  # an anchor
-        [-0.045, 0.0],  # checkers on the bar
-        [-0.134, 0.0],  # the same, by the other's home points squared
-        [-0.064, -0.36],  # checkers in the other's home
-        [-0.05, 0.013],  # checkers on the 1 and the 2
-        [0.02, -0.219],  # checkers beyond the third on a point
-        [0.766, 0.067],  # checkers that are off
+        [-0.358, -1.276],  # pips, over the root of both players' pips
+        [-1.692, -3.689],  # checkers that are left, over the same
+        [0.318, -2.097],  # checkers that are not home, over the same
+        [1.616, 5.465],  # the roll, over the same
+        [-0.009, 0.121],  # the roll
+        [0.087, 0.0],  # blots, by how likely they are hit at once
+        [-0.295, 0.0],  # the same, by the pips that they would lose
+        [-0.05, 0.0],  # the same, by the other's home points
+        [-0.056, 0.0],  # blots in range of the player who has just moved
+        [0.073, 0.015],  # home points, squared
+        [0.037, -0.012],  # points from the 4 to the 8
+        [0.133, 0.0],  # the longest prime before a checker of the other's, squared
+        [-0.056, 0.043],  # an anchor
+        [-0.132, 0.0],  # checkers on the bar
+        [-0.07, 0.0],  # the same, by the other's home points squared
+        [-0.015, -0.337],  # checkers in the other's home
+        [-0.085, -0.119],  # checkers on the 1 and the 2
+        [-0.036, -0.163],  # checkers beyond the third on a point
+        [0.001, -0.284],  # checkers that are off
     ]
 )
 _HOME, _BEST_POINTS, _FAR_HOME = 0x7E, 0x1F0, 0x7E << 18

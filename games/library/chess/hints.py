@@ -24,30 +24,30 @@ from .bitboards import (
 # Log-odds with all pieces on the board and with none, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [0.236, 0.177],  # pawns
-        [0.663, 0.881],  # knights
-        [0.634, 1.204],  # bishops
-        [0.616, 1.969],  # rooks
-        [1.948, 3.407],  # queens
-        [0.086, 0.367],  # the pair of bishops
-        [0.011, -0.055],  # moves of knights and bishops
-        [0.006, 0.009],  # moves of rooks
-        [-0.004, -0.026],  # moves of queens
-        [0.0, 0.007],  # attacks on the squares round the king, squared
-        [0.084, -0.151],  # pieces that pawns attack
-        [0.12, -0.338],  # pawns in the centre
-        [0.061, -0.037],  # pawns in the far half
-        [-0.044, 0.213],  # doubled pawns
-        [-0.118, 0.197],  # isolated pawns
-        [0.011, 0.024],  # the ranks of passed pawns, squared
-        [0.004, -0.032],  # knights and bishops on the first rank
-        [0.107, 0.032],  # knights and bishops near the centre
-        [0.024, -0.258],  # rooks and queens on files without a pawn of their own
-        [0.047, -0.175],  # pawns before the king
-        [0.011, -0.042],  # the king's distance from the centre
-        [0.12, -0.036],  # against a bare king: its distance from the centre, less that of the kings
-        [-0.034, -0.038],  # no pawn, and too little to mate with
-        [0.026, -0.005],  # the move
+        [0.179, 0.528],  # pawns
+        [0.864, 0.665],  # knights
+        [0.91, 0.657],  # bishops
+        [0.595, 1.67],  # rooks
+        [2.374, 2.253],  # queens
+        [-0.081, 0.415],  # the pair of bishops
+        [0.012, 0.022],  # moves of knights and bishops
+        [0.022, 0.023],  # moves of rooks
+        [0.021, 0.003],  # moves of queens
+        [0.032, -0.005],  # attacks on the squares round the king, squared
+        [0.103, 0.047],  # pieces that pawns attack
+        [0.143, -0.127],  # pawns in the centre
+        [0.058, -0.068],  # pawns in the far half
+        [0.027, -0.341],  # doubled pawns
+        [0.016, 0.061],  # isolated pawns
+        [0.003, 0.032],  # the ranks of passed pawns, squared
+        [-0.07, -0.102],  # knights and bishops on the first rank
+        [0.018, 0.185],  # knights and bishops near the centre
+        [0.117, -0.111],  # rooks and queens on files without a pawn of their own
+        [0.047, -0.057],  # pawns before the king
+        [0.096, -0.041],  # the king's distance from the centre
+        [-0.233, -0.004],  # against a bare king: its distance from the centre, less that of the kings
+        [-0.058, -0.003],  # no pawn, and too little to mate with
+        [0.057, -0.0],  # the move
     ]
 )
 MATE = 100.0

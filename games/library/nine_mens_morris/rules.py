@@ -21,18 +21,18 @@ NUMBERS = np.array(
 # Log-odds with all men on the board or in hand and with three each, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [1.0, 1.0],  # men, with one that is about to be taken as gone
-        [0.0, 0.0],  # having just three
-        [0.1, 0.1],  # slides
-        [0.0, 0.0],  # one over the slides, for men that do not fly
-        [0.0, 0.0],  # men in mills
-        [0.0, 0.0],  # points that would close a mill
-        [0.5, 0.5],  # a mill that the mover can close now
-        [0.0, 0.0],  # one that the other player could
-        [0.0, 0.0],  # and a second one
-        [0.0, 0.0],  # one that could be closed from another mill
-        [0.0, 0.0],  # men on crossings
-        [0.0, 0.0],  # the move
+        [1.243, 0.096],  # men, with one that is about to be taken as gone
+        [1.315, 0.581],  # having just three
+        [0.082, 0.033],  # slides
+        [-1.355, 2.74],  # one over the slides, for men that do not fly
+        [-0.011, 0.022],  # men in mills
+        [0.14, -0.113],  # points that would close a mill
+        [1.036, 0.399],  # a mill that the mover can close now
+        [0.093, 0.219],  # one that the other player could
+        [0.567, 0.043],  # and a second one
+        [1.07, -0.317],  # one that could be closed from another mill
+        [0.006, 0.046],  # men on crossings
+        [0.127, -0.018],  # the move
     ]
 )
 

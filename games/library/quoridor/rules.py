@@ -20,14 +20,12 @@ NO_PATH = -1
 # Log-odds with all walls in hand and with none, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [-0.3, -0.5],  # the shortest path
-        [0.0, 0.0],  # its root
-        [0.3, 0.3],  # walls in hand
-        [0.0, 0.0],  # their root
-        [0.0, 0.0],  # the root of the other's path, times that of the walls
-        [2.0, 2.0],  # a lead in the race against a player without walls
-        [0.0, 0.0],  # a lead in the race
-        [0.0, 0.0],  # the move
+        [-0.212, -0.466],  # the shortest path
+        [-0.049, 0.839],  # walls in hand
+        [-0.554, -0.089],  # their root
+        [1.983, 1.912],  # a lead in the race against a player without walls
+        [0.066, -0.003],  # a lead in the race
+        [0.128, 0.257],  # the move
     ]
 )
 
@@ -206,10 +204,8 @@ class Quoridor(Fitted):
         ahead = path < their_path + mover
         return (
             float(path),
-            path**0.5,
             float(walls),
             walls**0.5,
-            (walls * their_path) ** 0.5,
             float(ahead and now.in_hand[1 - player] == 0),
             float(ahead),
             float(mover),
