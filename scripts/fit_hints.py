@@ -73,7 +73,10 @@ def find_returns(sequels: Floats, guesses: Floats, quiet: Any, returns: Floats) 
 
 
 def fit(rules: Any, size: int, seed: int) -> Floats:
-    board, start = new_board(rules, True, "evaluate", has_move_values=True), rules.new_initial_state()
+    board, start = (
+        new_board(rules, True, "evaluate", has_move_values=True),
+        rules.new_initial_state(),
+    )
     board.load(start, seed, math.inf)
     positions, sequels = np.zeros((size, len(start.words)), np.int64), np.zeros(size)
     play(board, new_rng(seed), positions, sequels)

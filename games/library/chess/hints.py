@@ -45,7 +45,10 @@ WEIGHTS = np.array(
         [0.117, -0.111],  # rooks and queens on files without a pawn of their own
         [0.047, -0.057],  # pawns before the king
         [0.096, -0.041],  # the king's distance from the centre
-        [-0.233, -0.004],  # against a bare king: its distance from the centre, less that of the kings
+        [
+            -0.233,
+            -0.004,
+        ],  # against a bare king: its distance from the centre, less that of the kings
         [-0.058, -0.003],  # no pawn, and too little to mate with
         [0.057, -0.0],  # the move
     ]

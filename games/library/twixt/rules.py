@@ -5,18 +5,31 @@ pegs go on their two sides. Player 1 swaps by playing on the first peg, which th
 """
 
 import itertools
+import math
 from typing import Any
 
 import numpy as np
 
 from plywise.core.jit import Ints, Record, trailing_zeros
+from plywise.games.library.common.fitted import Fitted
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
 
 STEPS = (1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2)
 INSIDE, CORNER = 2, 3  # the zones that are not a player's sides
 BOTH_SIDES = 3
 MARGIN = 3  # a link that crosses another starts no further from it
+EMPTY = 2
+UNLIKELY, LIKELY = 0.02, 0.25  # two guesses at the chance that a player gets an empty cell
+# Log-odds on an empty board and on a half full one, from scripts/fit_hints.py.
+WEIGHTS = np.array(
+    [
+        [0.05, 0.212],  # the log of the paths from side to side, if empty cells are UNLIKELY
+        [1.995, -2.103],  # the same if they are LIKELY
+        [0.194, 0.316],  # the first of these for the mover alone
+        [-0.147, -0.687],  # the second
+        [3.447, 1.695],  # the move
+    ]
+)
 
 
 def _crosses(step: tuple[int, int], start: tuple[int, ...], other: tuple[int, int]) -> bool:
@@ -30,9 +43,10 @@ def _crosses(step: tuple[int, int], start: tuple[int, ...], other: tuple[int, in
     return ends_apart and parts(other, (-x, -y), (step[0] - x, step[1] - y))
 
 
-class Twixt(Rules):
-    check_bounds = False
-    always_has_a_move = True  # or else the game is drawn
+class Twixt(Fitted):
+    """If a player has no move, the game is drawn."""
+
+    weights = WEIGHTS
 
     def __init__(self, size: int) -> None:
         self.size, self.area, self.branching = size, size * size, size * (size - 2)
@@ -40,6 +54,7 @@ class Twixt(Rules):
         self.sides = np.array([(z == 0) + 2 * (z == size - 1) for z in (y, x)], np.int8)
         on_rim = self.sides > 0
         self.zone = np.select([on_rim.all(0), *on_rim], [CORNER, 0, 1], INSIDE)
+        self.onward = np.array([np.lexsort((x, y)), np.lexsort((y, x))], np.uint16)
         self.swapped = y * size + size - 1 - x
         right, up = np.transpose(STEPS)
         to_x, to_y = x[:, None] + right, y[:, None] + up
@@ -80,6 +95,8 @@ class Twixt(Rules):
             "near": np.zeros((2, self.area + 1), np.uint8),  # a bit for each step to a player's peg
             "group": np.arange(self.area, dtype=np.uint16),  # the next peg on the way to its root
             "touches": np.zeros(self.area, np.int8),  # the sides of each root's group
+            "owner": np.full(self.area, EMPTY, np.int8),
+            "paths": np.zeros((self.area + 1, 2)),  # room for `features_of` to work in
             "crossed": np.zeros(self.all_links, np.int8),
         }
 
@@ -107,7 +124,7 @@ class Twixt(Rules):
     def add_peg(self, now: Record, player: int, cell: int) -> bool:
         """Returns whether it wins."""
         zone, slot = self.zone[cell], now.slot[cell]
-        now.room[zone] -= 1
+        now.room[zone], now.owner[cell] = now.room[zone] - 1, player
         moved = now.empties[zone, now.room[zone]]
         now.empties[zone, slot], now.slot[moved] = moved, slot
         for way in range(8):
@@ -158,6 +175,31 @@ class Twixt(Rules):
                 moves[0] = moves[index]
                 return 1
         return count
+
+    def features_of(self, now: Record, player: int) -> tuple[float, ...]:
+        """Sums over the paths that never turn back, so short ones count, and so do alternatives."""
+        short = many = 0.0
+        for cell in self.onward[player]:
+            one = other = float(self.sides[player, cell] == 1)
+            for way in range(2 + 2 * player, 6 + 2 * player):
+                is_open = 1 - now.crossed[self.links[cell, way]]
+                one += is_open * now.paths[self.around[cell, way], 0]
+                other += is_open * now.paths[self.around[cell, way], 1]
+            owner = now.owner[cell]
+            free = (owner == EMPTY) & (self.sides[1 - player, cell] == 0)
+            one = now.paths[cell, 0] = one * ((owner == player) + UNLIKELY * free)
+            other = now.paths[cell, 1] = other * ((owner == player) + LIKELY * free)
+            arrives = self.sides[player, cell] == 2
+            short, many = short + one * arrives, many + other * arrives
+        short = math.log(short + UNLIKELY ** (0.75 * self.size))
+        many, mover = math.log(many + LIKELY ** (0.75 * self.size)), float(player == now.turn)
+        return short, many, short * mover, many * mover, mover
+
+    def features(self, now: Record) -> Any:
+        return self.features_of(now, now.turn & 1), self.features_of(now, ~now.turn & 1)
+
+    def stage(self, now: Record) -> float:
+        return float(min(1.0, 2 * now.pegs / self.area))
 
     def moves_left(self, now: Record) -> int:
         return int(now.room[0] + now.room[1] + now.room[INSIDE] + 1)
