@@ -24,33 +24,33 @@ from .bitboards import (
 # Log-odds with all pieces on the board and with none, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [0.179, 0.528],  # pawns
-        [0.864, 0.665],  # knights
-        [0.91, 0.657],  # bishops
-        [0.595, 1.67],  # rooks
-        [2.374, 2.253],  # queens
-        [-0.081, 0.415],  # the pair of bishops
+        [0.162, 0.618],  # pawns
+        [0.824, 0.918],  # knights
+        [0.925, 0.831],  # bishops
+        [0.667, 1.762],  # rooks
+        [2.683, 2.848],  # queens
+        [-0.041, 0.284],  # the pair of bishops
         [0.012, 0.022],  # moves of knights and bishops
-        [0.022, 0.023],  # moves of rooks
-        [0.021, 0.003],  # moves of queens
-        [0.032, -0.005],  # attacks on the squares round the king, squared
-        [0.103, 0.047],  # pieces that pawns attack
-        [0.143, -0.127],  # pawns in the centre
-        [0.058, -0.068],  # pawns in the far half
-        [0.027, -0.341],  # doubled pawns
-        [0.016, 0.061],  # isolated pawns
-        [0.003, 0.032],  # the ranks of passed pawns, squared
-        [-0.07, -0.102],  # knights and bishops on the first rank
-        [0.018, 0.185],  # knights and bishops near the centre
-        [0.117, -0.111],  # rooks and queens on files without a pawn of their own
-        [0.047, -0.057],  # pawns before the king
-        [0.096, -0.041],  # the king's distance from the centre
+        [0.023, 0.015],  # moves of rooks
+        [0.019, -0.018],  # moves of queens
+        [0.038, -0.006],  # attacks on the squares round the king, squared
+        [0.14, 0.001],  # pieces that pawns attack
+        [0.124, -0.178],  # pawns in the centre
+        [0.037, 0.031],  # pawns in the far half
+        [0.038, -0.383],  # doubled pawns
+        [-0.025, 0.087],  # isolated pawns
+        [0.004, 0.029],  # the ranks of passed pawns, squared
+        [-0.061, -0.112],  # knights and bishops on the first rank
+        [0.043, 0.109],  # knights and bishops near the centre
+        [0.131, -0.018],  # rooks and queens on files without a pawn of their own
+        [0.042, -0.058],  # pawns before the king
+        [0.092, -0.045],  # the king's distance from the centre
         [
             -0.233,
             -0.004,
         ],  # against a bare king: its distance from the centre, less that of the kings
-        [-0.058, -0.003],  # no pawn, and too little to mate with
-        [0.057, -0.0],  # the move
+        [-0.041, -0.015],  # no pawn, and too little to mate with
+        [-0.042, -0.023],  # the move
     ]
 )
 MATE = 100.0
