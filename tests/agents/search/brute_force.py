@@ -9,7 +9,15 @@ from plywise.games import load_game
 from plywise.games.protocol import for_player, random_action, turn_of, utility_range, value_of
 
 # Games whose drawing omits a part of the position.
-_HISTORY_MATTERS = ("go(", "oware", "checkers", "lines_of_action", "ultimate_tic_tac_toe")
+_HISTORY_MATTERS = (
+    "go(",
+    "oware",
+    "checkers",
+    "lines_of_action",
+    "ultimate",
+    "chess",
+    "backgammon",
+)
 _ROUNDING = 1e-6
 
 
@@ -47,8 +55,8 @@ class BruteForce:
         if state.is_chance_node():
             return sum(p * self.value(state.child(a)) for a, p in state.chance_outcomes())
         player, best = state.current_player(), 0.0
-        for action in state.legal_actions():
-            best = max(best, for_player(self.value(state.child(action)), player))
+        for child in _children(state):
+            best = max(best, for_player(self.value(child), player))
             if best == 1:
                 break
         return for_player(best, player)
@@ -60,9 +68,12 @@ class BruteForce:
 
     def _wins_within(self, state, winner, plies):
         enough = any if state.current_player() == winner else all
-        return enough(
-            self.wins_within(state.child(a), winner, plies - 1) for a in state.legal_actions()
-        )
+        return enough(self.wins_within(child, winner, plies - 1) for child in _children(state))
+
+
+def _children(state):
+    """Those that end the game come first."""
+    return sorted(map(state.child, state.legal_actions()), key=lambda s: not s.is_terminal())
 
 
 def check_self_play(spec, truth, agent, seed, rollouts, positions):
