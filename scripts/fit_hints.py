@@ -59,7 +59,7 @@ def inputs_of(rules: Any, words: Ints) -> tuple[Floats, Any]:
             table[row, -1] = sign * rules.lead(now)
 
     table = np.zeros((len(words), rules.weights.size + 1))
-    kernel(describe)(words.view(rules.new_initial_state().compiled_rules.layout).ravel(), table)
+    kernel(describe)(words.view(rules.new_initial_state().runner.layout).ravel(), table)
     return table[:, :-1], np.isclose(table[:, :-1] @ rules.weights.ravel(), table[:, -1])
 
 

@@ -1,6 +1,8 @@
 """Alpha-beta search of the rest of a compiled game, in small portions.
 
 The table keeps what each portion proved, so the next one soon reaches the place where it stopped.
+With a horizon the same search finds short forced wins, whose first move may look too bad for the
+tree to try.
 """
 
 from typing import Any
@@ -8,19 +10,34 @@ from typing import Any
 import numpy as np
 
 from plywise.agents.search.memory import touch
-from plywise.core.jit import Compiled, Floats, Ints, Record, Records, leading_zeros, scalars
+from plywise.agents.search.tree import ROOT
+from plywise.core.jit import (
+    Compiled,
+    Floats,
+    Ints,
+    Record,
+    Records,
+    leading_zeros,
+    scalars,
+    trailing_zeros,
+)
 from plywise.games.boards.compiled import SLOTS, CompiledBoard
 from plywise.games.protocol import CHANCE, OVER
 
 UNKNOWN = -1.0
+STRIDE = 8  # simulations between looks at the tree
 _FRAME = np.dtype(
     [*((name, "i8") for name in ("key", "turn", "count", "tried", "started")), ("best", "f8")]
 )
 # A position's hash, with its lowest bits replaced by the log of the work that its bounds cost.
 _ENTRY = np.dtype([("key", "i8"), ("least", "f4"), ("most", "f4")])
 _WORK = 63
-_PORTION, _MOST_SKIPPED = 500, 64  # nodes; portions
+_PORTION, _LAST_PORTION, _MOST_SKIPPED = 500, 6000, 64  # nodes, nodes and portions
 _ACTIONS = 4096  # actions that differ by a multiple of this share their merit
+
+_HORIZON, _NO_HORIZON = 9, 2 * SLOTS  # plies
+_SALT, _ABOVE_A_LOSS = 0x9E3779B97F4A7D, 1e-30
+_WORK_PER_PORTION = 2**15  # with a horizon; the work of a simulation is in `find_short_win`
 
 
 class Prover(Compiled):
@@ -53,13 +70,17 @@ class Prover(Compiled):
         else:
             entry.most = bound
 
-    def _plain_bound(self, board: CompiledBoard, frame: Record, target: float) -> float:
+    def _plain_bound(self, board: CompiledBoard, frame: Record, target: float, plies: int) -> float:
         """What is known of the board's position without a search. If nothing, list its moves."""
+        if plies == 0 and board.now[0] != OVER:
+            if not board.can_be_stuck or board.list_promising() != OVER:
+                return float(target < 1)  # no win in time
         if board.now[0] != OVER:
-            least, most = board.bounds()
+            least, most = (0.0, 1.0) if plies < SLOTS else board.bounds()
             bound = _cutoff(least, most, target)
             if bound == UNKNOWN:
-                frame.key = board.key()
+                # What holds within a horizon is kept apart for each horizon and winner.
+                frame.key = board.key() ^ _SALT * (2 * plies + (target < 1)) * (plies < SLOTS)
                 bound = self._probe(frame.key, target)
             if bound != UNKNOWN:
                 return bound
@@ -86,7 +107,7 @@ class Prover(Compiled):
             return
         head.skipped = 0
         remaining, target = board.remaining(), tree.target(depth)
-        bound = self.bound(board, target, _PORTION)
+        bound = self.bound(board, target, _PORTION, _NO_HORIZON)
         if bound == UNKNOWN:
             head.failures = min(head.failures + 1, _MOST_SKIPPED)
         else:
@@ -94,15 +115,47 @@ class Prover(Compiled):
             lower, upper = (bound, 1.0) if bound >= target else (0.0, bound)
             tree.prove(depth, lower, upper, remaining)
 
-    def bound(self, board: CompiledBoard, target: float, most_nodes: int) -> float:
+    def find_short_win(self, tree: Any, board: CompiledBoard) -> None:
+        """Now and then a portion of iterative deepening on the path, every other one at the root.
+
+        Portions come more often among many moves, of which the tree can look at few. A root that
+        is won gets a large one, since the tree's proof need not be the shortest.
+        """
+        head, root = self.head[0], tree.nodes[ROOT]
+        moves, won = np.int64(root.count), (1 - root.upper if root.turn else root.lower) == 1
+        head.work += moves * (moves if tree.weights.has_move_values else 1) * STRIDE
+        if not head.wanted or not moves or (head.work < _WORK_PER_PORTION and not won):
+            return
+        head.work, head.portions = 0, head.portions + 1
+        depth = min(trailing_zeros(head.portions), max(tree.head[0].depth - 1, 0)) * (not won)
+        node = tree.nodes[tree.path[depth]]
+        win, target = (0.0, _ABOVE_A_LOSS) if node.turn else (1.0, 1.0)
+        plies, rank = 1, -1  # once the node is won, its children are looked up in the table
+        horizon = min(root.plies - 1, _HORIZON) if won else _HORIZON * (node.lower < node.upper)
+        portion = _LAST_PORTION if won else _PORTION
+        while plies <= horizon and rank < node.count:
+            below = int(rank >= 0)
+            if below:
+                tree.open_child(depth, rank)
+            board.follow(tree.line, depth + below)
+            bound = self.bound(board, target, 1 if below else portion, plies - below)
+            if below and bound == win:
+                tree.prove(depth + 1, win, win, plies - 1)
+            if below or bound == win:
+                rank += 1
+            else:
+                plies += _HORIZON if bound == UNKNOWN else 1
+
+    def bound(self, board: CompiledBoard, target: float, most_nodes: int, plies: int) -> float:
         """A bound on player 0's value: from below if it is at least `target`, else from above.
 
-        UNKNOWN if the nodes run out, or if chance moves.
+        UNKNOWN if the nodes run out, or if chance moves. With fewer `plies` than SLOTS the target
+        is a win, and a game that lasts longer counts as lost for the player who is after it.
         """
         depth = 0
         for visited in range(most_nodes):
             frame = self.frames[depth + 1]
-            bound = self._plain_bound(board, frame, target)
+            bound = self._plain_bound(board, frame, target, plies - depth)
             if bound == UNKNOWN:
                 depth += 1
                 if depth == SLOTS - 1 or frame.turn == CHANCE:
@@ -140,6 +193,9 @@ class NoProver:
     def examine(self, tree: Any, board: Any, depth: int) -> None:
         pass
 
+    def find_short_win(self, tree: Any, board: Any) -> None:
+        pass
+
 
 def _cutoff(least: float, most: float, target: float) -> float:
     least, most = float(np.float32(least)), float(np.float32(most))
@@ -159,5 +215,5 @@ def new_prover(board: Any, megabytes: float, wanted: bool = True) -> Any:
         np.zeros(SLOTS, _FRAME),
         choices,
         np.zeros((2, _ACTIONS)),
-        scalars(wanted=wanted, skipped=0, failures=0.0),
+        scalars(wanted=wanted, skipped=0, failures=0.0, work=0, portions=0),
     )

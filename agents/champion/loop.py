@@ -5,26 +5,26 @@ from typing import Any
 from plywise.agents.search.tree import simulate
 from plywise.games.protocol import OVER
 
+from .alpha_beta import STRIDE
 from .tree import ChampionTree
-
-_STRIDE = 8  # simulations between looks
 
 
 def simulate_and_prove(tree: ChampionTree, board: Any, prover: Any, count: int) -> bool:
-    """`prover` has `examine(tree, board, depth)`."""
+    """`prover` has `examine(tree, board, depth)` and `find_short_win(tree, board)`."""
     while count > 0:
         # Looks go by the tree's own count, since the size of `count` depends on the clock.
-        until_look = _STRIDE - int(tree.head[0]["simulations"]) % _STRIDE
-        if simulate(tree, board, min(count, until_look)):
-            return True
+        until_look = STRIDE - int(tree.head[0]["simulations"]) % STRIDE
+        pauses = simulate(tree, board, min(count, until_look))
         count -= until_look
-        depth = tree.depth_due_for_proof() if count >= 0 else -1
+        depth = tree.depth_due_for_proof() if count >= 0 and not pauses else -1
         if depth >= 0:
             if tree.head[0]["first_proof"] and tree.proves and not tree.weights.ordered:
                 _find_endings(tree, board, depth)
             prover.examine(tree, board, depth)
-            if tree.must_pause():
-                return True
+        if count >= 0 or tree.must_pause():
+            prover.find_short_win(tree, board)
+        if tree.must_pause():
+            return True
     return False
 
 

@@ -216,7 +216,8 @@ class ChampionTree(Bandit):
         return -1
 
     def open_child(self, depth: int, rank: int) -> bool:
-        """Extend the path from `depth` to a child, unless that has been visited."""
+        """End the path with a child of its node at `depth`, and tell if that was never visited."""
+        self.head[0].depth = depth + 1
         index = self.nodes[self.path[depth]].first + rank
         self.path[depth + 1], self.line[depth] = index, self.nodes[index].action
         return bool(self.nodes[index].visits == 0)

@@ -61,7 +61,7 @@ def solver_by_rules():
 
 def prove(prover, board, line, target: float, nodes: int):
     board.follow(line, 0)
-    return prover.bound(board, target, nodes)
+    return prover.bound(board, target, nodes, 1000)
 
 
 @pytest.mark.parametrize(("game", "left"), ENDGAMES, ids=str)
