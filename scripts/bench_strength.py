@@ -10,7 +10,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench import IMAGES, main, pair_scores, percent, scaled, table
+from bench import IMAGES, main, match, pair_scores, percent, scaled, table
 from duels import Duel, play
 from matplotlib.figure import Figure
 
@@ -31,10 +31,13 @@ TWINS = {
     "The opening decides": "tic_tac_toe dots_and_boxes nim",
 }
 OTHERS = {
-    "Held out": "crazyhouse xiangqi nine_mens_morris maedn cursor_go(board_size=5)",
-    "Tuned on": "chess antichess shogi backgammon banqi chinese_checkers(max_moves=200) hive "
-    "quoridor twixt yacht",
+    "Held out": "crazyhouse xiangqi openspiel:nine_mens_morris maedn cursor_go(board_size=5)",
+    "Tuned on": "openspiel:chess antichess shogi openspiel:backgammon banqi "
+    "chinese_checkers(max_moves=200) hive openspiel:quoridor openspiel:twixt yacht",
 }
+FITTED = (
+    "chess backgammon nine_mens_morris quoridor quoridor(board_size=5) twixt twixt(board_size=7)"
+)
 YARDSTICKS = ["openspiel_mcts(c=0.5)", "openspiel_mcts(c=1)"]
 
 
@@ -92,14 +95,16 @@ def others(arguments: Namespace) -> None:
     _against(OTHERS, 0.05, [(spec, 1, 25.0) for spec in YARDSTICKS], arguments)
 
 
-def chess(arguments: Namespace) -> None:
-    """champion at 100 ms against random"""
-    duels = (
-        Duel("chess", ("champion", "random"), (0.1, 0.1), 45 * arguments.scale, seed)
-        for seed in (2 * arguments.seed, 2 * arguments.seed + 1)
-    )
-    pairs = [pair for pairs in play(duels) for pair in pairs]
-    table(["Games", "Score"], [[2 * len(pairs), percent(pairs)]])
+def fitted(arguments: Namespace) -> None:
+    """champion against openspiel_mcts at 20 ms, in the twins whose hints fit_hints.py has fitted"""
+    settings = {"games": scaled(100, arguments), "time": "20ms", "seed": arguments.seed}
+
+    def row(game: str) -> list[object]:
+        plies = int(arguments.plies or 2)
+        scores = match(game, "champion", "openspiel_mcts", opening_plies=plies, **settings)
+        return [f"`{game}`", 2 * len(scores), percent(scores)]
+
+    table(["Game", "Games", "Score"], map(row, (arguments.games or FITTED).split()))
 
 
 def yacht(arguments: Namespace) -> None:
@@ -201,6 +206,8 @@ def ladder(arguments: Namespace) -> None:
 if __name__ == "__main__":
     main(
         __doc__,
-        *(twins, others, chess, yacht, positions, parts, ladder),
+        *(twins, others, fitted, yacht, positions, parts, ladder),
         positions="a tab-separated file with the columns moves (0,3,...) and results (WDL-...)",
+        games="for fitted: only these, with spaces between",
+        plies="for fitted: the random moves of an opening, if not 2",
     )

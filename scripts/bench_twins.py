@@ -43,17 +43,21 @@ def their_rate(game: Any, state: Any, seed: int, seconds: float) -> float:
     return float(bot.mcts_search(state).explore_count / (time.perf_counter() - started))
 
 
-def first_use(specs: list[str]) -> list[float]:
-    """Seconds to make `uct` for each game in one process, once the search itself is compiled."""
+def chosen(arguments: Namespace) -> list[str]:
+    return str(arguments.games).split() if arguments.games else GAMES
+
+
+def first_use(specs: list[str], agent: str = "uct") -> list[float]:
+    """Seconds to make the agent for each game in one process, once the search itself is compiled."""
     program = (
         "import sys, time; from plywise.agents import make_agent\n"
         "for game in sys.argv[1:]:\n"
-        "    started = time.perf_counter(); make_agent('uct', game)\n"
+        f"    started = time.perf_counter(); make_agent({agent!r}, game)\n"
         "    print(time.perf_counter() - started)"
     )
     with tempfile.TemporaryDirectory() as cache:
         environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        for games in (["pearl", "tic_tac_toe"], specs):
+        for games in (["pearl", "tic_tac_toe", "oware(num_houses_per_player=3)"], specs):
             command = [sys.executable, "-c", program, *games]
             done = subprocess.run(command, env=environment, check=True, capture_output=True)
     return list(map(float, done.stdout.split()))
@@ -79,14 +83,18 @@ def twins(arguments: Namespace) -> None:
         game = load_game(spec)
         return [f"`{spec}`", *(with_error(cell(game, share), ".1f") for share in (0, 0.4))]
 
-    table([f"{searches} searches a cell", "Start", "Middle"], map(row, GAMES))
+    table([f"{searches} searches a cell", "Start", "Middle"], map(row, chosen(arguments)))
     print(f"Geometric mean {statistics.geometric_mean(means):.1f}, least {min(means):.1f}")
 
 
 def compiling(arguments: Namespace) -> None:
     """seconds for the first use of each twin, measured once"""
-    games = [game for game in GAMES if game != "tic_tac_toe"]
-    table(["Game", "Seconds"], zip(games, (f"{s:.1f}" for s in first_use(games)), strict=True))
+    games, agents = (
+        [game for game in chosen(arguments) if game != "tic_tac_toe"],
+        ["uct", "champion"],
+    )
+    columns = ([f"{seconds:.1f}" for seconds in first_use(games, agent)] for agent in agents)
+    table(["Game", *agents], zip(games, *columns, strict=True))
 
 
 def short_moves(arguments: Namespace) -> None:
@@ -102,7 +110,7 @@ def short_moves(arguments: Namespace) -> None:
             times.append(1e3 * (time.perf_counter() - started))
         return [f"`{spec}`", f"{statistics.median(times):.2f}", f"{max(times):.2f}"]
 
-    table(["Game", "Median, ms", "Longest"], map(row, GAMES))
+    table(["Game", "Median, ms", "Longest"], map(row, chosen(arguments)))
 
 
 def own_game(arguments: Namespace) -> None:
@@ -128,4 +136,4 @@ def own_game(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, twins, compiling, short_moves, own_game)
+    main(__doc__, twins, compiling, short_moves, own_game, games="only these, with spaces between")

@@ -24,33 +24,28 @@ from .bitboards import (
 # Log-odds with all pieces on the board and with none, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
-        [0.162, 0.618],  # pawns
-        [0.824, 0.918],  # knights
-        [0.925, 0.831],  # bishops
-        [0.667, 1.762],  # rooks
-        [2.683, 2.848],  # queens
-        [-0.041, 0.284],  # the pair of bishops
-        [0.012, 0.022],  # moves of knights and bishops
-        [0.023, 0.015],  # moves of rooks
-        [0.019, -0.018],  # moves of queens
-        [0.038, -0.006],  # attacks on the squares round the king, squared
-        [0.14, 0.001],  # pieces that pawns attack
-        [0.124, -0.178],  # pawns in the centre
-        [0.037, 0.031],  # pawns in the far half
-        [0.038, -0.383],  # doubled pawns
-        [-0.025, 0.087],  # isolated pawns
-        [0.004, 0.029],  # the ranks of passed pawns, squared
-        [-0.061, -0.112],  # knights and bishops on the first rank
-        [0.043, 0.109],  # knights and bishops near the centre
-        [0.131, -0.018],  # rooks and queens on files without a pawn of their own
-        [0.042, -0.058],  # pawns before the king
-        [0.092, -0.045],  # the king's distance from the centre
-        [
-            -0.233,
-            -0.004,
-        ],  # against a bare king: its distance from the centre, less that of the kings
-        [-0.041, -0.015],  # no pawn, and too little to mate with
-        [-0.042, -0.023],  # the move
+        [0.179, 0.582],  # pawns
+        [0.807, 1.009],  # knights
+        [0.802, 0.96],  # bishops
+        [0.726, 1.726],  # rooks
+        [2.707, 3.27],  # queens
+        [0.039, 0.181],  # the pair of bishops
+        [0.016, 0.023],  # moves of knights and bishops
+        [0.03, 0.008],  # moves of rooks
+        [0.018, -0.013],  # moves of queens
+        [0.04, -0.006],  # attacks on the squares round the king, squared
+        [0.146, 0.0],  # pieces that pawns attack
+        [0.101, -0.251],  # pawns in the centre
+        [0.018, 0.098],  # pawns in the far half
+        [0.081, -0.264],  # doubled pawns
+        [-0.058, 0.068],  # isolated pawns
+        [0.002, 0.027],  # the ranks of passed pawns, squared
+        [-0.052, -0.144],  # knights and bishops on the first rank
+        [0.047, 0.077],  # knights and bishops near the centre
+        [0.107, 0.023],  # rooks and queens on files without a pawn of their own
+        [0.047, -0.062],  # pawns before the king
+        [0.088, -0.023],  # the king's distance from the centre
+        [0.053, 0.008],  # the move
     ]
 )
 MATE = 100.0
@@ -89,9 +84,6 @@ def _features_of_one(board: Board, to_move: int) -> tuple[int, ...]:
         rank, passed = trailing_zeros(passed) >> 3, without_lowest(passed)
         advance += rank * rank
     shelter = beside(256 << king) | 256 << king
-    apart = abs(_FILES[king] - _FILES[their_king]) + abs(_RANKS[king] - _RANKS[their_king])
-    hunts = (count_bits(other & ~their_pawns) <= 2) & (board.straight & other == 0)
-    hunts &= rooks | queens != 0
     return (
         count_bits(pawns),
         count_bits(knights),
@@ -114,8 +106,6 @@ def _features_of_one(board: Board, to_move: int) -> tuple[int, ...]:
         count_bits((rooks | queens) & ~(files * (BYTES >> 8) << 8 | files)),
         count_bits(pawns & (shelter | shelter << 8)),
         _FROM_CENTRE[king],
-        hunts * (2 * _FROM_CENTRE[their_king] - apart + 8),
-        int((pawns | rooks | queens == 0) & (count_bits(minors) == 1)),
         to_move,
     )
 
@@ -130,6 +120,15 @@ def features_of(board: Board) -> Any:
     return _features_of_one(board, 1), _features_of_one(turned(board), 0)
 
 
+def _cornering(board: Board) -> float:
+    """For driving a lone king to the edge. Self-play is too short-sighted to learn this."""
+    helpers = board.knights | board.diagonal | board.straight
+    side = int(helpers & board.other == 0) - int(helpers & board.own == 0)
+    own, other = trailing_zeros(board.kings & board.own), trailing_zeros(board.kings & board.other)
+    apart = abs(_FILES[own] - _FILES[other]) + abs(_RANKS[own] - _RANKS[other])
+    return float(side * 0.05 * (3 * _FROM_CENTRE[other if side > 0 else own] + 14 - apart))
+
+
 def _rank(board: Board, square: int) -> int:
     """Of a piece by its worth: 0 for a pawn or none, then minor pieces, rooks and queens."""
     return ((board.knights | board.diagonal) >> square & 1) + 2 * (board.straight >> square & 1)
@@ -139,7 +138,7 @@ def quiescence(weights: Floats, board: Board, alpha: float, beta: float, depth: 
     """The mover's log-odds, by alpha-beta search of captures, promotions and ways out of check."""
     checked, best = depth > 0 and in_check(board), -MATE
     if not checked:
-        best = weighted_sum(weights, features_of(board), stage_of(board))
+        best = weighted_sum(weights, features_of(board), stage_of(board)) + _cornering(board)
         if depth == 0 or best >= beta:
             return best
     for victims in (board.straight, board.other & ~board.straight, ~board.other * checked):
