@@ -48,7 +48,7 @@ def chosen(arguments: Namespace) -> list[str]:
 
 
 def first_use(specs: list[str], agent: str = "uct") -> list[float]:
-    """Seconds to make the agent for each game in one process, once the search itself is compiled."""
+    """Seconds to make the agent for each game in one process, once its search is compiled."""
     program = (
         "import sys, time; from plywise.agents import make_agent\n"
         "for game in sys.argv[1:]:\n"

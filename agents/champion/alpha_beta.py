@@ -72,9 +72,8 @@ class Prover(Compiled):
 
     def _plain_bound(self, board: CompiledBoard, frame: Record, target: float, plies: int) -> float:
         """What is known of the board's position without a search. If nothing, list its moves."""
-        if plies == 0 and board.now[0] != OVER:
-            if not board.can_be_stuck or board.list_promising() != OVER:
-                return float(target < 1)  # no win in time
+        if plies == 0 and (board.list_promising() if board.can_be_stuck else board.turn()) != OVER:
+            return float(target < 1)  # no win in time
         if board.now[0] != OVER:
             least, most = (0.0, 1.0) if plies < SLOTS else board.bounds()
             bound = _cutoff(least, most, target)
