@@ -4,7 +4,12 @@ from plywise.core.errors import BudgetError
 
 from .base import Agent, RandomAgent
 from .baselines.flat import FlatAgent
+from .baselines.implicit_minimax import ImplicitMinimaxAgent
 from .baselines.mogo import MoGoAgent
+from .baselines.puct import PUCTAgent
+from .baselines.rave import RAVEAgent
+from .baselines.thompson import ThompsonAgent
+from .baselines.ucb1_tuned import UCB1TunedAgent
 from .baselines.uct import UCTAgent
 from .bayes.agent import BayesAgent
 from .bridges.bot import AgentBot
@@ -16,18 +21,18 @@ from .lower_bounds.constraints import proof_sets
 from .lower_bounds.hardness import Hardness, hardness
 from .lower_bounds.lower_bound import LowerBound, lower_bound
 from .registry import make_agent
-from .solvers.agents import (
-    EvidenceAgent,
-    FindTopWinnerAgent,
-    LUCBAgent,
-    LUCBMicroAgent,
-    MLUCBAgent,
-    SCRAgent,
-    UGapEAgent,
-)
+from .search.tree_search import TreeSearch
 from .solvers.base import Solution
+from .solvers.evidence.solver import EvidenceAgent
+from .solvers.published.find_top_winner import FindTopWinnerAgent
+from .solvers.published.lucb import LUCBAgent
+from .solvers.published.lucb_micro import LUCBMicroAgent
+from .solvers.published.m_lucb import MLUCBAgent
 from .solvers.published.reward_map import RewardMap
+from .solvers.published.scr import SCRAgent
+from .solvers.published.ugape import UGapEAgent
 from .solvers.solve import solve
+from .solvers.tree_solver import TreeSolver
 
 __all__ = [
     "Agent",
@@ -41,6 +46,7 @@ __all__ = [
     "FindTopWinnerAgent",
     "FlatAgent",
     "Hardness",
+    "ImplicitMinimaxAgent",
     "LUCBAgent",
     "LUCBMicroAgent",
     "LowerBound",
@@ -48,10 +54,16 @@ __all__ = [
     "MoGoAgent",
     "MoveStats",
     "OpenSpielMCTSAgent",
+    "PUCTAgent",
+    "RAVEAgent",
     "RandomAgent",
     "RewardMap",
     "SCRAgent",
     "Solution",
+    "ThompsonAgent",
+    "TreeSearch",
+    "TreeSolver",
+    "UCB1TunedAgent",
     "UCTAgent",
     "UGapEAgent",
     "hardness",

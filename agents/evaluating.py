@@ -22,7 +22,8 @@ class EvaluatingAgent(Agent):
         with compiling_for(game=self.game):
             self._leaves = Leaves(self.game, evaluator, self._next_seed(), rollout_moves, batch)
         self._preferred = self._leaves
-        self._equip()
+        if "_constructing" not in vars(self):
+            self._equip()
 
     def _equip(self) -> None:
         self._evaluator = self._leaves.name

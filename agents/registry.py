@@ -6,15 +6,6 @@ from plywise.agents.bridges.engines.gtp import GTPAgent
 from plywise.agents.bridges.engines.uci import UCIAgent
 from plywise.agents.bridges.foreign import adopt
 from plywise.agents.bridges.openspiel_mcts import OpenSpielMCTSAgent
-from plywise.agents.solvers.agents import (
-    EvidenceAgent,
-    FindTopWinnerAgent,
-    LUCBAgent,
-    LUCBMicroAgent,
-    MLUCBAgent,
-    SCRAgent,
-    UGapEAgent,
-)
 from plywise.core.errors import SpecError, unknown
 from plywise.core.jit import compiling_for
 from plywise.core.options import check_call
@@ -25,24 +16,29 @@ from plywise.games.protocol import Game
 
 from .base import Agent, RandomAgent
 from .baselines.flat import FlatAgent
+from .baselines.implicit_minimax import ImplicitMinimaxAgent
 from .baselines.mogo import MoGoAgent
+from .baselines.puct import PUCTAgent
+from .baselines.rave import RAVEAgent
+from .baselines.thompson import ThompsonAgent
+from .baselines.ucb1_tuned import UCB1TunedAgent
 from .baselines.uct import UCTAgent
 from .bayes.agent import BayesAgent
 from .champion.agent import ChampionAgent
+from .solvers.solve import SOLVERS
 
 AGENTS: dict[str, Callable[..., Agent]] = {
     "random": RandomAgent,
     "flat": FlatAgent,
     "uct": UCTAgent,
     "mogo": MoGoAgent,
+    "puct": PUCTAgent,
+    "ucb1_tuned": UCB1TunedAgent,
+    "rave": RAVEAgent,
+    "thompson": ThompsonAgent,
+    "implicit_minimax": ImplicitMinimaxAgent,
     "bayes": BayesAgent,
-    "lucb": LUCBAgent,
-    "ugape": UGapEAgent,
-    "m_lucb": MLUCBAgent,
-    "lucb_micro": LUCBMicroAgent,
-    "find_top_winner": FindTopWinnerAgent,
-    "scr": SCRAgent,
-    "evidence": EvidenceAgent,
+    **SOLVERS,
     "champion": ChampionAgent,
     "openspiel_mcts": OpenSpielMCTSAgent,
 }

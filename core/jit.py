@@ -24,12 +24,16 @@ from .compiler.job import Job, Mode
 from .compiler.loading import load_or_compile
 from .compiler.notices import compiling_for as compiling_for
 from .compiler.primitives import Compiled as Compiled
+from .compiler.primitives import SequenceView as SequenceView
+from .compiler.primitives import View as View
 from .compiler.primitives import call_at as call_at
 from .compiler.primitives import clock as clock
 from .compiler.primitives import count_bits as count_bits
 from .compiler.primitives import leading_zeros as leading_zeros
 from .compiler.primitives import prefetch as prefetch
+from .compiler.primitives import record_at as record_at
 from .compiler.primitives import trailing_zeros as trailing_zeros
+from .compiler.primitives import variables_at as variables_at
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -122,6 +126,12 @@ def fingerprint_of(owner: Any, *more: Any, lines: bool = True) -> Fingerprint:
     """Of all that the public methods of `owner` read."""
     methods = [m for name, m in _methods(type(owner)).items() if not name.startswith("_")]
     return Fingerprint(methods, owner, *more, lines=lines)
+
+
+@kernel
+def call_routine(address: int, one: Any, other: Any, argument: int) -> int:
+    """`call_at`, for Python."""
+    return call_at(address, one, other, argument)
 
 
 def scalars(**fields: Any) -> Records:

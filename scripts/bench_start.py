@@ -38,6 +38,7 @@ def install(revision: str, folder: Path) -> None:
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     [own] = folder.glob(".venv/lib/*/site-packages")
     (own / "plywise").mkdir()
+    (own / "plywise/__init__.py").touch()  # or a plywise among the libraries would come first
     packages = [marker.parent.name for marker in folder.glob("*/__init__.py")]
     for package in packages:
         (own / "plywise" / package).symlink_to(folder / package)

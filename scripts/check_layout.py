@@ -47,7 +47,7 @@ def imported(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def import_faults(path: Path, height: int) -> Iterator[tuple[int, str]]:
-    solver = {"solvers", "lower_bounds"} & set(dotted(path)) and path.name != "agents.py"
+    solver = {"solvers", "lower_bounds"} & set(dotted(path)) and path.name != "agent.py"
     for line, name in all_imported(path):
         if name[0] in ("numba", "llvmlite") and dotted(path)[:2] != ("core", "compiler"):
             yield line, f"must leave {name[0]} to core/compiler"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plywise.agents.baselines.puct import puct_tree
+from plywise.agents.baselines.puct import puct_search
 from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
@@ -53,13 +53,12 @@ class ChampionAgent(SearchAgent):
     def _new_search(self, megabytes: float) -> Search:
         if self._leaves.has_prior:
             c = 1.0 if self._c is None else self._c
-            board = self._leaves.new_board(priors=True)
-            return self._search_of(puct_tree(megabytes, c, self._solve), board)
+            return puct_search(self._leaves, megabytes, c, self._solve)
         plan = plan_for(self._leaves, self._parts, 2**14 if megabytes > _SMALL_MEMORY else 2**8)
         self._evaluator = plan.evaluator
         c = plan.c if self._c is None else self._c
         tree = new_tree(0.75 * megabytes, plan.weights, plan.policy, c, self._solve, self._rng)
         if self._leaves.batch > 1:
-            return self._search_of(tree, plan.board)
+            return Search(tree, plan.board, batch=self._leaves.batch)
         prover = new_prover(plan.board, 0.2 * megabytes, self._exact and not plan.has_chance)
         return Search(tree, plan.board, simulate_and_prove, prover)

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plywise.agents.search.bandit import Bandit, root_log
 from plywise.agents.search.tree import ROLLED_OUT, ROOT, children, node_type, tree_buffers
 from plywise.core.jit import Floats, Record, Records
 from plywise.games.evaluators.policy import Policy
 from plywise.games.protocol import CHANCE, for_player
+
+from .bandit import Bandit, root_log
 
 CHAMPION_NODE = node_type(
     *((name, "f4") for name in ("spread", "merit", "amaf_visits", "amaf_wins", "minimax", "due"))

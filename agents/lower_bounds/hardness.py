@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plywise.agents.solvers.confidence import confidence
-from plywise.agents.solvers.published.lucb_micro import micro_confidence
-from plywise.agents.solvers.solve import Delta
+from plywise.agents.solvers.base import Delta
+from plywise.agents.solvers.confidence import confidence, exploration_rate, micro_confidence
 from plywise.core.errors import TreeError
 from plywise.core.jit import Floats
 from plywise.core.options import NonNegative, checked
@@ -87,7 +86,7 @@ def _micro_rounds(tree: OracleTree, scale: float, delta: float) -> float:
     """The least t with 1 + scale · β(t) ≤ t."""
     if math.isinf(scale):
         return math.inf
-    rate, rounds = micro_confidence(tree.layout.noise, delta, tree.leaves).rate_at, 1
-    while rounds < (needed := math.ceil(1 + scale * rate(rounds))):
+    bounds, rounds = micro_confidence(tree.layout.noise, delta, tree.leaves), 1
+    while rounds < (needed := math.ceil(1 + scale * exploration_rate(rounds, *bounds[:2]))):
         rounds = needed
     return rounds

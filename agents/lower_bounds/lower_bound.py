@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plywise.agents.solvers.solve import Delta
+from plywise.agents.solvers.base import Delta
 from plywise.core.errors import TreeError
 from plywise.core.jit import Floats
 from plywise.core.options import NonNegative, Probability, checked

@@ -14,7 +14,6 @@ from plywise.agents.budget import Limits
 from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats, best_move
 from plywise.agents.evaluating import EvaluatingAgent, LeafOptions
 from plywise.core.jit import Records
-from plywise.games.boards.board import Board
 from plywise.games.pickling import fingerprint
 from plywise.games.position_identity import moves_between
 from plywise.games.protocol import (
@@ -27,9 +26,8 @@ from plywise.games.protocol import (
     value_of,
 )
 
-from .batches import simulate_in_batches
 from .search import Search
-from .tree import MAX_PLIES, Tree
+from .tree import MAX_PLIES
 
 MEMORY = 256.0
 Megabytes = Annotated[float, Field(ge=0.1, le=65_536)]
@@ -61,11 +59,6 @@ class SearchAgent(EvaluatingAgent):
     def _new_search(self, megabytes: float) -> Search:
         """A search with this agent's kind of tree."""
         raise NotImplementedError
-
-    def _search_of(self, tree: Tree, board: Board) -> Search:
-        if (batch := self._leaves.batch) > 1:
-            return Search(tree, board, simulate_in_batches, batch, stride=batch)
-        return Search(tree, board)
 
     def _rank(self, move: MoveStats) -> Any:
         """How to order the moves that no proof decides between."""
@@ -106,6 +99,11 @@ class SearchAgent(EvaluatingAgent):
     def __getstate__(self) -> dict[str, Any]:
         """A copy starts a new tree if the position of this one cannot be saved."""
         return vars(self) | ({} if fingerprint(self._last_root) else {"_last_root": None})
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved)
+        for search in self._searches:
+            search.relink(self)
 
     def _run(self, limits: Limits) -> None:
         first, *others = self._searches[: limits.rollouts]

@@ -13,7 +13,7 @@ import numpy as np
 from plywise.core.errors import SpecError
 from plywise.core.jit import Records
 
-_HUGE_PAGE = 2**21
+_HUGE_PAGE, _CACHE_LINE = 2**21, 64
 _spare: collections.deque[memoryview] = collections.deque(maxlen=4)
 
 
@@ -35,12 +35,13 @@ def touch(nodes: Records, megabytes: int) -> None:
 def _block(length: int) -> memoryview:
     for _ in range(len(_spare)):
         with contextlib.suppress(IndexError):  # another thread took it
-            block = _spare.pop()
-            if len(block) == length:
-                return block
-            _spare.appendleft(block)
+            spare = _spare.pop()
+            if len(spare) == length:
+                return spare
+            _spare.appendleft(spare)
     try:
-        return np.empty(length, np.uint8).data
+        block = np.empty(length + _CACHE_LINE, np.uint8)
+        return block[-block.ctypes.data % _CACHE_LINE :][:length].data
     except MemoryError:
         raise SpecError(
             f"This machine cannot reserve {length >> 20:,} MB. Lower `memory`."

@@ -8,6 +8,7 @@ from plywise.core.jit import Records, bind, join
 from plywise.core.rng import new_rng
 from plywise.games.boards.board import Board
 
+from .batches import simulate_in_batches
 from .memory import allocate
 from .tree import ROOT, Tree, simulate
 
@@ -22,11 +23,13 @@ class Search:
         board: Board,
         loop: Callable[..., bool] = simulate,
         *aids: Any,
-        stride: int = 1,
+        batch: int = 1,
     ) -> None:
         self.tree = tree
         self.board = board
-        self._loop, self._aids, self._stride = loop, aids, stride
+        self._loop: Callable[..., bool] = simulate_in_batches if batch > 1 else loop
+        self._aids: tuple[Any, ...] = (batch,) if batch > 1 else aids
+        self._stride = batch
         self._compile()
         self.steps.clear()
 
@@ -126,4 +129,7 @@ class Search:
         nodes = allocate(saved.pop("size"), used.dtype)
         nodes[: len(used)] = used
         vars(self).update(saved, tree=saved["tree"].replacing(nodes=nodes))
+
+    def relink(self, agent: Any) -> None:
+        """After unpickling, once the agent is whole again."""
         self._compile()

@@ -126,8 +126,7 @@ class Tree(Compiled):
         node.lower, node.upper, node.plies, node.refuted = 0.0, 1.0, MAX_PLIES, False
         self._reset_own_fields(node)
 
-    def descend(self) -> int:
-        """Select a path to a leaf and return its length; a known value is backed up at once."""
+    def _select_path(self) -> int:
         node, depth = self.nodes[ROOT], 0
         while node.count and node.lower < node.upper and depth < len(self.line):
             child = self._draw(node) if node.turn == CHANCE else self._select(node)
@@ -135,6 +134,12 @@ class Tree(Compiled):
             self.line[depth] = node.action
             depth += 1
             self.path[depth] = child
+        return depth
+
+    def descend(self) -> int:
+        """Select a path to a leaf and return its length; a known value is backed up at once."""
+        depth = self._select_path()
+        node = self.nodes[np.uint64(self.path[depth])]
         self.head[0].depth = self.head[0].selected = depth
         if node.lower == node.upper or node.plies == ENDED:
             value = node.total / node.visits if node.plies == ENDED else node.lower

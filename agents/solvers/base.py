@@ -3,19 +3,19 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Annotated, Any, NamedTuple, Protocol
 
 import numpy as np
+from pydantic import Field
 
 from plywise.agents.budget import Limits, run_in_chunks
 from plywise.agents.decision import Stop
-from plywise.core.errors import TreeError
 from plywise.core.jit import Floats, join
 from plywise.core.rng import mix
-from plywise.games.oracle.nodes import MAX_DEPTH
 from plywise.games.oracle.oracles import Oracle
 from plywise.games.oracle.tree import OracleTree
 
+Delta = Annotated[float, Field(ge=1e-30, lt=1)]
 PAUSE = -1  # in place of a leaf
 
 
@@ -80,20 +80,10 @@ class Solver(ABC):
 
     rule: Rule
     guaranteed = True
-    deepest = MAX_DEPTH
-    allows_shared_leaves = True
     sibling_samples = 8  # in a guess, a leaf's siblings count as this many samples of its own
     values: Floats  # after a run, every node's estimate
 
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
-        if self.deepest < MAX_DEPTH and tree.depth > self.deepest:
-            raise TreeError(
-                f"This solver is for trees of depth {self.deepest}, not {tree.depth}. Use lucb."
-            )
-        if tree.layout.shares_leaves and not self.allows_shared_leaves:
-            raise TreeError(
-                "This solver's proof needs leaves that are not shared. Use lucb_micro or lucb."
-            )
         self.tree = tree
         self.goal = goal
         self.alive = np.ones(len(tree.layout.nodes), np.bool_)  # the nodes not pruned
@@ -143,6 +133,10 @@ class Solver(ABC):
     def compile(self) -> None:
         """Compile the sampling loop for this tree's oracle, ahead of any clock."""
         join(draw_samples, self.rule, self.tree.layout.oracle(0, np.inf))
+
+    def warm_up(self) -> None:
+        """Compile all that a run needs, by a short one."""
+        self.run(Limits(rollouts=200))
 
     def _choose(self, limits: Limits) -> tuple[int, Stop, float | None]:
         """The move, why the search ended, and the epsilon that is certain."""

@@ -1,9 +1,8 @@
 """Confidence bounds on one leaf's mean, valid at all times."""
 
 import math
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from plywise.core.jit import Compiled
 from plywise.games.oracle.oracles import Noise
 
 Bounds = Literal["hoeffding", "kl"]
@@ -11,28 +10,30 @@ Rate = Literal["proven", "stylised", "practical"]
 UNBOUNDED = 1e300  # finite, so that widths can be compared
 
 
-class Confidence(Compiled):
-    """The exploration rate after n samples is `constant + growth * ln(1 + ln n)`."""
+class Confidence(NamedTuple):
+    """The arguments of `exploration_rate` and of `interval_around`."""
 
     constant: float
     growth: float
     sigma: float
     uses_kl: bool
 
-    def rate_at(self, time: float) -> float:
-        return self.constant + self.growth * math.log(1 + math.log(max(time, 1.0)))
 
-    def interval(self, count: float, total: float, rate: float) -> tuple[float, float]:
-        """The bounds from `count` samples that sum to `total`."""
-        if count == 0:
-            return (0.0, 1.0) if self.uses_kl else (-UNBOUNDED, UNBOUNDED)
-        mean = total / count
-        level = rate / count
-        if self.uses_kl:
-            entropy = binary_entropy(mean)
-            return 1 - kl_upper(1 - mean, entropy, level), kl_upper(mean, entropy, level)
-        radius = self.sigma * math.sqrt(2 * level)
-        return mean - radius, mean + radius
+def exploration_rate(time: float, constant: float, growth: float) -> float:
+    return constant + growth * math.log(1 + math.log(max(time, 1.0)))
+
+
+def interval_around(mean: float, level: float, sigma: float, uses_kl: bool) -> tuple[float, float]:
+    """The means whose divergence from `mean` is at most `level`: the rate over the samples."""
+    if uses_kl:
+        entropy = binary_entropy(mean)
+        return 1 - kl_upper(1 - mean, entropy, level), kl_upper(mean, entropy, level)
+    radius = sigma * math.sqrt(2 * level)
+    return mean - radius, mean + radius
+
+
+def micro_confidence(noise: Noise, delta: float, leaves: int) -> Confidence:
+    return confidence(noise, delta / (2 * max(leaves, 1)), "hoeffding", "proven")
 
 
 def confidence(noise: Noise, risk: float, bounds: Bounds, rate: Rate) -> Confidence:

@@ -8,11 +8,13 @@ from plywise.core.jit import Compiled, Floats, Ints, Records
 from plywise.games.oracle.nodes import MAX, NONE, SAMPLED
 from plywise.games.oracle.tree import OracleTree
 
-_NODE_BOUNDS = np.dtype(
+KNOWN = 2.0**53  # the samples of a node whose value is exact
+NODE_BOUNDS = np.dtype(
     [
         ("low", "f8"),
         ("high", "f8"),
         ("estimate", "f8"),  # the minimax of the sample means
+        ("samples", "f8"),  # of a leaf
         ("representative", "i8"),  # the node reached by optimistic play on both sides
         ("tie_break", "f8"),  # breaks ties, so that the order of the children has no effect
     ]
@@ -21,7 +23,7 @@ _NODE_BOUNDS = np.dtype(
 
 def interval_buffers(tree: OracleTree, seed: int | None) -> dict[str, Any]:
     """Without a seed, the rule draws the tie-breaks itself: NumPy's generator starts slowly."""
-    node_bounds = np.zeros(len(tree.layout.nodes), _NODE_BOUNDS)
+    node_bounds = np.zeros(len(tree.layout.nodes), NODE_BOUNDS)
     if seed is not None:
         node_bounds["tie_break"] = np.random.default_rng(seed + 1).random(len(node_bounds))
     node_bounds["low"], node_bounds["high"] = -np.inf, np.inf
@@ -50,7 +52,7 @@ class IntervalTree(Compiled):
             node, own = self.nodes[index], self.node_bounds[index]
             if node.floor == node.ceiling:
                 own.low = own.high = own.estimate = node.floor
-                own.representative = index
+                own.representative, own.samples = index, KNOWN
             elif node.kind == SAMPLED:
                 low, high = self._leaf_interval(node.leaf)
                 self._set_leaf(index, low, high)
@@ -72,6 +74,7 @@ class IntervalTree(Compiled):
     def _set_leaf(self, index: int, low: float, high: float) -> None:
         own, leaf = self.node_bounds[index], self.nodes[index].leaf
         own.low, own.high, own.representative = low, high, index
+        own.samples = self.counts[leaf]
         own.estimate = self.totals[leaf] / self.counts[leaf] if self.counts[leaf] else 0.5
 
     def _combine(self, index: int) -> None:

@@ -10,42 +10,42 @@ from pydantic import Field
 from plywise.agents.budget import MAX_ROLLOUTS, MAX_SECONDS, Limits
 from plywise.core.errors import SpecError, TreeError, quoted, unknown
 from plywise.core.jit import compiling_for
-from plywise.core.options import NonNegative, Seed, check_call, checked
+from plywise.core.options import NonNegative, Seed, checked
 from plywise.core.rng import seed_or_fresh
 from plywise.core.specs import parse_spec
+from plywise.core.users_code import import_factory
 from plywise.games.oracle.tree import OracleTree
 
-from .base import Goal, Solution, Solver
-from .evidence.solver import Evidence
-from .published.find_top_winner import FindTopWinner
-from .published.lucb import Lucb
-from .published.lucb_micro import LucbMicro
-from .published.m_lucb import MLucb
+from .agent import SolverAgent, solver_for
+from .base import Delta, Goal, Solution
+from .evidence.solver import EvidenceAgent
+from .published.find_top_winner import FindTopWinnerAgent
+from .published.lucb import LUCBAgent
+from .published.lucb_micro import LUCBMicroAgent
+from .published.m_lucb import MLUCBAgent
 from .published.reward_map import MicroRule, RewardMap
-from .published.scr import Scr
-from .published.ugape import Ugape
+from .published.scr import SCRAgent
+from .published.ugape import UGapEAgent
 
-SOLVERS: dict[str, type[Solver]] = {
-    "lucb": Lucb,
-    "ugape": Ugape,
-    "m_lucb": MLucb,
-    "lucb_micro": LucbMicro,
-    "find_top_winner": FindTopWinner,
-    "scr": Scr,
-    "evidence": Evidence,
+SOLVERS: dict[str, type[SolverAgent]] = {
+    "lucb": LUCBAgent,
+    "ugape": UGapEAgent,
+    "m_lucb": MLUCBAgent,
+    "lucb_micro": LUCBMicroAgent,
+    "find_top_winner": FindTopWinnerAgent,
+    "scr": SCRAgent,
+    "evidence": EvidenceAgent,
 }
 DEFAULT_SOLVER = "evidence"
 # At epsilon = 0 no number of samples tells equal moves apart.
 CAP_FOR_TIES = 10**7
 CAP = 10**9
 
-Delta = Annotated[float, Field(ge=1e-30, lt=1)]
-
 
 @checked
 def solve(
     tree: OracleTree | RewardMap,
-    solver: str | None = None,
+    solver: Any = None,
     *,
     epsilon: NonNegative = 0.01,
     delta: Delta = 0.1,
@@ -55,8 +55,9 @@ def solve(
 ) -> Solution:
     """Name a move within `epsilon` of the best, with probability 1 - `delta`.
 
-    `solver` is a spec such as "lucb(bounds=kl)". The default is "evidence", or "lucb_micro" for
-    a RewardMap. Without `max_samples` or `seconds`, the search gives up after 10**7 samples at
+    `solver` is a spec such as "lucb(bounds=kl)", or a `TreeSolver` class, which functools.partial
+    may give options. The default is "evidence", or "lucb_micro" for a RewardMap.
+    Without `max_samples` or `seconds`, the search gives up after 10**7 samples at
     epsilon 0, and after 10**9 otherwise.
     """
     started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
@@ -73,18 +74,26 @@ def solve(
     return replace(solution, seconds=perf_counter() - started, note=note)
 
 
-def _prepare(tree: OracleTree | RewardMap, solver: str | None, goal: Goal) -> Any:
+def _prepare(tree: OracleTree | RewardMap, solver: Any, goal: Goal) -> Any:
     if isinstance(tree, RewardMap):
-        if solver and str(parse_spec(solver)) != "lucb_micro":
+        if solver and _class_and_options(solver) != (LUCBMicroAgent, {}):
             raise SpecError("Only lucb_micro solves a RewardMap.")
         return MicroRule(tree.problem, goal)
     if not isinstance(tree, OracleTree):
         raise TreeError(f"{quoted(tree)} is not a tree. Make one with OracleTree.from_means.")
-    spec = parse_spec(solver or DEFAULT_SOLVER)
-    if spec.name not in SOLVERS:
-        raise SpecError(unknown("solver", spec.name, SOLVERS))
-    check_call(spec.name, SOLVERS[spec.name], spec.options)
     scaled = goal._replace(epsilon=goal.epsilon / tree.layout.noise.span)
-    prepared = SOLVERS[spec.name](tree, scaled, **spec.options)
+    prepared = solver_for(*_class_and_options(solver or DEFAULT_SOLVER), tree, scaled)
     prepared.compile()
     return prepared
+
+
+def _class_and_options(solver: Any) -> tuple[Any, dict[str, Any]]:
+    cls, options = getattr(solver, "func", solver), getattr(solver, "keywords", {})
+    if isinstance(solver, str):
+        spec = parse_spec(solver)
+        if not (spec.names_users_code or spec.name in SOLVERS):
+            raise SpecError(unknown("solver", spec.name, SOLVERS))
+        cls, options = SOLVERS.get(spec.name) or import_factory(spec.name), spec.options
+    if not (isinstance(cls, type) and issubclass(cls, SolverAgent)):
+        raise SpecError(f"{quoted(solver)} is no solver. Give a spec, or a subclass of TreeSolver.")
+    return cls, dict(options)

@@ -4,7 +4,7 @@ import enum
 import inspect
 from collections.abc import Callable, Mapping
 from types import FunctionType, MethodType
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -15,13 +15,16 @@ from numba.extending import models, register_model, typeof_impl
 from .contexts import contexts
 from .fingerprint import from_a_library, is_native, unwrapped
 from .intrinsics import INTRINSICS
-from .layout import is_symbol
+from .layout import Layout, is_symbol
 from .objects import BoundMethod, Constants, ConstantsType, Unusable
+from .primitives import View, WithVariables
 from .python.dicts import constant_dict
+from .python.fields import FieldsType
 from .python.integers import Wide
 from .python.lists import ConstantText, constant_list
 from .python.symbols import symbol_for
 from .unit import Unit
+from .views import constructor
 
 _LONGEST_TUPLE = 64  # Numba's own tuples get slow to compile
 
@@ -33,6 +36,10 @@ def stand_in(callee: Callable[[Any], Any], value: Any) -> Any:
         return INTRINSICS.get(function) or callee(value)
     if isinstance(value, MethodType) and not from_a_library(unwrapped(value.__func__)):
         return BoundMethod(value)
+    if isinstance(value, WithVariables):
+        return Constants(value.owner, FieldsType(Layout(value.fields)))
+    if isinstance(value, type) and issubclass(value, View):
+        return constructor(cast(Any, value))
     if unit.mode.python and (found := _as_in_python(value)) is not None:
         return found
     if isinstance(value, list | range):

@@ -12,7 +12,8 @@ from numba.core.imputils import lower_cast
 from numba.core.registry import cpu_target
 from numba.extending import models, register_model
 
-from .objects import Method
+from . import views
+from .objects import ConstantsType, Method
 from .python import fields, operations
 from .python.integers import WideType
 from .unit import Unit
@@ -34,7 +35,9 @@ class _Operation(types.Function):  # type: ignore[misc]
         return self.typing_key, self._numbas, self._choose
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
-        own, arguments = self._choose(self.typing_key, tuple(arguments))
+        own = views.special_method(self.typing_key, arguments)
+        if own is None:
+            own, arguments = self._choose(self.typing_key, tuple(arguments))
         if isinstance(own, FunctionType):
             own = Unit.current.constant(own)
         chosen = context.resolve_value_type(own) if own else self._numbas
@@ -53,7 +56,28 @@ lower_cast(_Operation, types.NumberClass)(lambda context, *_: context.get_dummy_
 class _OurTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
     def _lookup_global(self, function: Any) -> Any:
         numbas = super()._lookup_global(function)
-        return _Operation(float, numbas, operations.for_our_code) if function is float else numbas
+        with_views = Unit.current.mode.subject != "rules" and any(
+            function is f for f in views.SPECIAL
+        )
+        is_ours = with_views or any(function is f for f in (int, float, min, max))
+        return _Operation(function, numbas, operations.for_our_code) if is_ours else numbas
+
+    def resolve_setattr(self, target: Any, name: str, value: Any) -> Any:
+        return _assignment(self, target, name, value) or super().resolve_setattr(
+            target, name, value
+        )
+
+
+def _assignment(context: Any, target: Any, name: str, value: Any) -> Any:
+    if isinstance(target, fields.FieldsType):
+        return fields.assignment(context, target, name, value)
+    if (
+        isinstance(target, ConstantsType)
+        and target.variables
+        and name in target.variables.layout.fields
+    ):
+        return types.none(target, fields.assignment(context, target.variables, name, value).args[1])
+    return views.assignment(target, name, value) if isinstance(target, views.ViewType) else None
 
 
 class _UsersTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
@@ -91,9 +115,7 @@ class _UsersTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
         return super().unify_pairs(first, second)
 
     def resolve_setattr(self, target: Any, name: str, value: Any) -> Any:
-        if isinstance(target, fields.FieldsType):
-            return fields.assignment(self, target, name, value)
-        return None
+        return _assignment(self, target, name, value)
 
 
 def _as_dtype(kind: Any) -> Any:

@@ -24,6 +24,7 @@ _NATIVE = {"numba", "ctypes", "_ctypes", "_cffi_backend"}  # whose objects hide 
 _MISSING = object()
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, np.generic, type(...))
 _MOST_OBJECTS = 2000  # beyond these, the walk has strayed into some large library
+_IMPLICIT = ("__len__", "__getitem__", "item")  # what compiled code calls without naming it
 _STORE_ATTR = dis.opmap["STORE_ATTR"]
 
 
@@ -76,7 +77,7 @@ class Fingerprint:
     def __init__(self, *roots: Any, lines: bool = False) -> None:
         self._hash, self._lines = hashlib.sha256(), lines
         self._seen: dict[int, tuple[int, Any]] = {}
-        self._names: dict[str, None] = {}
+        self.names = dict.fromkeys(_IMPLICIT)  # of the globals and attributes that the code uses
         self._owners: list[list[Any]] = []  # each with the number of names tried on it
         self.complete = True
         self.assigned: set[str] = set()  # the attributes that the code assigns to
@@ -85,9 +86,9 @@ class Fingerprint:
         self._in_ours = False
         try:
             self._add(roots)
-            while any(tried < len(self._names) for _, tried in self._owners):
+            while any(tried < len(self.names) for _, tried in self._owners):
                 for number, entry in enumerate(self._owners):
-                    names, entry[1] = list(self._names)[entry[1] :], len(self._names)
+                    names, entry[1] = list(self.names)[entry[1] :], len(self.names)
                     for name in names:
                         self._add_attribute(number, entry[0], name)
         except RecursionError:
@@ -119,6 +120,8 @@ class Fingerprint:
             self._add((thing.__func__, thing.__self__))
         elif isinstance(thing, staticmethod | classmethod):
             self._add(thing.__func__)
+        elif isinstance(thing, property):
+            self._add((thing.fget, thing.fset))
         elif unwrapped(thing) is not thing:
             self._note(declared_types(thing))
             self._add(unwrapped(thing))
@@ -152,7 +155,8 @@ class Fingerprint:
             self._add_function(thing)
         else:
             kind = thing if isinstance(thing, type) else type(thing)
-            self._note(kind.__qualname__, getattr(kind, "_fields", ()))
+            members = getattr(kind, "_fields", ()), list(getattr(kind, "__dataclass_fields__", ()))
+            self._note(kind.__qualname__, members)
             self._owners.append([thing, 0])
             if isinstance(thing, enum.EnumMeta):
                 self._add(dict(thing.__members__))
@@ -184,7 +188,7 @@ class Fingerprint:
                 names += self._add_code(constant)
             else:
                 self._add(constant)
-        self._names |= dict.fromkeys(names)
+        self.names |= dict.fromkeys(names)
         return names
 
     def _add_attribute(self, number: int, owner: Any, name: str) -> None:

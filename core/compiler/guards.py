@@ -37,7 +37,7 @@ class GuardedLower(lowering.Lower):  # type: ignore[misc]
         if getattr(value, "op", "") not in ("getitem", "static_getitem"):
             return None
         whole = self.typeof(value.value.name)  # type: ignore[union-attr]
-        return IndexError if hasattr(whole, "ndim") and "dict" not in whole.name else KeyError
+        return KeyError if "dict" in whole.name.lower() else IndexError
 
 
 class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]

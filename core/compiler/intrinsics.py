@@ -41,7 +41,9 @@ def _clock(typing: Any) -> Any:
 
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
+        data = arguments[0]  # a routine has its array as the first record
+        if isinstance(array, types.Array):
+            data = context.make_array(array)(context, builder, data).data
         element = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), element, _INT(0), _INT(3), _INT(1))
         return context.get_dummy_value()
@@ -67,6 +69,20 @@ def _call_at(typing: Any, address: Any, one: Any, other: Any, argument: Any) -> 
     return types.int64(types.int64, one, other, types.int64), emit
 
 
+def _record_at(typing: Any, first: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]], inbounds=True)
+
+    return first(first, types.int64), emit
+
+
+def _variables_at(typing: Any, thing: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[1], cgutils.voidptr_t)
+
+    return thing(thing, types.int64), emit
+
+
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
@@ -78,5 +94,7 @@ INTRINSICS: dict[Callable[..., Any], Any] = {
     primitives.leading_zeros: _on_a_word(lambda build, word: build.ctlz(word, cgutils.false_bit)),
     primitives.clock: intrinsic(_clock),
     primitives.prefetch: intrinsic(_prefetch),
+    primitives.record_at: intrinsic(_record_at),
+    primitives.variables_at: intrinsic(_variables_at),
     primitives.call_at: intrinsic(_call_at),
 }

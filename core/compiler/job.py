@@ -13,6 +13,8 @@ class Mode(NamedTuple):
     python: bool = False  # it includes users' code, which means what it does in Python
     wide: bool = False  # that code uses integers as sets of 64 bits
     subject: str = "rules"  # what a failure is said to be of
+    # The names of functions, each with what may change its syntax tree and its globals first.
+    rewrites: tuple[tuple[str, Callable[[Any, dict[str, Any]], None]], ...] = ()
 
 
 class Job(NamedTuple):

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from llvmlite.binding import Linkage, parse_bitcode
+from llvmlite.binding import Linkage, create_new_module_pass_manager, parse_bitcode
 from numba.core import codegen
 
 from .unit import Unit
@@ -28,7 +28,18 @@ class _Unplaced:
         return getattr(self._generator, name)
 
 
-class Part(codegen.JITCodeLibrary):  # type: ignore[misc]
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy up. Numba would optimise each function fully, which the whole does again."""
+        module.data_layout = self._codegen._data_layout  # noqa: SLF001
+        passes, builder = create_new_module_pass_manager(), self._codegen._pass_builder()  # noqa: SLF001
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_instruction_combine_pass()
+        passes.run(module, builder)
+
+
+class Part(_Library):
     """A callee, which stays as LLVM's text until it is linked into a whole."""
 
     @property
@@ -42,7 +53,7 @@ class Part(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
+class Whole(_Library):
     _final_module: Any
     unrolled = False
     imports: tuple[str, ...] = ()

@@ -52,10 +52,15 @@ def _path_of_note(source: Fingerprint) -> Path | None:
 
 
 def _compile(digest: str, job: Job) -> tuple[Any, Any]:
-    notices.announce(of_game=job.routines is not None)
+    notices.announce(of_game=job.routines is not None and job.mode.subject == "rules")
     with no_collections():  # they would take a tenth of the time
         from . import pipeline
 
         built = pipeline.build(job, digest)
         gc.collect(1)  # now, and not on the clock of the next move
     return built
+
+
+# Python frees a block of its stack whenever a call returns across the block's end, which Numba's
+# deep recursion does all the time. A large frame brings one block with room for all of them.
+_compile.__code__ = _compile.__code__.replace(co_stacksize=70_000)

@@ -51,5 +51,6 @@ def warn_once(message: str) -> None:
 def _name(subject: object) -> str:
     if subject is None:
         return "plywise"
+    subject = getattr(getattr(subject, "func", subject), "__name__", subject)
     text = str(subject).partition("(")[0].rpartition(":")[2].strip()
     return text if text.isidentifier() else type(subject).__name__

@@ -6,7 +6,12 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core.imputils import lower_cast, lower_constant, lower_getattr_generic
+from numba.core.imputils import (
+    lower_cast,
+    lower_constant,
+    lower_getattr_generic,
+    lower_setattr_generic,
+)
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_model, typeof_impl
 
@@ -18,8 +23,9 @@ class Constants:
 
     _serials = itertools.count()
 
-    def __init__(self, owner: Any) -> None:
+    def __init__(self, owner: Any, variables: Any = None) -> None:
         self.owner, self.serial = owner, next(self._serials)
+        self.variables = variables  # the type of the record that has its other attributes
 
 
 class BoundMethod:
@@ -29,7 +35,7 @@ class BoundMethod:
 
 class ConstantsType(types.Dummy):  # type: ignore[misc]
     def __init__(self, constants: Constants) -> None:
-        self.owner = constants.owner
+        self.owner, self.variables = constants.owner, constants.variables
         super().__init__(f"{type(self.owner).__name__}{constants.serial}")
 
 
@@ -79,7 +85,7 @@ typeof_impl.register(Constants)(lambda constants, _: ConstantsType(constants))
 lower_constant(ConstantsType)(lambda context, *_: context.get_dummy_value())
 typeof_impl.register(BoundMethod)(lambda method, _: method.type)
 lower_constant(Method)(lambda context, *_: context.get_dummy_value())
-lower_cast(ConstantsType, ConstantsType)(lambda context, *_: context.get_dummy_value())
+lower_cast(ConstantsType, ConstantsType)(lambda context, builder, one, other, value: value)
 
 
 @infer_getattr
@@ -96,16 +102,51 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
     key = ConstantsType
 
     def generic_resolve(self, constants: Any, name: str) -> Any:
+        if constants.variables and name in constants.variables.layout.fields:
+            return self.context.resolve_getattr(constants.variables, name)
+        if (cls := Unit.current.made.get(name)) is not None:  # see `parent_attribute`
+            return _parent(cls, constants)
         if name == "__call__" or not hasattr(constants.owner, name):
             return None
+        value = getattr(constants.owner, name)
+        if isinstance(value, MethodType) and value.__self__ is _instance(constants):
+            return Method(value.__func__, getattr(constants, "child", constants))
         kind = self.context.resolve_value_type(
             Unit.current.constant(getattr(constants.owner, name))
         )
         return kind.copy(readonly=True) if type(kind) is types.Array else kind
 
 
+def parent_attribute(cls: type) -> str:
+    """The name of an attribute that every object has, and that is `super(cls, it)`."""
+    Unit.current.made[name := f"super {id(cls)}"] = cls
+    return name
+
+
+def _parent(cls: Any, child: ConstantsType) -> Any:
+    made = Unit.current.made
+    if (cls, child) not in made:
+        made[cls, child] = ConstantsType(Constants(super(cls, child.owner)))
+        made[cls, child].child = child
+    return made[cls, child]
+
+
+def _instance(constants: Any) -> Any:
+    return getattr(constants, "child", constants).owner
+
+
 @lower_getattr_generic(ConstantsType)
-def _lower_attribute(context: Any, builder: Any, constants: Any, _: Any, name: str) -> Any:
+def _lower_attribute(context: Any, builder: Any, constants: Any, record: Any, name: str) -> Any:
+    if (variables := constants.variables) and name in variables.layout.fields:
+        return context.get_getattr(variables, name)(context, builder, variables, record, name)
+    if name in Unit.current.made:
+        return record
     kind = context.typing_context.resolve_getattr(constants, name)
     value = Unit.current.constant(getattr(constants.owner, name))
     return context.get_constant_generic(builder, kind, value)
+
+
+@lower_setattr_generic(ConstantsType)
+def _lower_assignment(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    constants, value = signature.args
+    context.get_setattr(name, types.none(constants.variables, value))(builder, values)

@@ -18,6 +18,7 @@ _REASONS = {
     r"unusable<this (\w+)>": "this {0} cannot be compiled. Let it hold only numbers, or only "
     "tuples or lists of numbers, or make it a NumPy array.",
     r"unusable<(\w+)>": "{0} cannot be compiled. Write it out with loops, or do it in __init__.",
+    r"Cannot resolve setattr: \((?:Node|Move|Leaf).*?\)\.(\w+) =": "{0} is none of the fields.",
     r"Cannot resolve setattr: .*?\)\.(\w+) =": "{0} " + _CONSTANT,
     r"setitem\((?:readonly array|constant)": "that table " + _CONSTANT,
     r"Unknown attribute '(\w+)' of type fields": "there is no field {0}. Give it a first value.",

@@ -14,6 +14,7 @@ from numba import types
 from numba.core import compiler, ir, typed_passes, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions
 from numba.core.registry import CPUDispatcher, cpu_target
 
 from .bytecode import SuperAttribute, with_plain_parameters, without_super_instructions
@@ -25,7 +26,7 @@ from .job import Job, Mode, NotCompilableError, Obstacle
 from .layout import Layout
 from .libraries import Part, Whole
 from .machine_code import Stored, link
-from .objects import Constants, TupleType
+from .objects import TupleType, parent_attribute
 from .obstacles import obstacles_in, refusal
 from .primitives import Compiled
 from .python.desugar import desugared
@@ -46,7 +47,10 @@ def build(job: Job, name: str) -> tuple[Any, Stored | None]:
     """
     is_routine = job.routines is not None
     with _compiling(job) as unit:
-        options = unit.options | {"nogil": job.nogil, "no_cpython_wrapper": is_routine}
+        options = _options(job.mode, job.function, is_routine) | {
+            "nogil": job.nogil,
+            "no_cpython_wrapper": is_routine,
+        }
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), options)
         flags.no_compile, flags.forceinline, flags.noalias = True, False, is_routine
         owner = (unit.constant(job.arguments[0]),) if is_routine else ()
@@ -61,6 +65,7 @@ def build(job: Job, name: str) -> tuple[Any, Stored | None]:
             *(ours.typing_context, ours.target_context, function, signature, result),
             *(flags, {}, library, _Compiler),
         ).fndesc
+        library.finalize()
         if is_routine:
             stored = Stored(None, made.mangled_name, None, library.imports)
         else:
@@ -82,7 +87,10 @@ def _compiling(job: Job) -> Iterator[Unit]:
         warnings.simplefilter("ignore", numba.NumbaWarning)
         units = _units.setdefault(job.routines or build, {})
         if job.mode not in units:
-            units[job.mode] = Unit(job.mode, _options(job), functools.partial(stand_in, _callee))
+            units[job.mode] = Unit(
+                job.mode,
+                functools.partial(stand_in, functools.partial(_callee, job.routines is not None)),
+            )
         Unit.current = units[job.mode]
         # Searches rely on words that wrap around, and users' code on its bounds being checked.
         settings = numba.config.DISABLE_JIT, numba.config.BOUNDSCHECK
@@ -97,15 +105,18 @@ def _compiling(job: Job) -> Iterator[Unit]:
             numba.config.DISABLE_JIT, numba.config.BOUNDSCHECK = settings
 
 
-def _options(job: Job) -> dict[str, Any]:
+def _options(mode: Mode, function: Any, in_routine: bool) -> dict[str, Any]:
+    """Beside users' code, ours needs no guards."""
+    guarded = is_users(function) or is_builtin(function) if mode.python else mode.guarded
     return {
         "nopython": True,
         "no_cfunc_wrapper": True,
         "no_cpython_wrapper": True,
-        "forceinline": job.routines is None,  # a tuple of arrays is dear to pass, a record is not
-        "_nrt": job.mode.guarded,
-        "boundscheck": job.mode.checks_bounds,
-        "error_model": "python" if job.mode.guarded else "numpy",
+        # A tuple of arrays is dear to pass, and a record is not. Hooks are called in tight loops.
+        "forceinline": not in_routine or mode.subject != "rules",
+        "_nrt": guarded,
+        "boundscheck": guarded and mode.checks_bounds,
+        "error_model": "python" if guarded else "numpy",
     }
 
 
@@ -137,18 +148,20 @@ def _renamed(function: Any, name: str) -> Any:
     return copy
 
 
-def _callee(given: Any) -> Any:
+def _callee(in_routine: bool, given: Any) -> Any:
     """A function with Numba's own decorator keeps the types that it was given there."""
     unit, function, (signatures, variables) = Unit.current, unwrapped(given), declared_types(given)
     obstacles: list[Obstacle] = []
-    if is_users(function):
-        function, obstacles = desugared(function)
+    if is_users(function) or function.__name__ in dict(unit.mode.rewrites):
+        function, obstacles = desugared(function, dict(unit.mode.rewrites).get(function.__name__))
     function = with_plain_parameters(without_super_instructions(function), unit.constant)
     function.obstacles = obstacles
     in_python = unit.mode.python and (is_users(function) or is_builtin(function))
     numbas = signatures or variables or hasattr(given, "in_numbas_terms")
     kind = _PythonCallee if in_python and not numbas else _Callee
-    callee = kind(function, variables, dict(unit.options), pipeline_class=_Compiler)
+    callee = kind(
+        function, variables, _options(unit.mode, function, in_routine), pipeline_class=_Compiler
+    )
     callee.declared = signatures
     return callee
 
@@ -210,7 +223,7 @@ class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_PlainPython, untyped_passes.IRProcessing)
-        if Unit.current.mode.guarded:
+        if self.state.flags.nrt:  # which only guarded code has
             passes.passes = [
                 (_GuardedLowering if step is typed_passes.NativeLowering else step, about)
                 for step, about in passes.passes
@@ -231,22 +244,43 @@ class _PlainPython(FunctionPass):  # type: ignore[misc]
     def run_pass(self, state: Any) -> bool:
         unit, users = Unit.current, is_users(state.func_id.func)
         for block in state.func_ir.blocks.values():
+            _call_parents(state, block)
             for assignment in block.find_insts(ir.Assign):
                 source = assignment.value
                 if isinstance(source, ir.Const) and users and _is_unusual(source.value):
                     assignment.value = ir.Global(
                         "constant", unit.constant(source.value), source.loc
                     )
-                elif not isinstance(source, ir.Global | ir.FreeVar):
-                    continue
-                elif source.value is super:
-                    source.name, source.value = "parent", unit.constant(_super(state))
-                elif isinstance(found := source.value, SuperAttribute):
-                    parent = super(found.cls, state.args[0].owner)
-                    source.value = unit.constant(getattr(parent, found.name))
-                elif source.value is not ir.UNDEFINED and (users or type(found) is not int):
-                    source.value = unit.constant(found)
+                elif isinstance(source, ir.Global | ir.FreeVar):
+                    found = source.value
+                    if found is not ir.UNDEFINED and (users or type(found) is not int):
+                        source.value = unit.constant(found)
+        state.func_ir._definitions = build_definitions(state.func_ir.blocks)  # noqa: SLF001
         return True
+
+
+def _call_parents(state: Any, block: Any) -> None:
+    """`super()` becomes an attribute of the method's first argument."""
+    method, supers = state.func_id.func, set()
+
+    def parent(cls: type, place: Any) -> Any:
+        first = block.scope.get_exact(state.func_ir.arg_names[0])
+        return ir.Expr.getattr(first, parent_attribute(cls), place)
+
+    for assignment in list(block.find_insts(ir.Assign)):
+        source, place = assignment.value, assignment.loc
+        found = source.value if isinstance(source, ir.Global | ir.FreeVar) else None
+        if found is super:
+            supers.add(assignment.target.name)
+            assignment.value = ir.Const(None, place)
+        elif isinstance(found, SuperAttribute):
+            step = ir.Assign(parent(found.cls, place), block.scope.make_temp(place), place)
+            block.body.insert(next(n for n, it in enumerate(block.body) if it is assignment), step)
+            assignment.value = ir.Expr.getattr(step.target, found.name, place)
+        elif getattr(source, "op", "") == "call" and source.func.name in supers:
+            cells = dict(zip(method.__code__.co_freevars, method.__closure__ or (), strict=True))
+            own = cells["__class__"].cell_contents if "__class__" in cells else None
+            assignment.value = parent(own or method.__globals__["__class__"], place)
 
 
 def _is_unusual(constant: Any) -> bool:
@@ -256,19 +290,6 @@ def _is_unusual(constant: Any) -> bool:
     return type(constant) in (frozenset, str) or (
         type(constant) is int and constant.bit_length() > 63
     )
-
-
-def _super(state: Any) -> Any:
-    """A function that gives what `super()` would in the method that is being compiled."""
-    method = state.func_id.func
-    cells = dict(zip(method.__code__.co_freevars, method.__closure__ or (), strict=True))
-    cls = (
-        cells["__class__"].cell_contents
-        if "__class__" in cells
-        else method.__globals__["__class__"]
-    )
-    parent = Constants(super(cls, state.args[0].owner))
-    return lambda cls=None, owner=None: parent
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

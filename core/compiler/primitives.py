@@ -3,7 +3,8 @@
 import collections
 import inspect
 import time
-from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 _WORD = 2**64 - 1
 if TYPE_CHECKING:  # which would refuse a field named like a method of tuples
@@ -35,6 +36,55 @@ class Compiled(_Tuple):
 
     def replacing(self, **fields: Any) -> Self:
         return type(self)(**self.as_dict() | fields)
+
+
+class View:
+    """A base for dataclasses that compiled code can make, and whose properties it can use."""
+
+    __slots__ = ()
+
+
+class SequenceView(View):
+    """A subclass gives `__len__` and `item`."""
+
+    __slots__ = ()
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
+    def item(self, index: int) -> Any:
+        raise NotImplementedError
+
+    def __getitem__(self, index: int) -> Any:
+        if not -len(self) <= index < len(self):
+            raise IndexError("index out of range")
+        return self.item(index + len(self) if index < 0 else index)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.item, range(len(self)))
+
+    def __bool__(self) -> bool:
+        return len(self) > 0
+
+    def is_empty(self) -> bool:
+        return len(self) == 0
+
+
+class WithVariables(NamedTuple):
+    """An object whose attributes are constants, but for these `Field`s. See `variables_at`."""
+
+    owner: Any
+    fields: tuple[Any, ...]
+
+
+def variables_at(thing: Any, address: int) -> Any:
+    """Compiled, a `WithVariables` with its record at `address`. Python has the object itself."""
+    return thing
+
+
+def record_at(records: Any, index: int) -> Any:
+    """Compiled, `records` is the first record of the array, as a routine gets it."""
+    return records[index]
 
 
 def count_bits(word: int) -> int:

@@ -11,8 +11,8 @@ class Unit:
 
     current: ClassVar["Unit"]
 
-    def __init__(self, mode: Mode, options: dict[str, Any], stand_in: Callable[[Any], Any]) -> None:
-        self.mode, self.options = mode, options
+    def __init__(self, mode: Mode, stand_in: Callable[[Any], Any]) -> None:
+        self.mode = mode
         self.failures: list[list[Obstacle]] = []  # a list for each function that was refused
         self.environments: dict[str, Any] = {}  # by symbol
         self.made: dict[Any, Any] = {}  # functions that were made for some purpose, by that

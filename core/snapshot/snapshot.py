@@ -32,6 +32,9 @@ class Snapshot:
         self._search_path = [str(entry) for entry in sys.path]
         self._files, self._sources = named.files, named.sources
         self._values: dict[str, bytes] = {}  # by file
+        # A notebook's cells, whose text the compiler needs. They are those without a date.
+        texts = list(linecache.cache.items())
+        self._cells = {file: text for file, text in texts if text[1:2] == (None,)}
         for name, module, file in users_modules():
             self._files[name] = file
             if (source := source_of(module, file)) is None:
@@ -50,6 +53,7 @@ class Snapshot:
             if getattr(sys.modules.get(name), "__file__", file) != file:
                 del sys.modules[name]
         pinned_sources.update(self._sources)
+        linecache.cache.update(self._cells)
         for file, source in self._sources.items():  # for tracebacks and the compiler
             with contextlib.suppress(SyntaxError, ValueError):
                 lines = decode_source(source).splitlines(keepends=True)

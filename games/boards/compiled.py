@@ -183,6 +183,7 @@ def new_board(
     rollout_moves: int = 0,
     policy: Any = None,
     has_move_values: bool = False,
+    informed_draws: bool = False,
 ) -> CompiledBoard:
     """`rollout` is random, informed, the name of a routine, or empty to leave it to a `policy`."""
     runner: Any = runner_of(rules)
@@ -195,7 +196,7 @@ def new_board(
         address("advance"),
         address("list_moves"),
         address(rollout_routine(rollout, runner.offers), rollout),
-        address("propose_informed" if hints else "propose", not rollout),
+        address("propose_informed" if hints or informed_draws else "propose", not rollout),
         address("rate_moves", hints and "move_merit" in offers and not has_move_values),
         address("list_promising", hints and "promising_moves" in offers),
         address("bound", hints and offers & {"value_bounds", "moves_left"}),
@@ -216,7 +217,15 @@ def new_board(
         rollout_moves,
         policy or NoPolicy(0),
     )
-    vars(board)["recipe"] = rules, hints, rollout, rollout_moves, policy, has_move_values
+    vars(board)["recipe"] = (
+        rules,
+        hints,
+        rollout,
+        rollout_moves,
+        policy,
+        has_move_values,
+        informed_draws,
+    )
     return board
 
 

@@ -104,6 +104,16 @@ class Leaves:
             return new_board(game, rollout="", policy=new_policy())
         return new_board(game, rollout=rollout, rollout_moves=self.rollout_moves)
 
+    def new_recording_board(self) -> Board | None:
+        """One whose `policy` keeps the moves of each roll-out, if the evaluator makes any."""
+        if self.users or self.name == "game":
+            return None
+        game, hints = self.searchable.game, self.name == "informed"
+        policy = new_policy() if self.learns else new_policy(1)
+        if not self.searchable.compiled:
+            return PolicyBoard(game, policy, hints)
+        return new_board(game, rollout="", policy=policy, informed_draws=hints)
+
 
 class Training:
     """Roll-outs from a board's root that teach its policy, which is frozen at all other times.

@@ -12,7 +12,7 @@ import numpy as np
 from plywise.core.compiler.job import Mode
 from plywise.core.compiler.layout import Layout
 from plywise.core.errors import GameError, OutOfTimeError
-from plywise.core.jit import Floats, Ints, Records, Routines, call_at, compiling_for, kernel
+from plywise.core.jit import Floats, Ints, Records, Routines, call_routine, compiling_for
 
 from .methods import first_fields
 from .steps import SCRATCH, SCRATCH_FIELDS, SPARE_MOVES, Answer, Steps, answer_from
@@ -76,7 +76,7 @@ class CompiledRules(threading.local):
     def run(self, routine: str, words: Ints, argument: int = 0) -> tuple[int, Scratch]:
         """Call a routine from Python. Returns the turn, and the scratch with the rest."""
         scratch = self.scratch = self.scratch or self.new_scratch()
-        return _call(self.address(routine), words, scratch.head, argument), scratch
+        return call_routine(self.address(routine), words, scratch.head, argument), scratch
 
     def answer(self, routine: str, words: Ints, argument: int = 0, seed: int = 0) -> Answer:
         """What a routine gives for a copy of the position."""
@@ -97,7 +97,7 @@ class CompiledRules(threading.local):
         for seed in range(games):
             scratch.head["rng"] = seed
             try:
-                _call(self.address("play_randomly"), self.start.copy(), scratch.head, moves)
+                call_routine(self.address("play_randomly"), self.start.copy(), scratch.head, moves)
             except GameError:
                 return seed
             except OutOfTimeError:
@@ -105,8 +105,3 @@ class CompiledRules(threading.local):
             if perf_counter() > until:
                 break
         return None
-
-
-@kernel
-def _call(address: int, words: Ints, scratch: Records, argument: int) -> int:
-    return call_at(address, words, scratch, argument)

@@ -11,6 +11,12 @@ class Greedy:
 
     def choose(self, state, budget):
         return max(state.legal_actions())
+
+from plywise.agents import TreeSearch
+
+class Even(TreeSearch):
+    def score(self, child, parent):
+        return -sum(child.visits for _ in range(2))
 """
 GAME = """
 import numpy as np
@@ -26,7 +32,7 @@ class Cram(Rules):
     def legal(self, now, moves):
         count = 0
         for cell in range(self.size - 1):
-            if not now.taken[cell] and not now.taken[cell + 1]:
+            if not any(now.taken[cell + step] for step in range(2)):
                 moves[count] = cell
                 count += 1
         return count
@@ -38,7 +44,7 @@ class Cram(Rules):
 TOURNAMENT = """
 from plywise.tournaments import Tournament
 
-agents = {"<b>mine</b>": Greedy, "uct": "uct"}
+agents = {"<b>mine</b>": Greedy, "even": Even}
 Tournament(Cram(), agents, games=6, rollouts=50, workers=1).run()
 """
 
@@ -49,7 +55,9 @@ def test_an_agent_and_a_game_from_cells_give_a_table(tmp_path, monkeypatch):
     kernel = AsyncKernelManager(transport="ipc", ip="kernel")  # sockets in the working folder
     monkeypatch.chdir(tmp_path)
     client = NotebookClient(nbformat.v4.new_notebook(cells=cells), km=kernel, timeout=240)
-    shown = client.execute(cleanup_kc=True).cells[-1].outputs[-1].data
+    outputs = client.execute(cleanup_kc=True).cells[-1].outputs
+    shown = outputs[-1].data
+    assert "interpreted" not in str(outputs)
     assert "<table>" in shown["text/html"]
     assert ">&lt;b&gt;mine&lt;/b&gt;</td>" in shown["text/html"]
     assert "Cram" in shown["text/html"]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from plywise.agents.budget import Limits
+from plywise.agents.solvers.agent import SolverAgent
 from plywise.agents.solvers.base import Goal, Solution, Solver
 from plywise.agents.solvers.divergences import ABOVE, BELOW, TIE
 from plywise.agents.solvers.intervals import interval_buffers
 from plywise.core.jit import Floats, bind
-from plywise.core.options import checked
 from plywise.core.rng import new_rng
 from plywise.games.oracle.nodes import NONE
 from plywise.games.oracle.tree import OracleTree
@@ -28,11 +28,8 @@ def threshold(delta: float) -> float:
 
 
 class Evidence(Solver):
-    """Bet on the leader against each rival: the same guarantee from far fewer samples."""
-
     rule: SamplingRule
 
-    @checked
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
         nodes, moves, epsilon = tree.layout.nodes, tree.layout.moves, goal.epsilon + TIE
@@ -95,3 +92,10 @@ class Evidence(Solver):
                     move, side, log_threshold, 2 if self._hurried else 7
                 )
         return bounds[:, 0], bounds[:, 1]
+
+
+class EvidenceAgent(SolverAgent):
+    """Bet on the leader against each rival: the same guarantee from far fewer samples."""
+
+    def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
+        return Evidence(tree, goal)

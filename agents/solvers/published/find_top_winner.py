@@ -4,19 +4,16 @@ import math
 
 import numpy as np
 
-from plywise.agents.solvers.base import Goal
+from plywise.agents.solvers.agent import SolverAgent
+from plywise.agents.solvers.base import Goal, Solver
 from plywise.core.jit import Floats
-from plywise.core.options import checked
 from plywise.games.oracle.tree import OracleTree
 
 from .elimination import EliminationSolver
 
 
 class FindTopWinner(EliminationSolver):
-    """FindTopWinner (Teraoka, Hatano and Takimoto): prune by a box around the estimates."""
-
-    @checked
-    def __init__(self, tree: OracleTree, goal: Goal, *, union_bound: bool = True) -> None:
+    def __init__(self, tree: OracleTree, goal: Goal, union_bound: bool) -> None:
         self.guaranteed = union_bound
         self._risk = goal.delta / (max(tree.leaves, 1) if union_bound else 1)
         super().__init__(tree, goal, radius=tree.layout.noise.sigma)
@@ -31,3 +28,12 @@ class FindTopWinner(EliminationSolver):
 
     def _is_good_enough(self, move: int) -> bool:
         return 2 * self.radius <= self.goal.epsilon
+
+
+class FindTopWinnerAgent(SolverAgent):
+    """FindTopWinner (Teraoka, Hatano and Takimoto): prune by a box around the estimates."""
+
+    union_bound: bool = True
+
+    def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
+        return FindTopWinner(tree, goal, self.union_bound)

@@ -1,23 +1,40 @@
-"""LUCB-micro."""
+"""LUCB-micro: Huang et al.'s Algorithm 1, for the games of their §6."""
 
-from plywise.agents.solvers.base import Goal
-from plywise.agents.solvers.confidence import Confidence, confidence
-from plywise.core.options import checked
+from typing import Any
+
+from plywise.agents.solvers.confidence import (
+    exploration_rate,
+    interval_around,
+    micro_confidence,
+)
+from plywise.agents.solvers.tree_solver import TreeSolver
 from plywise.games.oracle.oracles import Noise
-from plywise.games.oracle.tree import OracleTree
 
-from .lucb import MICRO, LeaderSolver
+from .lucb import SamplingBoth, highest, upper_bound
 
 
-class LucbMicro(LeaderSolver):
+def _lower_bound(move: Any) -> Any:
+    return move.low
+
+
+class LUCBMicroAgent(SamplingBoth, TreeSolver):
     """LUCB-micro (Huang et al.): sample both the best lower bound and its challenger."""
 
-    @checked
-    def __init__(self, tree: OracleTree, goal: Goal) -> None:
-        super().__init__(
-            tree, goal, MICRO, micro_confidence(tree.layout.noise, goal.delta, tree.leaves)
-        )
+    guaranteed = True
 
+    def start(self) -> None:
+        noise = Noise(self.bounded, self.sigma)
+        self._constant, self._growth, _, _ = micro_confidence(noise, self.delta, self.leaves)
+        self._leader = self._challenger = 0
 
-def micro_confidence(noise: Noise, delta: float, leaves: int) -> Confidence:
-    return confidence(noise, delta / (2 * max(leaves, 1)), "hoeffding", "proven")
+    def interval(self, leaf: Any) -> tuple[float, float]:
+        """It only ever shrinks."""
+        rate = exploration_rate(leaf.samples, self._constant, self._growth)
+        low, high = interval_around(leaf.mean, rate / leaf.samples, self.sigma, False)
+        return max(low, leaf.low), min(high, leaf.high)
+
+    def answer(self, moves: Any) -> int | None:
+        self._leader = highest(moves, _lower_bound)
+        self._challenger = highest(moves, upper_bound, self._leader)
+        gap = moves[self._challenger].high - moves[self._leader].low
+        return self._leader if gap <= self.epsilon else None

@@ -1,10 +1,34 @@
-"""Maximin LUCB."""
+"""Maximin LUCB, as Kaufmann and Koolen describe it in §3.3."""
 
-from .lucb import M_LUCB, Lucb
+from typing import Any
+
+from plywise.agents.solvers.confidence import (
+    exploration_rate,
+    interval_around,
+)
+
+from .lucb import LUCBAgent, SamplingBoth, highest
 
 
-class MLucb(Lucb):
+def _estimate(move: Any) -> Any:
+    return move.estimate
+
+
+def _leaf_upper_bound(move: Any) -> Any:
+    return move.leaf.high
+
+
+class MLUCBAgent(SamplingBoth, LUCBAgent):
     """Maximin LUCB (Garivier, Kaufmann and Koolen), for trees of depth two."""
 
-    _variant = M_LUCB
     deepest = 2
+
+    def interval(self, leaf: Any) -> tuple[float, float]:
+        rate = exploration_rate(self.time, self._constant, self._growth)
+        return interval_around(leaf.mean, rate / leaf.samples, self.sigma, self._uses_kl)
+
+    def answer(self, moves: Any) -> int | None:
+        self._leader = highest(moves, _estimate)
+        self._challenger = highest(moves, _leaf_upper_bound, self._leader)
+        gap = moves[self._challenger].leaf.high - moves[self._leader].leaf.low
+        return self._leader if gap <= self.epsilon else None

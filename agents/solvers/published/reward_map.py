@@ -7,11 +7,10 @@ import numpy as np
 
 from plywise.agents.budget import Limits, run_in_chunks
 from plywise.agents.solvers.base import PAUSE, Goal, Solution, draw_samples
+from plywise.agents.solvers.confidence import exploration_rate, interval_around, micro_confidence
 from plywise.core.errors import TreeError, quoted
 from plywise.core.jit import Floats
 from plywise.games.oracle.oracles import FunctionOracle, Noise, Sampler, noise_from
-
-from .lucb_micro import micro_confidence
 
 _FAR = 1e6  # in sigmas: stands for the infinite bounds of an input without samples
 
@@ -98,9 +97,9 @@ class MicroRule:
         self.counts[leaf] += 1
         self.totals[leaf] += sample
         noise, count = self._problem.noise, self.counts[leaf]
-        bounds = self._confidence.interval(
-            count, self.totals[leaf], self._confidence.rate_at(count)
-        )
+        constant, growth, sigma, uses_kl = self._confidence
+        level = exploration_rate(count, constant, growth) / count
+        bounds = interval_around(self.totals[leaf] / count, level, sigma, uses_kl)
         low, high = (noise.low + noise.span * bound for bound in bounds)
         if count > 1 or noise.bounded:
             low, high = np.clip([low, high], self._low[leaf], self._high[leaf])

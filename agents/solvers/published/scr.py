@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from plywise.agents.solvers.base import Goal
+from plywise.agents.solvers.agent import SolverAgent
+from plywise.agents.solvers.base import Goal, Solver
 from plywise.agents.solvers.divergences import SEPARATED, TIE, DivergenceTree
 from plywise.core.jit import Floats, bind
-from plywise.core.options import checked
 from plywise.games.oracle.nodes import MAX
 from plywise.games.oracle.tree import OracleTree
 
@@ -44,17 +44,7 @@ class _Sphere(DivergenceTree):
 
 
 class Scr(EliminationSolver):
-    """SCR-MCTS (Schiet): prune by a sphere around the estimates of all leaves.
-
-    The sphere's dimension is the number of all leaves, as the proof needs, or of the surviving.
-    """
-
-    allows_shared_leaves = False
-
-    @checked
-    def __init__(
-        self, tree: OracleTree, goal: Goal, *, dimension: Literal["all", "surviving"] = "all"
-    ) -> None:
+    def __init__(self, tree: OracleTree, goal: Goal, dimension: str) -> None:
         self.guaranteed = dimension == "all"
         super().__init__(tree, goal, radius=2 * tree.layout.noise.sigma)
         size = len(tree.layout.nodes)
@@ -79,3 +69,16 @@ class Scr(EliminationSolver):
         moves, gap = self.tree.layout.moves.tolist(), self.goal.epsilon + TIE
         rivals = (node for node in moves if self.alive[node] and node != moves[move])
         return all(self._sphere.is_ahead(moves[move], node, gap, self.radius) for node in rivals)
+
+
+class SCRAgent(SolverAgent):
+    """SCR-MCTS (Schiet): prune by a sphere around the estimates of all leaves.
+
+    The sphere's dimension is the number of all leaves, as the proof needs, or of the surviving.
+    """
+
+    dimension: Literal["all", "surviving"] = "all"
+    _allows_shared_leaves = False
+
+    def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
+        return Scr(tree, goal, self.dimension)

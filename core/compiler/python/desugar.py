@@ -12,11 +12,13 @@ from typing import Any
 
 from plywise.core.compiler.job import Obstacle
 
+from .helpers import present
 from .source import definition_of
 
 # For what takes a generator: what comes before its loop, inside it and after it.
 _FIRST = "if _found is None or _item {} _found: _found = _item"
-_OR_DEFAULT = "if _found is None: {}\nreturn _found + 0"
+_BY_KEY = "if _best is None or _item[1] {} _best: _found, _best = _item"
+_OR_DEFAULT = "if _found is None: {}\nreturn _present(_found)"
 _LOOPS = {
     "any": ("", "if _item: return True", "return False"),
     "all": ("", "if not _item: return False", "return True"),
@@ -24,10 +26,12 @@ _LOOPS = {
     "next": ("", "return _item", "{}"),
     "min": ("_found = None", _FIRST.format("<"), _OR_DEFAULT),
     "max": ("_found = None", _FIRST.format(">"), _OR_DEFAULT),
+    "min by key": ("_found = _best = None", _BY_KEY.format("<"), _OR_DEFAULT),
+    "max by key": ("_found = _best = None", _BY_KEY.format(">"), _OR_DEFAULT),
     "list": ("_found = []", "_found.append(_item)", "return _found"),
     "dict": ("_found = {}", "_found[_item[0]] = _item[1]", "return _found"),
 }
-_OWN_NAMES = {"_items", "_item", "_extra", "_found"}
+_OWN_NAMES = {"_items", "_item", "_extra", "_found", "_best"}
 _MOST_YIELDED = 100_000
 _JOINS = {"concatenate", "stack", "vstack", "hstack"}  # to which Numba wants a tuple given
 _SHARED = "What changes belongs in a field; a helper can return it."
@@ -42,7 +46,7 @@ _REFUSED = {
 }
 
 
-def desugared(function: Any) -> tuple[Any, list[Obstacle]]:
+def desugared(function: Any, rewrite: Any = None) -> tuple[Any, list[Obstacle]]:
     """The function itself, if its source is not at hand or needs no change."""
     if (definition := definition_of(function)) is None:
         return function, []
@@ -51,6 +55,9 @@ def desugared(function: Any) -> tuple[Any, list[Obstacle]]:
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with contextlib.suppress(ValueError):  # it is still empty
             space[name] = cell.cell_contents
+    if rewrite:
+        rewrite(definition, space)
+    space["_present"] = present
     rewriter = _Rewriter(code.co_filename, space)
     rewriter.rewrite(definition)
     if ast.dump(definition) == before and not rewriter.lifted:
@@ -245,6 +252,12 @@ class _Rewriter(ast.NodeTransformer):
             first, extras = node.args[0], [*node.args[1:], *(k.value for k in node.keywords)]
             if name == "next" and isinstance(first, ast.Call):  # of a generator function
                 first = _parse(f"(_each for _each in {ast.unparse(first)})", node)[0].value
+            key = next((keyword.value for keyword in node.keywords if keyword.arg == "key"), None)
+            if name in ("min", "max") and isinstance(key, ast.Lambda) and len(node.args) == 1:
+                item, keys = key.args.args[0].arg, ast.unparse(key.body)
+                pairs = _parse(f"(({item}, ({keys})) for {item} in ({ast.unparse(first)}))", node)
+                others = [extra for extra in extras if extra is not key]
+                return self._loop(f"{name} by key", pairs[0].value, pairs[0].value.elt, *others)
             plain = all(keyword.arg in ("default", "start") for keyword in node.keywords)
             loops = name in _LOOPS and name != "dict" and plain and len(extras) <= 1
             if loops and isinstance(first, ast.GeneratorExp):

@@ -85,6 +85,19 @@ def copy_range_into(array: Any, part: slice, numbers: Any) -> None:
     copy_into(array, part, copied(numbers))
 
 
+def logarithm(number: float) -> float:
+    """Numba's gives an infinity or NaN where Python's raises."""
+    if number <= 0:
+        raise ValueError("math domain error")
+    return float(np.log(float(number)))
+
+
+def square_root(number: float) -> float:
+    if number < 0:
+        raise ValueError("math domain error")
+    return float(np.sqrt(float(number)))
+
+
 def combinations(total: int, chosen: int) -> int:
     ways = 1
     for taken in range(chosen):

@@ -12,7 +12,7 @@ from numba import TypingError, types
 
 from plywise.core.compiler.unit import Unit
 
-from . import dicts, helpers, integers, lists, symbols
+from . import conversions, dicts, helpers, integers, lists, symbols
 from .integers import WideType, is_integer
 from .lists import FixedList, RaggedList, as_array, contains, copied
 from .symbols import SYMBOL
@@ -64,6 +64,10 @@ ADDED: dict[Any, Any] = {
     all: helpers.all_of,
     reversed: lambda items: copied(items)[::-1],
     itertools.product: helpers.pairs_of,
+    math.log: lambda x, base=None: (
+        helpers.logarithm(x) / (1 if base is None else helpers.logarithm(base))
+    ),
+    math.sqrt: helpers.square_root,
     math.comb: helpers.combinations,
     math.factorial: helpers.factorial,
     np.unravel_index: helpers.unravel,
@@ -73,16 +77,17 @@ ADDED: dict[Any, Any] = {
 _OTHERS = {
     "never": lambda a, b: False,
     "always": lambda a, b: True,
-    "float": lambda truth: 1.0 if truth else 0.0,
     "slice": lambda items, part: copied(items)[part],
     "backwards": lambda r: range(r.start + (len(r) - 1) * r.step, r.start - r.step, -r.step),
 }
 
 
-def for_our_code(function: Any, kinds: Kinds) -> Choice:
-    if function is float and kinds and isinstance(kinds[0], types.Boolean):
-        return _OTHERS["float"], kinds
-    return None, kinds
+def for_our_code(function: Any, given: Kinds) -> Choice:
+    kinds = tuple(map(types.unliteral, given))
+    if all(isinstance(kind, types.Integer | types.Float | types.Boolean) for kind in kinds):
+        found = conversions.INSTRUCTIONS.get((function, len(kinds)))
+        return (found, kinds) if found else (None, given)
+    return None, given
 
 
 def for_users_code(function: Any, given: Kinds) -> Choice:
@@ -114,6 +119,8 @@ def for_users_code(function: Any, given: Kinds) -> Choice:
         return _indexing(function, given)
     if function is operator.contains and (found := dicts.method_of(kinds[0], "__contains__")):
         return found, kinds
+    if function is operator.contains and _is_symbol(kinds[1]):
+        return contains, (kinds[0], SYMBOL)
     if function is reversed and isinstance(kinds[0], types.RangeType):
         return _OTHERS["backwards"], kinds
     if function in ADDED:
@@ -129,7 +136,7 @@ def for_users_code(function: Any, given: Kinds) -> Choice:
             return _ON_LISTS[function], kinds
         if function.__module__ == "_operator":
             raise TypingError("plywise: this list cannot grow or be compared. Use a NumPy array.")
-    return None, _narrowed(given) if function is range else given
+    return for_our_code(function, _narrowed(given) if function is range else given)
 
 
 def _is_numpys(function: Any) -> bool:

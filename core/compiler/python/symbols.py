@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core.imputils import lower_constant
-from numba.extending import intrinsic, models, register_model, typeof_impl
+from numba.extending import intrinsic, models, overload, register_model, typeof_impl
 
 from plywise.core.compiler.layout import code_of
 
@@ -47,3 +47,11 @@ OPERATIONS: dict[Any, Any] = {
     **dict.fromkeys([bool, operator.truth], lambda a: _code(a) != 0),
     operator.not_: lambda a: _code(a) == 0,
 }
+
+# For Numba's own lists and tuples. No other code has values of this type.
+overload(operator.eq)(
+    lambda a, b: (lambda a, b: _code(a) == _code(b)) if a == b == SYMBOL else None
+)
+overload(operator.ne)(
+    lambda a, b: (lambda a, b: _code(a) != _code(b)) if a == b == SYMBOL else None
+)

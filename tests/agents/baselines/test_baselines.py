@@ -7,7 +7,7 @@ from scipy.stats import ttest_ind
 from toy_games import TreeGame, TreeState, action_of, after, for_seat, minimax, random_tree
 
 from plywise.agents import Budget, FlatAgent, MoGoAgent, UCTAgent, make_agent
-from plywise.agents.search.bandit import root_log
+from plywise.agents.champion.bandit import root_log
 from plywise.games import load_game
 
 PROVERS = ["uct", "champion", *(f"bayes(prior={prior})" for prior in ("sym", "symp", "gw", "gw2"))]

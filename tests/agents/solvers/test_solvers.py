@@ -9,8 +9,9 @@ from scipy.stats import chi2, kstest, norm
 from toy_games import after
 
 from plywise.agents import Budget, RewardMap, lower_bound, make_agent, solve
+from plywise.agents.solvers.agent import solver_for
 from plywise.agents.solvers.base import PAUSE, Goal, Solver
-from plywise.agents.solvers.confidence import Confidence
+from plywise.agents.solvers.confidence import interval_around
 from plywise.agents.solvers.published.scr import Scr
 from plywise.agents.solvers.runs import BENCHMARK, repeat, tree_source
 from plywise.agents.solvers.solve import SOLVERS
@@ -28,7 +29,7 @@ def test_kl_bounds_are_those_of_scipy_rounded_outward(mean, count):
     def excess(q):
         return count * (rel_entr(mean, q) + rel_entr(1 - mean, 1 - q)) - 9
 
-    low, high = Confidence(0, 0, 0.5, True).interval(count, mean * count, 9)
+    low, high = interval_around(float(mean), 9 / count, 0.5, True)
     for ours, end in ((low, 1e-15), (high, 1 - 1e-15)):
         exact = brentq(excess, mean, end, xtol=1e-15) if excess(end) > 0 else round(end)
         assert abs(ours - mean) >= abs(exact - mean) - 1e-11
@@ -74,11 +75,13 @@ def test_lucb_and_ugape_each_choose_by_their_own_rule():
         counts = rng.integers(20, 3000, (4, 4)).astype(float)
         totals, choices = counts * rng.uniform(0.3, 0.7, (4, 4)), set()
         for solver in ("lucb", "ugape"):
-            rule = bind(SOLVERS[solver](tree, Goal(0.01, 0.1, 0)).rule)
+            search = solver_for(SOLVERS[solver], {}, tree, Goal(0.01, 0.1, 0))
+            rule = bind(search.rule)
             rule.counts[:], rule.totals[:] = counts.ravel(), totals.ravel()
-            rule.refresh()
             choices.add(expected := papers_choice(counts, totals, solver))
-            assert rule.next_leaf() == (PAUSE if expected is None else expected)
+            with search._hooks.running():
+                rule.refresh()
+                assert rule.next_leaf() == (PAUSE if expected is None else expected)
         differences += len(choices) > 1
     assert differences
 
@@ -90,7 +93,7 @@ def test_gaussian_leaves_have_the_stated_deviation(sigma):
     assert kstest([oracle.draw(1) for _ in range(20_000)], norm(2, sigma).cdf).pvalue > 1e-3
     assert lower_bound(tree).t_star == pytest.approx(8 * sigma**2, rel=1e-3)
     # A rate of z²/2 stands for z standard errors.
-    interval = Confidence(0, 0, sigma, False).interval(25, 50, norm.isf(0.025) ** 2 / 2)
+    interval = interval_around(2.0, norm.isf(0.025) ** 2 / 2 / 25, sigma, False)
     assert interval == pytest.approx(norm(2, sigma / 5).interval(0.95))
 
 
@@ -116,7 +119,7 @@ def test_scr_samples_by_equation_5_3():
 def test_scr_prunes_at_the_exact_distance(radius, survives):
     # For 0.5 to be the maximum, all three must meet at 0.7: a distance of sqrt(0.06) = 0.24495.
     tree = OracleTree.from_means([0.8, 0.8, 0.5])
-    solver = Scr(tree, Goal(0, 0.1, 0))
+    solver = Scr(tree, Goal(0, 0.1, 0), "all")
     solver.radius = radius
     solver._prune(true_values(tree))
     assert solver.alive.tolist() == [True, True, True, survives]

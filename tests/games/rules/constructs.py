@@ -158,7 +158,7 @@ class Names(Placing):
         now.step = "capture" if now.step == "place" and now.row[0] in "xo" else "place"
         if now.phase is Phase.EARLY and now.grid[0][0] == now.grid[0][2] == "x":
             now.phase, now.grid[0][0] = Phase.LATE, None
-        now.sum += math.comb(5, action) + (None in now.grid[1])
+        now.sum += math.comb(5, action) + (None in now.grid[1]) + ("x" in (m for m in now.row))
 
 
 class Bitboards(Rules):

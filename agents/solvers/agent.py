@@ -1,6 +1,5 @@
 """The fixed-confidence solvers as move choosers: cut the game, then solve the tree."""
 
-import inspect
 import math
 from time import perf_counter
 from typing import Any, ClassVar
@@ -9,14 +8,15 @@ import numpy as np
 
 from plywise.agents.budget import MAX_ROLLOUTS, Limits, run_in_chunks
 from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats
+from plywise.agents.declared_options import DeclaredOptions, declared_options, rule_of, set_options
 from plywise.agents.evaluating import EvaluatingAgent
 from plywise.agents.search.agent import MEMORY, Megabytes
-from plywise.core.errors import SpecError
+from plywise.core.errors import SpecError, TreeError
 from plywise.core.jit import is_compiled
-from plywise.core.options import NonNegative, check_call, checked
+from plywise.core.options import NonNegative
 from plywise.games.evaluators.leaves import Batch, RolloutMoves, Training
 from plywise.games.oracle.cutting import Cut, cut, prepare
-from plywise.games.oracle.nodes import MAX, MAX_NODES, MIN, children_of
+from plywise.games.oracle.nodes import MAX, MAX_DEPTH, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
 from plywise.games.oracle.transpositions import (
     has_position_key,
@@ -26,15 +26,7 @@ from plywise.games.oracle.transpositions import (
 from plywise.games.oracle.tree import Depth, OracleTree, tree_from_cut
 from plywise.games.protocol import Game, State
 
-from .base import Goal, Solution, Solver
-from .evidence.solver import Evidence
-from .published.find_top_winner import FindTopWinner
-from .published.lucb import Lucb
-from .published.lucb_micro import LucbMicro
-from .published.m_lucb import MLucb
-from .published.scr import Scr
-from .published.ugape import Ugape
-from .solve import Delta
+from .base import Delta, Goal, Solution, Solver
 
 _BYTES_PER_NODE = 1200  # at the peak, over the cut, the tree and the solver
 _SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
@@ -44,7 +36,7 @@ _SECONDS_PER_MOVE = 1.5e-6
 _warmed: set[tuple[type, type, bool]] = set()
 
 
-class SolverAgent(EvaluatingAgent):
+class SolverAgent(EvaluatingAgent, DeclaredOptions):
     """Without a `depth`, the tree is as deep as the budget can sample.
 
     A confident move is within `epsilon` of the best in that tree, under the `evaluator` at its
@@ -53,45 +45,34 @@ class SolverAgent(EvaluatingAgent):
     Lines that the evaluator cannot tell apart share a leaf, or as `transpositions` says.
     """
 
-    solver: ClassVar[type[Solver]]
+    depth: Depth | None = None
+    epsilon: NonNegative = 0.02
+    delta: Delta = 0.05
+    transpositions: bool | None = None
+    memory: Megabytes = MEMORY
+    evaluator: Any = "random"
+    rollout_moves: RolloutMoves = 0
+    batch: Batch = 1
 
-    def __init_subclass__(cls) -> None:
-        """Show the solver's options and summary as the agent's own."""
-        own = list(inspect.signature(SolverAgent.__init__).parameters.values())[1:-1]
-        theirs = list(inspect.signature(cls.solver).parameters.values())[2:]
-        if not cls.solver.allows_shared_leaves:
-            own = [parameter for parameter in own if parameter.name != "transpositions"]
-        cls.__signature__ = inspect.Signature(own + theirs)  # type: ignore[attr-defined]
-        cls.__doc__ = f"{inspect.getdoc(cls.solver)}\n\n{inspect.getdoc(SolverAgent)}"
+    deepest: ClassVar[int] = MAX_DEPTH
+    """The depth of the deepest tree that the solver takes."""
 
-    @checked
-    def __init__(
-        self,
-        game: str | Game,
-        seed: int | None = None,
-        *,
-        depth: Depth | None = None,
-        epsilon: NonNegative = 0.02,
-        delta: Delta = 0.05,
-        transpositions: bool | None = None,
-        memory: Megabytes = MEMORY,
-        evaluator: Any = "random",
-        rollout_moves: RolloutMoves = 0,
-        batch: Batch = 1,
-        **options: Any,
-    ) -> None:
-        check_call(
-            type(self).__name__, type(self), [*options, *["transpositions"] * bool(transpositions)]
-        )
-        if depth and depth > self.solver.deepest:
-            raise SpecError(f"This solver takes a depth of at most {self.solver.deepest}.")
-        self._depth, self._epsilon, self._delta = depth, epsilon, delta
-        self._merge, self._options = transpositions, options
-        self._most_nodes = min(int(memory * 2**20) // _BYTES_PER_NODE, MAX_NODES)
-        super().__init__(game, seed, (evaluator, rollout_moves, batch))
+    _allows_shared_leaves: ClassVar[bool] = True
+
+    def __init__(self, game: str | Game, seed: int | None = None, **options: Any) -> None:
+        set_options(self, options)
+        if self.depth and self.depth > self.deepest:
+            raise SpecError(f"This solver takes a depth of at most {self.deepest}.")
+        if self.transpositions and not self._allows_shared_leaves:
+            raise SpecError("This solver's proof does not allow transpositions.")
+        self._most_nodes = min(int(self.memory * 2**20) // _BYTES_PER_NODE, MAX_NODES)
+        super().__init__(game, seed, (self.evaluator, self.rollout_moves, self.batch))
+
+    def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
+        raise NotImplementedError
 
     def _set_up(self) -> None:
-        if self._merge:
+        if self.transpositions:
             require_position_key(self._leaves.searchable.game.new_initial_state())
         self._board = self._leaves.new_board()
         self._rate = 1e6 if is_compiled(self._board) else 2e4  # roll-outs a second, as last seen
@@ -101,11 +82,9 @@ class SolverAgent(EvaluatingAgent):
         """Compile on a toy tree, so that no roll-out of a slow or endless game is needed."""
         if self._leaves.learns:
             Training(self._board)
-        key = type(self), type(self._board), self._leaves.learns
-        if key in _warmed and not self._options:
-            return
         toy = OracleTree.from_sampler([[0.0, 0.5], [0.9, 1.0]], lambda mean, _: mean, bounds=(0, 1))
-        solver = self.solver(toy, Goal(0.3, 0.1, 0), **self._options)
+        solver = self._new_solver(toy, Goal(float(self.epsilon), self.delta, 0))
+        key = type(solver), type(self._board), self._leaves.learns
         if key in _warmed:
             return
         if is_compiled(self._board):
@@ -113,7 +92,7 @@ class SolverAgent(EvaluatingAgent):
             no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
             toy.layout.oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
             hash_positions(self._board, no_moves, no_moves[0], no_moves[0])
-        solver.run(Limits(rollouts=200))
+        solver.warm_up()
         prepare(self._board)
         no_nodes = np.zeros(0, np.int64)
         Cut(no_nodes, no_nodes, no_nodes, no_nodes, 1, complete=True).lines(no_nodes)
@@ -135,8 +114,8 @@ class SolverAgent(EvaluatingAgent):
             return self._guess(actions)
         merge = self._merges(root, levels.depth)
         tree = tree_from_cut(levels, self._board, root, self._leaves, merge, cut_by)
-        goal = Goal(self._epsilon, self._delta, self._next_seed())
-        solver, started = self.solver(tree, goal, **self._options), perf_counter()
+        goal = Goal(self.epsilon, self.delta, self._next_seed())
+        solver, started = self._new_solver(tree, goal), perf_counter()
         solver.sibling_samples = _SIBLING_SAMPLES
         solution = solver.run(limits)
         if solution.stop in ("budget", "confident") and seconds > 1e-3:
@@ -151,17 +130,17 @@ class SolverAgent(EvaluatingAgent):
                 tree.layout.nodes["source"][_main_line(solver, solution.move)]
             ].tolist(),
             epsilon=solution.epsilon if claimed else None,
-            delta=self._delta if claimed else None,
+            delta=self.delta if claimed else None,
             depth=levels.depth,
         )
 
     def _merges(self, root: Any, depth: int) -> bool:
         """Unless told, merge from depth three, the first at which a player has moved twice."""
-        if self._merge is not None:
-            return self._merge
+        if self.transpositions is not None:
+            return self.transpositions
         # Compiled code sees a position's fields and no more, and all of them can be compared.
         sound = self._leaves.sees_only_the_rules or self._leaves.searchable.compiled
-        return depth >= 3 and sound and self.solver.allows_shared_leaves and has_position_key(root)
+        return depth >= 3 and sound and self._allows_shared_leaves and has_position_key(root)
 
     def _train_policy(self, root: Any, limits: Limits) -> int:
         """Learn the policy, which is then frozen. Returns the roll-outs that it took."""
@@ -179,7 +158,7 @@ class SolverAgent(EvaluatingAgent):
         def most_leaves(depth: int) -> float:
             if depth == 1:
                 return math.inf
-            if self._depth:
+            if self.depth:
                 return max(buildable, 100)
             # The second level shows the replies that win at once, so it is worth thin sampling.
             return (
@@ -187,8 +166,23 @@ class SolverAgent(EvaluatingAgent):
             )
 
         # The first level may take all the time that the board has, but no deeper one.
-        deepest = self._depth or min(self.solver.deepest, 20)
+        deepest = self.depth or min(self.deepest, 20)
         return cut(self._board, deepest, self._most_nodes, most_leaves, deadline)
+
+
+def solver_for(cls: Any, options: dict[str, Any], tree: OracleTree, goal: Goal) -> Solver:
+    """One run of a kind of `SolverAgent` on a tree, with no game."""
+    rule = rule_of(cls, options, hidden=declared_options(SolverAgent).keys())
+    if rule.deepest < MAX_DEPTH and tree.depth > rule.deepest:
+        raise TreeError(
+            f"This solver is for trees of depth {rule.deepest}, not {tree.depth}. Use lucb."
+        )
+    if tree.layout.shares_leaves and not rule._allows_shared_leaves:  # noqa: SLF001
+        raise TreeError(
+            "This solver's proof needs leaves that are not shared. Use lucb_micro or lucb."
+        )
+    solver: Solver = rule._new_solver(tree, goal)  # noqa: SLF001
+    return solver
 
 
 def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
@@ -213,31 +207,3 @@ def _main_line(solver: Solver, move: int) -> list[int]:
             break
         line.append(int(best[0]))
     return line
-
-
-class LUCBAgent(SolverAgent):
-    solver = Lucb
-
-
-class UGapEAgent(SolverAgent):
-    solver = Ugape
-
-
-class MLUCBAgent(SolverAgent):
-    solver = MLucb
-
-
-class LUCBMicroAgent(SolverAgent):
-    solver = LucbMicro
-
-
-class FindTopWinnerAgent(SolverAgent):
-    solver = FindTopWinner
-
-
-class SCRAgent(SolverAgent):
-    solver = Scr
-
-
-class EvidenceAgent(SolverAgent):
-    solver = Evidence

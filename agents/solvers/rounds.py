@@ -1,0 +1,213 @@
+"""A solver's rounds, by the methods of a `TreeSolver`: stop or choose, sample, and update."""
+
+import random
+from typing import Any
+
+import numpy as np
+
+from plywise.agents.budget import Limits
+from plywise.agents.decision import Stop
+from plywise.agents.hooks import FAILED, CallbackError, Hooks, failure
+from plywise.core.jit import (
+    Floats,
+    Record,
+    Records,
+    bind,
+    call_at,
+    call_routine,
+    record_at,
+    scalars,
+    variables_at,
+)
+from plywise.core.rng import new_rng
+from plywise.games.oracle.nodes import NONE
+from plywise.games.oracle.tree import OracleTree
+
+from .base import PAUSE, Goal, Solver
+from .confidence import UNBOUNDED
+from .intervals import NODE_BOUNDS, IntervalTree, interval_buffers
+from .moves import Leaf, Moves
+
+# What the loop and the rule's routines share. The moves' nodes follow, however many they are.
+_ROUND_FIELDS = [("variables", "i8"), ("time", "f8"), ("second", "i8"), ("count", "i8")]
+_ROUND = np.dtype([*_ROUND_FIELDS, ("moves", "i8", (1,))])
+
+
+def _new_round(moves: Any) -> tuple[Records, Records]:
+    """The whole record, and the part of it that has a fixed type."""
+    whole = np.zeros(1, [*_ROUND_FIELDS, ("moves", "i8", (len(moves),))])
+    whole["count"], whole["moves"], whole["time"] = len(moves), moves, 1
+    return whole, whole.view(np.uint8)[: _ROUND.itemsize].view(_ROUND)
+
+
+def _ignoring_time(rule: Any, time: float) -> None:
+    pass
+
+
+def _telling_time(rule: Any, time: float) -> None:
+    rule.time = time
+
+
+def _no_second(rule: Any, moves: Moves) -> int:
+    return NONE
+
+
+def _second(rule: Any, moves: Moves) -> int:
+    leaf = rule.second_leaf(moves)
+    return NONE if leaf.exact else int(leaf.node)
+
+
+class _Steps:
+    """The public methods are routines."""
+
+    def __init__(self, rule: Any, handle: Any, uses_time: bool, takes_two: bool) -> None:
+        self.rule = handle
+        self._tell_time = _telling_time if uses_time else _ignoring_time
+        self._second = _second if takes_two else _no_second
+        self._bad_interval = failure(rule.interval, "gave NaN.")
+        self._bad_answer = failure(rule.answer, "must give the index of a move, or None.")
+        self._bad_leaf = failure(rule.next_leaf, "gave a leaf that is exact, and has no samples.")
+
+    def bound_leaf(self, bounds: Records, shared: Record, node: int) -> int:
+        rule = variables_at(self.rule, shared["variables"])
+        self._tell_time(rule, float(shared["time"]))
+        low, high = rule.interval(Leaf(bounds, node))
+        if low != low or high != high:
+            self._bad_interval()
+        record = record_at(bounds, node)
+        record["low"], record["high"] = max(low, -UNBOUNDED), min(high, UNBOUNDED)
+        return 0
+
+    def choose(self, bounds: Records, shared: Record, _: int) -> int:
+        """The node of the leaf to sample, or else -1 less the answer."""
+        rule, moves = variables_at(self.rule, shared["variables"]), Moves(bounds, shared)
+        answer = self._checked(rule.answer(moves), len(moves))
+        if answer != NONE:
+            return -1 - answer
+        leaf = rule.next_leaf(moves)
+        if leaf.exact:
+            self._bad_leaf()
+        shared["second"] = self._second(rule, moves)
+        return int(leaf.node)
+
+    def _checked(self, answer: Any, count: int) -> int:
+        if answer is None:
+            return NONE
+        if not 0 <= answer < count:
+            self._bad_answer()
+        return int(answer | 0)
+
+
+class RoundHooks(Hooks):
+    subject, routines = "solver", ("bound_leaf", "choose")
+    methods = "interval", "answer", "next_leaf", "second_leaf"
+
+    def steps(self, rule: Any, handle: Any) -> Any:
+        takes_two = not getattr(rule.second_leaf, "is_absent", False)
+        return _Steps(rule, handle, "time" in self.names, takes_two)
+
+    def layouts(self) -> tuple[Any, Any]:
+        return NODE_BOUNDS, _ROUND
+
+    def trial(self) -> list[float]:
+        """Four moves that are leaves."""
+        bounds, rng, chosen = np.zeros(5, NODE_BOUNDS), random.Random(0), list[float]()
+        bounds["representative"], bounds["tie_break"] = np.arange(5), np.arange(5) / 5
+        bounds["low"], bounds["high"], bounds["estimate"] = -UNBOUNDED, UNBOUNDED, 0.5
+        whole, shared = _new_round(range(1, 5))
+        bound_leaf, choose = self.link(bounds, whole)
+        self.seed(0)
+        with self.running():
+            while len(chosen) < 200 and (node := call_routine(choose, bounds, shared, 0)) > 0:
+                leaf = bounds[node]
+                leaf["samples"] += 1
+                leaf["estimate"] += (rng.random() ** node - leaf["estimate"]) / leaf["samples"]
+                chosen.append(node)
+                if call_routine(bound_leaf, bounds, shared, node) == FAILED:
+                    raise CallbackError
+            if node == FAILED:
+                raise CallbackError
+        return [len(chosen), *bounds["samples"], *bounds["low"], *bounds["high"]]
+
+
+class _Rounds(IntervalTree):
+    shared: Records
+    head: Records
+    bound_leaf_at: int
+    choose_at: int
+    uses_time: bool
+
+    def _call(self, address: int, argument: int) -> int:
+        result = call_at(address, self.node_bounds, self.shared, argument)
+        if result == FAILED:
+            raise CallbackError
+        return result
+
+    def _leaf_interval(self, leaf: int) -> tuple[float, float]:
+        count, own = self.counts[leaf], self.node_bounds[self.leaf_nodes[leaf]]
+        if not count:
+            return -UNBOUNDED, UNBOUNDED
+        own.samples, own.estimate = count, self.totals[leaf] / count
+        self._call(self.bound_leaf_at, self.leaf_nodes[leaf])
+        return own.low, own.high
+
+    def next_leaf(self) -> int:
+        shared = self.shared[0]
+        node, shared.second = shared.second, NONE
+        if node <= 0:
+            node = self._call(self.choose_at, 0)
+        if node < 0:
+            self.head[0].answer = -1 - node
+            return PAUSE
+        return int(self.nodes[node].leaf)
+
+    def observe(self, leaf: int, sample: float) -> None:
+        head, shared = self.head[0], self.shared[0]
+        self.counts[leaf] += 1
+        self.totals[leaf] += sample
+        head.samples += 1
+        self._update(leaf)
+        if self.uses_time and head.samples >= shared.time:
+            # Rounding the time up only widens the intervals, and spares most recomputations.
+            shared.time = 1.1 * head.samples + len(self.counts)
+            self.refresh()
+
+
+class RuleSolver(Solver):
+    """One run of the rule of `hooks`."""
+
+    rule: _Rounds
+
+    def __init__(self, hooks: RoundHooks, tree: OracleTree, goal: Goal) -> None:
+        super().__init__(tree, goal)
+        self._hooks, self._kept_alive = hooks, hooks.rule
+        self.guaranteed = bool(hooks.rule.guaranteed)
+        buffers, (whole, shared) = interval_buffers(tree, goal.seed), _new_round(tree.layout.moves)
+        bound_leaf, choose = hooks.link(buffers["node_bounds"], whole)
+        hooks.seed(new_rng(goal.seed + 2))
+        self.rule = _Rounds(
+            **buffers,
+            **self._leaf_buffers(),
+            shared=shared,
+            head=scalars(answer=0, samples=0.0),
+            bound_leaf_at=bound_leaf,
+            choose_at=choose,
+            uses_time="time" in hooks.names,
+        )
+        bind(self.rule, "refresh").refresh()
+
+    def warm_up(self) -> None:
+        """Without a call of the user's methods, which may print or count."""
+        self.compile()
+        self.estimates()
+
+    def _choose(self, limits: Limits) -> tuple[int, Stop, float | None]:
+        with self._hooks.running():
+            return super()._choose(limits)
+
+    def conclude(self) -> int:
+        return int(self.rule.head["answer"][0])
+
+    def intervals(self) -> tuple[Floats, Floats]:
+        node_bounds = self.rule.node_bounds[self.tree.layout.moves]
+        return node_bounds["low"], node_bounds["high"]
