@@ -9,6 +9,7 @@ import functools
 import io
 import pickle
 from collections.abc import Callable, Hashable, Iterator
+from types import CodeType
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -75,7 +76,13 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             if isinstance(thing, pyspiel.Game):
                 return _python_game(thing) if is_in_python(thing) else _native_game(thing)
             return _python_state(thing) if is_in_python(thing) else _native_state(thing)
+        if isinstance(thing, CodeType):  # cloudpickle drops the file, which errors should name
+            return _code_in, (thing.co_filename, *self.dispatch_table[CodeType](thing))
         return reduce_cache(thing) or super().reducer_override(thing)
+
+
+def _code_in(file: str, make: Any, parts: tuple[Any, ...]) -> Any:
+    return make(*parts).replace(co_filename=file)
 
 
 def _pickles_itself(thing: Any) -> bool:

@@ -1,6 +1,8 @@
 """The fixed-confidence solvers as move choosers: cut the game, then solve the tree."""
 
+import inspect
 import math
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, ClassVar
 
@@ -36,6 +38,20 @@ _SECONDS_PER_MOVE = 1.5e-6
 _warmed: set[tuple[type, type, bool]] = set()
 
 
+class _SolverFactory:
+    """`Agent.solver(tree, goal, **options)` is one run of that agent's solver, with no game."""
+
+    def __get__(self, instance: Any, cls: Any) -> Callable[..., Solver]:
+        def solver(tree: OracleTree, goal: Goal, **options: Any) -> Solver:
+            return solver_for(cls, options, tree, goal)
+
+        shared, signature = declared_options(SolverAgent), inspect.signature(solver)
+        own = [option for name, option in declared_options(cls).items() if name not in shared]
+        parameters = [*list(signature.parameters.values())[:2], *own]
+        vars(solver)["__signature__"] = signature.replace(parameters=parameters)
+        return solver
+
+
 class SolverAgent(EvaluatingAgent, DeclaredOptions):
     """Without a `depth`, the tree is as deep as the budget can sample.
 
@@ -57,6 +73,7 @@ class SolverAgent(EvaluatingAgent, DeclaredOptions):
     deepest: ClassVar[int] = MAX_DEPTH
     """The depth of the deepest tree that the solver takes."""
 
+    solver = _SolverFactory()
     _allows_shared_leaves: ClassVar[bool] = True
 
     def __init__(self, game: str | Game, seed: int | None = None, **options: Any) -> None:

@@ -53,13 +53,15 @@ def build(job: Job, name: str) -> tuple[Any, Stored | None]:
         }
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), options)
         flags.no_compile, flags.forceinline, flags.noalias = True, False, is_routine
+        function = _committing(job)
+        flags.nrt |= function is not job.function  # it frees the arrays that fields were given
         owner = (unit.constant(job.arguments[0]),) if is_routine else ()
         signature = tuple(map(_type_of, (*owner, *job.arguments[len(owner) :])))
         ours = contexts(python=False)
         library = Whole(ours.target_context.codegen(), name)
         library.unrolled = job.unrolled
         library.enable_object_caching()
-        function = _renamed(_committing(job), name)
+        function = _renamed(function, name)
         result = types.int64 if is_routine else None
         made = compiler.compile_extra(
             *(ours.typing_context, ours.target_context, function, signature, result),
