@@ -37,7 +37,7 @@ _ACTIONS = 4096  # actions that differ by a multiple of this share their merit
 
 _HORIZON, _NO_HORIZON = 9, 2 * SLOTS  # plies
 _SALT, _ABOVE_A_LOSS = 0x9E3779B97F4A7D, 1e-30
-_WORK_PER_PORTION = 2**15  # with a horizon; the work of a simulation is in `find_short_win`
+_WORK_PER_PORTION, _REST = 2**15, 30  # with a horizon: see `find_short_win`
 
 
 class Prover(Compiled):
@@ -122,7 +122,9 @@ class Prover(Compiled):
         """
         head, root = self.head[0], tree.nodes[ROOT]
         moves, won = np.int64(root.count), (1 - root.upper if root.turn else root.lower) == 1
-        head.work += moves * (moves if tree.weights.has_move_values else 1) * STRIDE
+        head.work *= tree.head[0].simulations > STRIDE or head.work > 0  # a new move ends a rest
+        if not tree.weights.ordered:  # such hints show the tree the wins, and portions only cost
+            head.work += moves * (moves if tree.weights.has_move_values else 1) * STRIDE
         if not head.wanted or not moves or (head.work < _WORK_PER_PORTION and not won):
             return
         head.work, head.portions = 0, head.portions + 1
@@ -142,8 +144,12 @@ class Prover(Compiled):
                 tree.prove(depth + 1, win, win, plies - 1)
             if below or bound == win:
                 rank += 1
+            elif bound == UNKNOWN:
+                break
             else:
-                plies += _HORIZON if bound == UNKNOWN else 1
+                plies += 1
+        if depth == 0 and plies > 3:  # longer wins are seldom worth their cost
+            head.work = -_REST * _WORK_PER_PORTION
 
     def bound(self, board: CompiledBoard, target: float, most_nodes: int, plies: int) -> float:
         """A bound on player 0's value: from below if it is at least `target`, else from above.
