@@ -18,9 +18,10 @@ if __name__ == "__main__":
     machine = target.create_target_machine(processor, features, opt=3)
     tuning = binding.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization = True
-    builder = binding.create_pass_builder(machine, tuning)
     module = binding.parse_bitcode(sys.stdin.buffer.read())
-    passes = builder.getModulePassManager()
-    passes.add_refprune_pass()
-    passes.run(module, builder)
+    for _ in range(2):  # a loop is small enough to unroll only once it has been optimised
+        builder = binding.create_pass_builder(machine, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(module, builder)
     sys.stdout.buffer.write(module.as_bitcode())

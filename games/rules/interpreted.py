@@ -2,7 +2,6 @@
 
 import copy
 import math
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -13,21 +12,36 @@ from .steps import SCRATCH, SPARE_MOVES, Answer, Steps, answer_from
 _UNCHANGING = {int, float, bool, str, type(None), np.int64, np.int8, np.uint64, np.bool_}
 
 
+class Position:
+    """Like `SimpleNamespace`, whose attributes Python reads far more slowly."""
+
+    def __init__(self, /, **fields: Any) -> None:
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+    def __repr__(self) -> str:
+        return f"Position({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
+
+
+class _Scratch(Position):
+    """A class of its own, since Python speeds up attributes that all instances share."""
+
+
 class InterpretedRules:
-    """A position is a namespace of `turn`, `value` and the fields."""
+    """A position has `turn`, `value` and the fields."""
 
     def __init__(self, rules: Any) -> None:
         self.rules, self.steps = rules, Steps(rules)
         self.offers = self.steps.offers
 
     def first_position(self) -> Any:
-        return copy_of(SimpleNamespace(**first_fields(self.rules)))
+        return copy_of(Position(**first_fields(self.rules)))
 
     def new_scratch(self, seed: int = 0) -> Any:
         room = self.steps.branching + SPARE_MOVES
         blank: dict[str, Any] = dict.fromkeys(SCRATCH.names or (), 0)
         blank |= {"rng": [seed], "deadline": math.inf}
-        return SimpleNamespace(**blank, moves=np.zeros(room, np.int64), priors=np.zeros(room))
+        return _Scratch(**blank, moves=np.zeros(room, np.int64), priors=np.zeros(room))
 
     def run(self, routine: str, now: Any, scratch: Any, argument: int = 0) -> int:
         try:
@@ -46,11 +60,10 @@ class InterpretedRules:
 
 def copy_of(now: Any) -> Any:
     """As `deepcopy`, but many times quicker for the usual kinds of field."""
-    fresh = SimpleNamespace()
+    fresh = Position()
     copies: dict[int, Any] = {}
-    fields = vars(fresh)
     for name, value in vars(now).items():
-        fields[name] = value if type(value) in _UNCHANGING else _copied(value, copies)
+        setattr(fresh, name, value if type(value) in _UNCHANGING else _copied(value, copies))
     return fresh
 
 

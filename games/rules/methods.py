@@ -111,12 +111,15 @@ def wrong_result(step: str, offers: dict[str, Any]) -> tuple[Any, str] | None:
     return next(((offers[name], fault) for name in names if name in offers), None)
 
 
+_POSITIONS = ("Position", "SimpleNamespace")
+
+
 def explained(error: Exception, offers: dict[str, Any]) -> Exception:
     """What to raise for an exception in rules that run as Python."""
     if isinstance(error, OutOfTimeError):
         return error
     if text := failure_in("rules", error):
-        if isinstance(error, AttributeError) and type(error.obj).__name__ == "SimpleNamespace":
+        if isinstance(error, AttributeError) and type(error.obj).__name__ in _POSITIONS:
             text = text.replace(str(error), f"now has no field {error.name}; start() must give it")
         return GameError(text)
     if isinstance(error, GameError):

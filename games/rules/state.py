@@ -13,7 +13,7 @@ from plywise.core.jit import Ints, Records, call_at, kernel
 from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import CHANCE, OVER
 
-from .interpreted import InterpretedRules, copy_of
+from .interpreted import InterpretedRules, Position, copy_of
 from .loading import runner_of
 from .methods import in_python
 from .steps import Answer
@@ -130,7 +130,7 @@ class InterpretedState(RulesState):
 
     @property
     def now(self) -> Any:
-        return copy_of(self.words)
+        return SimpleNamespace(**vars(copy_of(self.words)))
 
     def own_position(self) -> Any:
         """The position, for this state alone to change."""
@@ -174,7 +174,7 @@ def state_with(rules: Any, fields: Mapping[str, Any], history: Sequence[int]) ->
     """The first position of `rules`, with other values in `fields`."""
     runner = runner_of(rules)
     if isinstance(runner, InterpretedRules):
-        now = SimpleNamespace(**vars(runner.first_position()) | dict(fields))
+        now = Position(**vars(runner.first_position()) | dict(fields))
         return InterpretedState(runner, now, history)
     return RulesState(runner, runner.layout.packed(fields, runner.start), history)
 
