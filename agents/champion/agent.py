@@ -3,13 +3,16 @@
 from typing import Any
 
 from plywise.agents.baselines.puct import puct_search
+from plywise.agents.budget import Limits
+from plywise.agents.decision import Decision
 from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
 from plywise.games.evaluators.leaves import Batch, RolloutMoves
-from plywise.games.protocol import Game
+from plywise.games.protocol import Game, State
 
 from .alpha_beta import new_prover
+from .levels import TOP_LEVEL, Level, choose_at, limits_at
 from .loop import simulate_and_prove
 from .plan import Parts, plan_for
 from .tree import new_tree
@@ -20,6 +23,7 @@ _SMALL_MEMORY = 16  # megabytes, under which the tables of moves shrink
 class ChampionAgent(SearchAgent):
     """The strongest agent in most games, with nothing to set.
 
+    A `level` below 10 is weaker, and makes the same effort whatever the budget.
     The switches exist to measure its parts: proofs (`solve`), statistics shared between moves
     (`amaf`), the policy or values learned from the roll-outs (`learn`), the game's hints (`hints`),
     alpha-beta search in compiled games (`exact`), and the tree kept between moves (`reuse`).
@@ -32,6 +36,7 @@ class ChampionAgent(SearchAgent):
         game: str | Game,
         seed: int | None = None,
         *,
+        level: Level = TOP_LEVEL,
         c: NonNegative | None = None,
         solve: bool = True,
         amaf: bool = True,
@@ -45,10 +50,17 @@ class ChampionAgent(SearchAgent):
         rollout_moves: RolloutMoves = 0,
         batch: Batch = 1,
     ) -> None:
+        self.level = level
         self._c, self._solve, self._exact = c, solve, exact and solve
         self._parts = Parts(amaf, learn, hints, chooses_evaluator=evaluator is None)
         leaves = "random" if evaluator is None else evaluator, rollout_moves, batch
         super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
+
+    def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
+        if self.level == TOP_LEVEL:
+            return super()._search(state, root, actions, limits)
+        searched = super()._search(state, root, actions, limits_at(self.level))
+        return choose_at(self.level, searched, state, self.game, self._rank, self._rng)
 
     def _new_search(self, megabytes: float) -> Search:
         if self._leaves.has_prior:
