@@ -1,9 +1,12 @@
 """What the benchmark scripts share: choosing sections, means with errors, and Markdown tables."""
 
 import argparse
+import contextlib
 import math
+import re
 import statistics
-from collections.abc import Callable, Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +46,17 @@ def scaled(size: int, arguments: argparse.Namespace) -> int:
     return 2 * max(1, round(size * float(arguments.scale) / 2))
 
 
+@contextlib.contextmanager
+def examples() -> Iterator[Path]:
+    """A folder with the files that the manual has its readers save."""
+    with tempfile.TemporaryDirectory() as folder:
+        for page in IMAGES.parent.glob("own-*.md"):
+            text = page.read_text(encoding="utf-8")
+            for file, code in re.findall(r"`([\w.]+)`:\n\n```python\n(.*?)```", text, re.DOTALL):
+                Path(folder, file).write_text(code, encoding="utf-8")
+        yield Path(folder)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as soon as it is measured."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
@@ -69,12 +83,14 @@ def match(game: str, ours: Any, theirs: Any, **settings: Any) -> list[float]:
     return pair_scores(Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run())
 
 
-def pair_scores(results: Any) -> list[float]:
-    """The same from the results of a match in which we are called "ours"."""
+def pair_scores(results: Any, game: str | None = None) -> list[float]:
+    """The same from the results of a match in which we are called "ours", or of one game of it."""
     if results.to_dict()["forfeits"]:
         raise SystemExit(f"A forfeit spoils the match: {results.to_dict()['forfeits']}")
     pairs: dict[int, float] = {}
     for record in results.records():
+        if game not in (None, record["game"]):
+            continue
         seat = record["players"].index("ours")
         lead = record["returns"][seat] - record["returns"][1 - seat]
         pairs[record["pair"]] = pairs.get(record["pair"], 0) + ((lead > 0) + (lead >= 0)) / 4

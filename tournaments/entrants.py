@@ -9,6 +9,7 @@ from typing import Any
 import pyspiel
 
 from plywise.agents.budget import Budget, parse_duration
+from plywise.agents.champion.levels import TOP_LEVEL
 from plywise.core.errors import SpecError, quoted
 from plywise.core.snapshot.modules import edited_by_value
 from plywise.core.specs import Spec, parse_spec
@@ -93,6 +94,8 @@ def _from_spec(text: str) -> Entrant:
     budget = None
     if time is not None or rollouts is not None:
         budget = Budget(None if time is None else parse_duration(time), rollouts)
+    if spec.name == "champion" and options.get("level") in range(1, TOP_LEVEL):
+        budget = Budget(rollouts=1)  # a level ignores any budget, so no clock may forfeit it
     threads = options.get("threads")
     threads = threads if isinstance(threads, int) and threads > 0 else 1
     return Entrant(

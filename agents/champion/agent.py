@@ -12,7 +12,7 @@ from plywise.games.evaluators.leaves import Batch, RolloutMoves
 from plywise.games.protocol import Game, State
 
 from .alpha_beta import new_prover
-from .levels import TOP_LEVEL, Level, choose_at, limits_at
+from .levels import TOP_LEVEL, Level, choose_at, rollouts_at
 from .loop import simulate_and_prove
 from .plan import Parts, plan_for
 from .tree import new_tree
@@ -56,10 +56,15 @@ class ChampionAgent(SearchAgent):
         leaves = "random" if evaluator is None else evaluator, rollout_moves, batch
         super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
 
+    def _set_up(self) -> None:
+        super()._set_up()
+        if self.level < TOP_LEVEL:
+            self._level_rollouts = rollouts_at(self.level, self._leaves.searchable)
+
     def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
         if self.level == TOP_LEVEL:
             return super()._search(state, root, actions, limits)
-        searched = super()._search(state, root, actions, limits_at(self.level))
+        searched = super()._search(state, root, actions, Limits(rollouts=self._level_rollouts))
         return choose_at(self.level, searched, state, self.game, self._rank, self._rng)
 
     def _new_search(self, megabytes: float) -> Search:

@@ -1,4 +1,8 @@
-"""The champion's levels below the top: it searches less, and overlooks some of its moves."""
+"""The champion's levels below the top: it searches less, and overlooks some of its moves.
+
+Few roll-outs alone would not do, since a game's hints see every direct threat. Overlooking alone
+would not either, since among many moves the second best is nearly as good.
+"""
 
 import random
 from collections.abc import Callable
@@ -7,41 +11,70 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from plywise.agents.budget import Limits
 from plywise.agents.decision import Decision, MoveStats, best_move
-from plywise.games.protocol import State, for_player, turn_of, utility_range, value_of
+from plywise.games.pickling import once_per_game
+from plywise.games.protocol import (
+    Game,
+    State,
+    for_player,
+    random_game,
+    turn_of,
+    utility_range,
+    value_of,
+)
+from plywise.games.searchable import Searchable
+from plywise.games.spiel.catalogue import is_native
 
 TOP_LEVEL = 10
 Level = Annotated[int, Field(ge=1, le=TOP_LEVEL)]
 
-# From level 1 up.
-_ROLLOUTS = (8, 16, 32, 64, 128, 300, 800, 2500, 10_000)
-_OVERLOOKED = (0.6, 0.45, 0.3, 0.18, 0.1, 0.04, 0.0, 0.0, 0.0)
+_OVERLOOKED = (0.85, 0.58, 0.39, 0.26, 0.17, 0.11, 0.065, 0.03, 0.0)  # each move, from level 1 up
+_FIRST_ROLLOUTS, _MOST_ROLLOUTS = 10, 50_000
+# By what runs the game: the moves that level 9's roll-outs may list, and its fewest roll-outs.
+_COMPILED, _NATIVE, _PYTHON = (8e6, 1000), (3e6, 100), (3e5, 100)
+_GAMES, _PLIES = 4, 150
 
 
-def limits_at(level: int) -> Limits:
-    """There is no deadline, so the moves are the same on any machine."""
-    return Limits(rollouts=_ROLLOUTS[level - 1])
+def rollouts_at(level: int, searchable: Searchable) -> int:
+    """Each level multiplies them by one factor, which is smaller in slow games.
+
+    No clock has a say, so that every machine plays the same moves.
+    """
+    uncompiled = _NATIVE if is_native(searchable.game) else _PYTHON
+    work, least = _COMPILED if searchable.compiled else uncompiled
+    last = min(max(work / _moves_listed(searchable.game), least), _MOST_ROLLOUTS)
+    return int(_FIRST_ROLLOUTS * (last / _FIRST_ROLLOUTS) ** ((level - 1) / (TOP_LEVEL - 2)) + 0.5)
+
+
+@once_per_game
+def _moves_listed(game: Game) -> float:
+    """The legal moves in all positions of a random game, as a measure of a roll-out's cost."""
+    rng = random.Random(0)
+    states = (state for _ in range(_GAMES) for state in random_game(game, rng, _PLIES))
+    return 1 + sum(len(state.legal_actions()) for state in states if turn_of(state) >= 0) / _GAMES
 
 
 def choose_at(
     level: int,
     searched: Decision,
     state: State,
-    game: Any,
+    game: Game,
     rank: Callable[[MoveStats], Any],
     rng: random.Random,
 ) -> Decision:
     """A win at once, or else the best of the moves that are not overlooked."""
     moves = rng.sample(searched.moves, len(searched.moves))  # so that ties fall at random
+    if win := _win_at_once(state, game, moves):
+        stop = "proved" if win.low == 1 else searched.stop
+        return replace(searched, action=win.action, stop=stop, line=[win.action])
     noticed = [move for move in moves if rng.random() >= _OVERLOOKED[level - 1]]
-    action = (_win_at_once(state, game, moves) or best_move(noticed or moves, rank)).action
+    action = best_move(noticed or moves[:1], rank).action
     if action == searched.action:
         return searched
     return replace(searched, action=action, stop="budget", line=[action])
 
 
-def _win_at_once(state: State, game: Any, moves: list[MoveStats]) -> MoveStats | None:
+def _win_at_once(state: State, game: Game, moves: list[MoveStats]) -> MoveStats | None:
     """The move that ends the game with the greatest lead. A short search may have missed it."""
     player, utilities, wins = turn_of(state), utility_range(game), []
     for move in moves:
@@ -51,5 +84,6 @@ def _win_at_once(state: State, game: Any, moves: list[MoveStats]) -> MoveStats |
             value = for_player(value_of(child.returns(), utilities), player)
             move.value = move.low = move.high = value
             move.proved, move.plies = True, 1
-            wins += [move] * (value > 0.5)
+            if value > 0.5:
+                wins.append(move)
     return max(wins, key=lambda move: move.low, default=None)
