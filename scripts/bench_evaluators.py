@@ -11,7 +11,8 @@ from plywise.games import load_game
 
 INFORMED = "evidence(evaluator=informed)"
 RIVALS = ["uct", "uct(evaluator=informed)"]
-TWINS = [
+GAMES = [
+    "connect_four",
     "hex(board_size=7)",
     "breakthrough(rows=6,columns=6)",
     "gomoku(size=9)",
@@ -21,31 +22,15 @@ TWINS = [
 ]
 
 
-def against_uct(cases: list[tuple[str, str]], arguments: Namespace) -> None:
-    def row(game: str, move_time: str) -> list[object]:
-        settings = {"time": move_time, "opening_plies": 2, "seed": arguments.seed}
-        matches = (
-            match(game, INFORMED, rival, games=scaled(400, arguments), **settings)
-            for rival in RIVALS
-        )
-        return [f"`{game}`", move_time, *(f"{percent(m)} ({2 * len(m)})" for m in matches)]
+def informed(arguments: Namespace) -> None:
+    """evidence with informed leaves against uct, at 3 ms and 100 games a cell"""
+    settings = {"games": scaled(100, arguments), "opening_plies": 2, "seed": arguments.seed}
 
-    table(["Game", "Time", *(f"`{r}`" for r in RIVALS)], (row(*case) for case in cases))
+    def row(game: str) -> list[object]:
+        matches = (match(game, INFORMED, rival, time="3ms", **settings) for rival in RIVALS)
+        return [f"`{game}`", *map(percent, matches)]
 
-
-def quick(arguments: Namespace) -> None:
-    """evidence with informed leaves against uct at equal time, in Connect Four at 10 ms"""
-    against_uct([("connect_four", "10ms")], arguments)
-
-
-def slow(arguments: Namespace) -> None:
-    """the same at 100 ms"""
-    against_uct([("connect_four", "100ms")], arguments)
-
-
-def twins(arguments: Namespace) -> None:
-    """the same in six twins, at 3 ms"""
-    against_uct([(game, "3ms") for game in TWINS], arguments)
+    table(["Game", *(f"`{rival}`" for rival in RIVALS)], map(row, GAMES))
 
 
 class Model:
@@ -91,4 +76,4 @@ def batches(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, quick, slow, twins, batches)
+    main(__doc__, informed, batches)

@@ -82,16 +82,12 @@ def _against(
 
 def twins(arguments: Namespace) -> None:
     """champion at 10 ms in the compiled games: its score, and the number of games"""
-    rivals = [
-        *((spec, 1, 15.0) for spec in YARDSTICKS),
-        (YARDSTICKS[1], 10, 25.0),
-        ("uct", 1, 15.0),
-    ]
+    rivals = [*((spec, 1, 15.0) for spec in YARDSTICKS), (YARDSTICKS[1], 10, 25.0)]
     _against(TWINS, 0.01, rivals, arguments)
 
 
 def others(arguments: Namespace) -> None:
-    """the same at 50 ms in the games without a twin"""
+    """the same at 50 ms on OpenSpiel's own rules"""
     _against(OTHERS, 0.05, [(spec, 1, 25.0) for spec in YARDSTICKS], arguments)
 
 
@@ -177,29 +173,21 @@ def parts(arguments: Namespace) -> None:
 
 
 def ladder(arguments: Namespace) -> None:
-    """all agents in Connect Four, 12 games a pairing at each budget; draws the manual's chart"""
-    budgets = ["1ms", "2ms", "5ms"]
-    settings = {"games": scaled(12, arguments), "opening_plies": 2, "seed": arguments.seed}
-    summary = Tournament("connect_four", list(AGENTS), time=budgets, **settings).run().to_dict()
-    ranking = [row["agent"] for row in summary["standings"] if row["agent"] != "random"]
+    """all agents in Connect Four at 2 ms, 10 games a pairing; draws the manual's chart"""
+    settings = {"games": scaled(10, arguments), "opening_plies": 2, "seed": arguments.seed}
+    summary = Tournament("connect_four", list(AGENTS), time="2ms", **settings).run().to_dict()
+    rows = [row for row in summary["standings"] if row["agent"] != "random"]
     figure = Figure(figsize=(7, 4.6), layout="constrained")
-    axes, columns = figure.subplots(), []
-    for shift, section in enumerate(summary["sections"], -1):
-        rows = [next(s for s in section["standings"] if s["agent"] == agent) for agent in ranking]
-        reaches = [[abs(row[end] - row["elo"]) for row in rows] for end in ("elo_low", "elo_high")]
-        places = [place + 0.25 * shift for place in range(len(rows))]
-        elos = [row["elo"] for row in rows]
-        axes.errorbar(elos, places, xerr=reaches, fmt="o", markersize=4, label=section["budget"])
-        columns.append(
-            [f"{r['elo']:+.0f} ({r['elo_low']:+.0f}, {r['elo_high']:+.0f})" for r in rows]
-        )
-    axes.set_yticks(range(len(ranking)), ranking)
+    axes = figure.subplots()
+    reaches = [[abs(row[end] - row["elo"]) for row in rows] for end in ("elo_low", "elo_high")]
+    axes.errorbar([r["elo"] for r in rows], [r["agent"] for r in rows], xerr=reaches, fmt="o")
     axes.invert_yaxis()
-    axes.set_xlabel("Elo in Connect Four, with 95% intervals")
+    axes.set_xlabel("Elo in Connect Four at 2 ms a move, with 95% intervals")
     axes.grid(axis="x", alpha=0.3)
-    axes.legend(title="A move", loc="lower right")
     figure.savefig(IMAGES / "ladder.png", dpi=110)
-    table(["Agent", *budgets], zip(ranking, *columns, strict=True))
+    figures = ("elo", "elo_low", "elo_high")
+    cells = ([row["agent"], *(f"{row[key]:+.0f}" for key in figures)] for row in rows)
+    table(["Agent", "Elo", "From", "To"], cells)
     print("Forfeits:", summary["forfeits"] or "none")
 
 

@@ -2,7 +2,6 @@
 
 import os
 import random
-import re
 import statistics
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import pyspiel
-from bench import main, mean_and_error, scaled, table, with_error
+from bench import main, scaled, table, with_error
 
 from plywise.agents import Budget, make_agent
 from plywise.games import load_game
@@ -113,27 +112,5 @@ def short_moves(arguments: Namespace) -> None:
     table(["Game", "Median, ms", "Longest"], map(row, chosen(arguments)))
 
 
-def own_game(arguments: Namespace) -> None:
-    """the two Domineerings of docs/own-game.md"""
-    page = (ROOT / "docs" / "own-game.md").read_text(encoding="utf-8")
-    with tempfile.TemporaryDirectory() as folder:
-        for text, name in re.findall(r"```python\n(# (\w+\.py)\n.*?)```", page, re.DOTALL):
-            Path(folder, name).write_text(text, encoding="utf-8")
-        specs = [f"{folder}/{name}:Domineering" for name in ("my_game.py", "plain.py")]
-        games, budget, ratios = list(map(load_game, specs)), Budget(seconds=0.2), []
-        for seed in range(scaled(10, arguments)):
-            fast, plain = (our_rate(game, game.new_initial_state(), seed, budget) for game in games)
-            ratios.append(fast / plain)
-        seconds = [first_use(specs[:1])[0] for _ in range(3)]
-    rows = [
-        [
-            f"`uct` on `Rules` over the plain class, {len(ratios)} searches",
-            with_error(ratios, ".1f"),
-        ],
-        ["Seconds for its first use, 3 runs", "{:.2f} ± {:.2f}".format(*mean_and_error(seconds))],
-    ]
-    table(["Domineering 8×8", "Result"], rows)
-
-
 if __name__ == "__main__":
-    main(__doc__, twins, compiling, short_moves, own_game, games="only these, with spaces between")
+    main(__doc__, twins, compiling, short_moves, games="only these, with spaces between")

@@ -254,20 +254,26 @@ def speed(arguments: Namespace) -> None:
 
 
 def plot(arguments: Namespace) -> None:
-    """samples against ln(1/delta) on the benchmark tree, 200 runs a point"""
+    """samples against delta on the benchmark tree, 200 runs a point"""
     trees, deltas = tree_source("benchmark"), [10.0**-power for power in (1, 2, 4, 6, 9, 12)]
     figure = Figure(figsize=(8, 4.5), layout="constrained")
     axes, runs = figure.subplots(), range(scaled(200, arguments))
-    for solver in [*SOLVERS, "lucb(bounds=kl)"]:
+    beside: dict[str, Any] = {"xytext": (10, 0), "textcoords": "offset points", "va": "center"}
+    # The other interval solvers would lie on the line of lucb.
+    for solver in ("find_top_winner", "scr", "lucb", "evidence"):
         results = [repeat(trees, solver, runs, arguments.seed, epsilon=0, delta=d) for d in deltas]
         means = [result.mean_samples for result in results]
         spread = [result.samples_standard_error or 0 for result in results]
-        axes.errorbar(-np.log(deltas), means, spread, fmt=".-", label=solver)
+        axes.errorbar(deltas, means, spread, fmt=".-")
+        axes.annotate(solver, (deltas[-1], means[-1]), **beside)
     bounds = [lower_bound(trees(0), delta=delta).samples for delta in deltas]
-    axes.plot(-np.log(deltas), bounds, "k--", label="lower bound")
-    axes.set(xlabel="ln(1/δ)", ylabel="mean samples, ± one standard error", yscale="log")
-    axes.grid(alpha=0.3, which="both")
-    figure.legend(loc="outside right center", frameon=False)
+    axes.plot(deltas, bounds, "k--")
+    axes.annotate("lower bound", (deltas[-1], bounds[-1]), **beside)
+    axes.set(xscale="log", yscale="log", xlim=(0.3, deltas[-1] / 1.5), xticks=deltas)
+    axes.set(xlabel="δ, the risk of a wrong answer", ylabel="mean samples")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.3, which="both", axis="y")
     figure.savefig(IMAGES / "samples.png", dpi=100)
 
 

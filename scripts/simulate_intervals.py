@@ -1,20 +1,15 @@
 """How often the 95% intervals hold the true rating, in simulated tournaments of many designs.
 
 Every run draws a new field and new openings, which all its pairings share. The truth is the rating
-that endless games would give. Widths are compared with those of release 01ab243 on the same
-games, so the script needs the project's git history.
+that endless games would give.
 """
 
 import argparse
 import itertools
 import math
 import os
-import subprocess
-import sys
-import types
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -24,7 +19,6 @@ from plywise.tournaments.statistics import tally
 from plywise.tournaments.statistics.ratings import Field
 
 ELO = 400 / math.log(10)
-FIRST_RELEASE = "01ab243"
 
 
 @dataclass(frozen=True)
@@ -134,36 +128,18 @@ def simulate(design, rng):
     return openings, dict(zip(labels, strengths, strict=True))
 
 
-def first_release():
-    """A function from pairs and labels to that release's estimates."""
-    command = ["git", "show", f"{FIRST_RELEASE}:tournaments/ratings.py"]
-    source = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
-    module = sys.modules["released"] = types.ModuleType("released")
-    source = source.replace("from ..games.jit", "from plywise.core.jit")
-    exec(source.replace("from .tally", f"from {tally.__name__}"), vars(module))
-
-    def estimates(pairs, labels):
-        model = vars(module)["_Model"](pairs)
-        axes = np.eye(len(model.best))[: len(model.labels)]
-        return [model.estimate(axes[model.labels.index(x)] - axes.mean(0)) for x in labels]
-
-    return estimates
-
-
-def measure(design, runs, seed, earlier=None, compared=0):
-    """Rows of (covered, error, width) for entrant 0 and for a random other: now, and `earlier`."""
-    rng, flatter, now, before = np.random.default_rng(seed), flattening(design), [], []
-    for run in range(runs):
+def measure(design, runs, seed):
+    """Rows of (covered, error, width) for entrant 0 and for a random other."""
+    rng, flatter, rows = np.random.default_rng(seed), flattening(design), []
+    for _ in range(runs):
         openings, strengths = simulate(design, rng)
         pairs = Counter(itertools.chain(*openings))
         field = Field(pairs, openings if len(openings[0]) > 1 else ())
         mean = np.mean([strengths[label] for label in field.ranking])
         labels = ["0", str(rng.choice(sorted(set(field.ranking) - {"0"})))]
         truths = [flatter * (strengths[label] - mean) for label in labels]
-        now.append(judge(map(field.rating, labels), truths))
-        if run < compared:
-            before.append(judge(earlier(pairs, labels), truths))
-    return np.array(now), np.array(before)
+        rows.append(judge(map(field.rating, labels), truths))
+    return np.array(rows)
 
 
 def judge(estimates, truths):
@@ -176,27 +152,19 @@ def judge(estimates, truths):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=1000)
-    parser.add_argument("--compared", type=int, default=60, help="runs rated by both releases")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", default="", help="a part of the designs' names")
     arguments = parser.parse_args()
-    earlier = first_release()
-    print("| Design | Covers | Others | Bias | Width | Then: covers | bias | width | Ratios |")
-    print("|---" + "|--:" * 8 + "|")
+    print("| Design | Covers | Others | Bias | Width |")
+    print("|---" + "|--:" * 4 + "|")
     for name, design in DESIGNS.items():
         if arguments.only.lower() not in name.lower():
             continue
-        now, before = measure(design, arguments.runs, arguments.seed, earlier, arguments.compared)
-        (covers, bias, width), others = now.mean(axis=0)
-        error = now[:, 0, 1].std() / math.sqrt(len(now))
-        then = before.mean(axis=0)
-        ratios = now[: len(before), :, 2].mean(axis=0) / then[:, 2]
-        print(
-            f"| {name} | {covers:.1%} | {others[0]:.1%} | {bias:+.0f} ± {error:.0f} | {width:.0f} "
-            f"| {then[0, 0]:.0%} | {then[0, 1]:+.0f} | {then[0, 2]:.0f} "
-            f"| {ratios[0]:.2f}, {ratios[1]:.2f} |",
-            flush=True,
-        )
+        rows = measure(design, arguments.runs, arguments.seed)
+        (covers, bias, width), others = rows.mean(axis=0)
+        error = rows[:, 0, 1].std() / math.sqrt(len(rows))
+        cells = f"{covers:.1%} | {others[0]:.1%} | {bias:+.0f} ± {error:.0f} | {width:.0f}"
+        print(f"| {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

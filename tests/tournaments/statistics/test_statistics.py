@@ -95,7 +95,7 @@ def test_intervals_cover_the_truth_95_times_in_100(strengths, pairs, draws, lops
     ],
 )
 def test_intervals_cover_in_thin_designs_without_bias(design, widest):
-    judged, _ = SCRIPT["measure"](SCRIPT["DESIGNS"][design], runs=120, seed=0)
+    judged = SCRIPT["measure"](SCRIPT["DESIGNS"][design], runs=120, seed=0)
     (covered, error, width), (others_covered, _, _) = judged.mean(axis=0)
     assert min(covered, others_covered) >= 0.9  # two and a half standard errors below
     assert abs(error) < 25
