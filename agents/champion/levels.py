@@ -1,4 +1,4 @@
-"""The champion's levels below the top: it searches less, and overlooks some of its moves.
+"""The champion's levels below the top: it searches less, and now and then overlooks its best move.
 
 Few roll-outs alone would not do, since a game's hints see every direct threat. Overlooking alone
 would not either, since among many moves the second best is nearly as good.
@@ -28,7 +28,7 @@ from plywise.games.spiel.catalogue import is_native
 TOP_LEVEL = 10
 Level = Annotated[int, Field(ge=1, le=TOP_LEVEL)]
 
-_OVERLOOKED = (0.85, 0.58, 0.39, 0.26, 0.17, 0.11, 0.065, 0.03, 0.0)  # each move, from level 1 up
+_CARELESSNESS = (0.95, 0.54, 0.34, 0.22, 0.145, 0.095, 0.06, 0.03, 0.0)  # from level 1 up
 _FIRST_ROLLOUTS, _MOST_ROLLOUTS = 10, 50_000
 # By what runs the game: the moves that level 9's roll-outs may list, and its fewest roll-outs.
 _COMPILED, _NATIVE, _PYTHON = (8e6, 1000), (3e6, 100), (3e5, 100)
@@ -67,8 +67,12 @@ def choose_at(
     if win := _win_at_once(state, game, moves):
         stop = "proved" if win.low == 1 else searched.stop
         return replace(searched, action=win.action, stop=stop, line=[win.action])
-    noticed = [move for move in moves if rng.random() >= _OVERLOOKED[level - 1]]
-    action = best_move(noticed or moves[:1], rank).action
+    # At most as likely as a random player to miss the best move, and less so with each next one.
+    careless = _CARELESSNESS[level - 1]
+    while rng.random() < careless * (1 - 1 / len(moves)):
+        moves.remove(best_move(moves, rank))
+        careless /= 2
+    action = best_move(moves, rank).action
     if action == searched.action:
         return searched
     return replace(searched, action=action, stop="budget", line=[action])
