@@ -9,10 +9,10 @@ from rich.console import Console
 from rich.text import Text
 
 from plywise.core.errors import GameError, printable
-from plywise.games.protocol import CHANCE, turn_of
+from plywise.games.protocol import turn_of
 from plywise.games.views.diagram import LETTERS, Cell, Diagram, Place
 from plywise.games.views.pictures import after, plain_picture
-from plywise.games.views.view import view_of
+from plywise.games.views.view import start_of_turn, view_of
 
 _PIECE_STYLES = {
     "red": "bold red",
@@ -44,7 +44,7 @@ def show_position(
     except GameError as error:
         diagram = None
         console.print(printable(f"No board is drawn. {error}"))
-    if diagram:
+    if diagram and diagram.layout != "pegs":  # cells of text have no room for links
         console.print(_Drawing(diagram.seen_by(viewer), console).text())
     elif picture := plain_picture(state).rstrip():
         console.print("\n".join(printable(line.expandtabs()) for line in picture.split("\n")))
@@ -66,9 +66,7 @@ def piece(console: Console, diagram: Diagram, player: int) -> Text:
 
 def _latest_diagram(start: Any, actions: Sequence[int], turns: list[int]) -> Diagram | None:
     """Draws no more than the latest player's turn, which is all that is marked."""
-    movers = [turn for turn in turns if turn != CHANCE]
-    others = [ply for ply, turn in enumerate(turns) if turn not in (CHANCE, *movers[-1:])]
-    skipped = others[-1] + 1 if others else 0
+    skipped = start_of_turn(turns)
     state = after(start, *actions[:skipped])
     return deque(view_of(state).diagrams(state, actions[skipped:]), 1)[0]
 

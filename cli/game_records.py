@@ -22,6 +22,11 @@ _TAG = "Plywise"
 _JSON = re.compile(r'\s*\{\s*"')
 
 
+def formats_for(game: str) -> list[str]:
+    """Those that can hold the game."""
+    return [name for name, (kind, _) in FORMATS.items() if isinstance(trusted_dialect(game), kind)]
+
+
 def write(content: dict[str, Any], suffix: str) -> str | None:
     """The record of a saved game's fields, or None if `suffix` asks for none."""
     if (name := suffix.lstrip(".")) not in FORMATS:

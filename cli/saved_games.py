@@ -16,7 +16,7 @@ FORMAT_VERSION = 2  # has `position`. A game without one is still written as for
 class SavedGame(BaseModel):
     game: str
     position: str | None = None
-    agent: str
+    agent: str  # a spec, which holds the level
     seconds: float | None
     rollouts: int | None
     seed: int
@@ -41,16 +41,21 @@ def load(path: Path, defaults: dict[str, Any]) -> SavedGame:
         raise PlywiseError(f"{path}: {fault['loc'][0]}: {fault['msg']}.") from None
 
 
-def save(game: SavedGame, name: str) -> Path:
-    """Write to the file `name`, or to a new one. Only a game that `save` wrote is ever replaced."""
+def as_text(game: SavedGame, suffix: str) -> str:
+    """What a file with that suffix holds."""
     from . import game_records
 
-    unused = (path for n in itertools.count(1) if not (path := Path(f"game-{n}.json")).exists())
-    path = Path(name).expanduser() if name else next(unused)
     plain = game.position is None
     content = game.model_dump(exclude={"position"} if plain else None)
     content = {"format_version": 1 if plain else FORMAT_VERSION, **content}
-    text = game_records.write(content, path.suffix.lower()) or json.dumps(content) + "\n"
+    return game_records.write(content, suffix.lower()) or json.dumps(content) + "\n"
+
+
+def save(game: SavedGame, name: str) -> Path:
+    """Write to the file `name`, or to a new one. Only a game that `save` wrote is ever replaced."""
+    unused = (path for n in itertools.count(1) if not (path := Path(f"game-{n}.json")).exists())
+    path = Path(name).expanduser() if name else next(unused)
+    text = as_text(game, path.suffix)
     if path.exists():
         try:
             load(path, {})  # without defaults, another program's record fails

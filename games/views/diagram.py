@@ -1,13 +1,28 @@
-"""A position as rows of cells. The terminal and the report both draw from this."""
+"""A position as rows of cells. The terminal and the browser both draw from this."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Place = tuple[int, int]  # row and column, from the top left
 Shape = Literal["empty", "stone", "text", "wall", "dot", "across", "down", "box", "pit"]
-Layout = Literal["squares", "chequered", "felt", "lines", "holes", "hexagons", "bare"]
+Layout = Literal[
+    "squares",
+    "chequered",
+    "felt",
+    "lines",  # stones lie on the crossings
+    "holes",
+    "hexagons",
+    "pegs",  # with `links` between them
+    "pits",
+    "points",  # the triangles of backgammon
+    "grooves",  # every other row and column is narrow, and holds walls
+    "dots",  # the same, where the narrow ones come first and hold lines
+    "graph",  # the cells `across` and `down` are lines that join the others
+    "bare",
+]
 LETTERS = "xo"
 
 
@@ -18,6 +33,22 @@ class Cell(NamedTuple):
     glyph: str = ""  # stands for the text where there is colour; on a stone, it is written on it
 
 
+class Link(NamedTuple):
+    start: Place
+    end: Place
+    owner: int
+
+
+class Spot(NamedTuple):
+    """Somewhere to click. It may lie between cells, or just outside the board."""
+
+    row: float
+    column: float
+    reach: tuple[int, int] | None = None  # the first and last row, if more of the column will do
+    sign: str = ""  # what to write there, if the board does not say what the click means
+
+
+Clicks = Sequence[Spot]  # those that make one move, in order
 EMPTY = Cell(".", "empty")
 STONES = (Cell(LETTERS[0], "stone", 0), Cell(LETTERS[1], "stone", 1))
 Rows = Sequence[Sequence[Cell | None]]  # of one length, with None outside the board
@@ -37,7 +68,10 @@ class Diagram:
     facing: int | None = None  # the player at the bottom, if the other would turn the board
     last: frozenset[Place] | None = None  # the last move; None leaves it to `marking_changes`
     line: frozenset[Place] = frozenset()  # the cells that ended the game
-    caption: str = ""
+    caption: str = ""  # a lone x or o in it stands for that player
+    links: tuple[Link, ...] = ()
+    dice: tuple[int, ...] = ()  # they lie on a board of points
+    borne_off: tuple[int, ...] = ()  # each player's checkers in the tray of such a board
 
     def cells(self) -> Iterator[tuple[Place, Cell]]:
         for row, cells in enumerate(self.rows):
@@ -56,6 +90,15 @@ class Diagram:
 
     def name(self, place: Place) -> str:
         return (self.above or self.below)[place[1]] + self.beside[place[0]]
+
+    def places_in(self, text: str) -> list[Place]:
+        """The cells that `text` names, in order."""
+        columns = self.above or self.below
+        return [
+            (self.beside.index(row), columns.index(column))
+            for column, row in re.findall("([a-z]+)([0-9]+)", text)
+            if column in columns and row in self.beside
+        ]
 
     def at(self, place: Place) -> Cell:
         return self.rows[place[0]][place[1]] or EMPTY

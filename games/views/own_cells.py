@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from plywise.core.errors import GameError, printable, quoted
 from plywise.core.users_code import describe
 from plywise.games.protocol import move_name
 
-from .diagram import EMPTY, LETTERS, STONES, Cell, Diagram, with_coordinates
+from .diagram import EMPTY, LETTERS, STONES, Cell, Clicks, Diagram, Place, Spot, with_coordinates
 from .pictures import Options, after
 
 MAX_SIDE = 100
@@ -32,18 +32,50 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     """The cells that a move leaves and fills. A name of its own, unless a number, comes first."""
     if (name := move_name(state, action)) != str(action):
         yield name
-    try:
-        before, now = draw(state, options), draw(after(state, action), options)
-    except GameError:
-        return
-    if before and now and (changes := now.changes(before)):
-        mover = state.current_player()
-        left = [p for p in changes if now.at(p) == EMPTY and before.at(p).owner == mover]
-        reached = [place for place in changes if now.at(place) != EMPTY]
-        filled = [place for place in reached if before.at(place) == EMPTY] or reached
+    if effect := _effect(state, action):
+        board, changes, left, filled = effect
         for places in (filled, filled[::-1]):
-            names = [now.name(place) for place in left + places or changes]
+            names = [board.name(place) for place in left + places or changes]
             yield from ("-".join(names), "x".join(names))
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """From and to, or both ends of a piece, or else any one of the cells that the move alters."""
+    if not (effect := _effect(state, action)):
+        return
+    board, changes, left, filled = effect
+    named = board.places_in(move_name(state, action))
+    if named and set(named) <= set(changes):
+        ways = [named]
+    elif len(left) == 1 and filled:
+        ways = [[*left, place] for place in filled]
+    elif not left and len(filled) == 2:
+        ways = [filled, filled[::-1]]
+    else:
+        ways = [[place] for place in left or filled or changes]
+    yield from ([Spot(*place) for place in way] for way in ways)
+
+
+class _Effect(NamedTuple):
+    board: Diagram
+    changes: list[Place]
+    left: list[Place]  # by the mover's pieces
+    filled: list[Place]
+
+
+def _effect(state: Any, action: int) -> _Effect | None:
+    """What a move does to the board, if that can be seen."""
+    try:
+        before, now = draw(state, {}), draw(after(state, action), {})
+    except Exception:  # the fault is reported if the move is played
+        return None
+    if not (before and now and (changes := now.changes(before))):
+        return None
+    mover = state.current_player()
+    left = [p for p in changes if now.at(p) == EMPTY and before.at(p).owner == mover]
+    reached = [place for place in changes if now.at(place) != EMPTY]
+    filled = [place for place in reached if before.at(place) == EMPTY] or reached
+    return _Effect(now, changes, left, filled)
 
 
 def _listed(items: Any) -> list[Any]:

@@ -5,11 +5,13 @@ parameters, and `misere` if a wrapper may have reversed its payoffs.
 
 - `draw(state, options)`: the Diagram, or None to keep the game's own drawing;
 - `spell(state, action, options)`: ways to write a player's action, first the one to show;
+- `spell_outcome(state, action, options)`: the same for an action of chance;
 - `whole_moves(state, options)`: ways to write moves that take several actions;
+- `clicks(state, action, options)`: ways to click it, unless on the cells that its spelling names;
 - `expand(state, text)`: a list of moves with its shorthand written out.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -21,7 +23,7 @@ from plywise.games.registry import name_in_library, part_of
 from plywise.games.spiel.parameters import with_defaults
 
 from . import own_cells
-from .diagram import Diagram
+from .diagram import Clicks, Diagram
 from .pictures import Options, WholeMove
 
 # These pass on the drawing and the actions of the game inside them.
@@ -38,8 +40,8 @@ class View:
         return draw(state, self.options) if draw else None
 
     def spellings(self, state: Any, action: int) -> Iterator[str]:
-        spell = getattr(self.module, "spell", None)
-        if spell and turn_of(state) != CHANCE:
+        spell = getattr(self.module, "spell_outcome" if turn_of(state) == CHANCE else "spell", None)
+        if spell:
             yield from spell(state, action, self.options)
         yield own_name(state, action)
 
@@ -50,6 +52,10 @@ class View:
     def whole_moves(self, state: Any) -> list[WholeMove]:
         whole_moves = getattr(self.module, "whole_moves", None)
         return list(whole_moves(state, self.options)) if whole_moves else []
+
+    def clicks(self, state: Any, action: int) -> list[Clicks] | None:
+        clicks = getattr(self.module, "clicks", None)
+        return list(clicks(state, action, self.options)) if clicks else None
 
     def expand(self, state: Any, text: str) -> str:
         expand = getattr(self.module, "expand", None)
@@ -66,6 +72,13 @@ class View:
             state.apply_action(action)
             now = self.draw(state)
             yield now.marking_changes(before) if now and before and mover is not None else now
+
+
+def start_of_turn(movers: Sequence[int]) -> int:
+    """The ply from which `diagrams` must draw to mark the last position, given who made each."""
+    latest = next((mover for mover in reversed(movers) if mover != CHANCE), CHANCE)
+    others = (ply for ply in range(len(movers), 0, -1) if movers[ply - 1] not in (CHANCE, latest))
+    return next(others, 0)
 
 
 def view_of(state: Any) -> View:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from plywise.core.files import write_text
+from plywise.games.views.browser.templates import template
 from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.records import GameRecord
 
@@ -73,13 +72,9 @@ def _without_formula(cell: Any) -> Any:
 
 
 def _page(summary: Summary, games: list[dict[str, Any]]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     units = {effort["agent"]: effort["unit"] for effort in summary["effort"]}
     standings, *tables = tables_of(summary)
-    return environment.get_template("report.html").render(
+    return template(Path(__file__).with_name("report.html")).render(
         title=heading(summary),
         summary=summary,
         standings=standings,

@@ -12,7 +12,7 @@ from plywise.core.specs import parse_spec
 from plywise.games.loading import load_game
 from plywise.games.positions import start_state
 from plywise.games.protocol import actions_of, with_seed
-from plywise.games.views.diagram import Cell, Diagram, Place
+from plywise.games.views.browser.frames import board_of
 from plywise.games.views.pictures import plain_picture
 from plywise.games.views.view import view_of
 from plywise.tournaments.records import GameRecord
@@ -80,34 +80,6 @@ def _drawn(start: Any, moves: list[int]) -> tuple[dict[str, Any], int]:
     if cells > _MAX_CELLS:
         return {"names": names}, cells
     if first:
-        board = _board(first, filter(None, view.diagrams(start, moves)))
+        board = board_of(first, filter(None, view.diagrams(start, moves)))
         return {"names": names, "board": board}, cells
     return {"names": names, "pictures": pictures if any(pictures) else None}, cells
-
-
-def _board(first: Diagram, diagrams: Iterable[Diagram]) -> dict[str, Any]:
-    """Each frame lists what has changed. Cells are numbered row by row, and refer to `kinds`."""
-    columns = len(first.rows[0])
-    kinds: dict[Cell, int] = {}
-
-    def numbered(places: Iterable[Place]) -> list[int]:
-        return sorted(row * columns + column for row, column in places)
-
-    frames: list[Any] = []
-    before = None
-    for now in diagrams:
-        changed = now.changes(before) if before else [place for place, _ in now.cells()]
-        cells = [kinds.setdefault(now.at(place), len(kinds)) for place in changed]
-        caption = None if before and before.caption == now.caption else now.caption
-        frames.append(
-            [numbered(changed), cells, numbered(now.last or ()), numbered(now.line), caption]
-        )
-        before = now
-    style = {key: getattr(first, key) for key in ("layout", "colours", "slant", "block", "shores")}
-    return style | {
-        "rows": len(first.rows),
-        "columns": columns,
-        "labels": [[*place, label, of_row] for place, label, of_row in first.labels() if label],
-        "kinds": [cell._asdict() for cell in kinds],
-        "frames": frames,
-    }

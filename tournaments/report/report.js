@@ -1,15 +1,8 @@
 // The replay: filters, the list of moves, the agents' values, and the keys.
-const element = (id) => document.getElementById(id);
 const games = JSON.parse(element("games").textContent);
 const chooser = element("game");
 const slider = element("ply");
 const current = () => games[chooser.value];
-
-function html(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 const ending = (game) => game.termination.replace("_", " ");
 
@@ -24,11 +17,8 @@ const result = (game) =>
 // The seats in the order of their first moves.
 const seats = (game) => (game.movers.find((mover) => mover >= 0) === 1 ? [1, 0] : [0, 1]);
 
-// A seat's colour on the board, where that shows on a white page.
-function ink(game, seat) {
-  const colour = game.board?.colours[seat] ?? ["red", "blue"][seat];
-  return colour === "white" ? "#b3a98f" : INKS[colour];
-}
+const pliesOf = (game) =>
+  game.names.map((name, index) => ({ name, mover: game.movers[index], value: game.values?.[index] ?? null }));
 
 function describe(game, ply) {
   const from = game.position ? ` from ${game.position}` : "";
@@ -44,39 +34,18 @@ function describe(game, ply) {
   return `Move ${ply} of ${game.moves.length}: ${who} plays ${game.names[index]} (${effort}).`;
 }
 
-function drawValues(game, ply) {
-  const values = game.values ?? [];
-  if (values.every((value) => value === null)) return [];
-  const [left, width, top, height] = [34, 258, 8, 96];
-  const x = (at) => left + (width * at) / game.moves.length;
-  const y = (value) => top + height * (1 - Math.max(0, Math.min(value, 1)));
-  const rules = Object.entries({ loss: 0, even: 0.5, win: 1 }).flatMap(([label, value]) => [
-    stroke(`M${left} ${y(value)}h${width}`, 1, "#e2e6ec"),
-    svg("text", { x: 0, y: y(value) + 4 }, label),
-  ]);
-  const curves = [0, 1].flatMap((seat) => {
-    const points = values.flatMap((value, index) =>
-      value !== null && game.movers[index] === seat ? [`${x(index + 1)} ${y(value)}`] : [],
-    );
-    const curve = stroke(`M${points[0]}L${points.join("L")}`, 2, ink(game, seat));
-    curve.classList.add("curve");
-    return points.length ? [curve] : [];
-  });
-  const cursor = stroke(`M${x(ply)} ${top}v${height}`, 1, "#18b663");
-  const chart = svg("svg", { viewBox: "0 0 300 112", role: "img", "aria-label": "Values" }, ...rules, cursor, ...curves);
-  chart.onclick = (event) => {
-    const box = chart.getBoundingClientRect();
-    show(Math.round((((300 * (event.clientX - box.left)) / box.width - left) / width) * game.moves.length));
-  };
-  return [chart, html("p", { className: "note" }, "Each agent's value of its own move.")];
+function valuesOf(game, ply) {
+  const plies = pliesOf(game);
+  if (plies.every(({ value }) => value === null)) return [];
+  return [drawValues(game.board, plies, ply, show), html("p", { className: "note" }, "Each agent's value of its own move.")];
 }
 
 function drawPosition(game, ply) {
   if (game.board) {
     const position = positionAt(game.board, ply);
-    return [drawBoard(game.board, position), position.caption];
+    return [drawBoard(game.board, position), ...drawCaption(game.board, position.caption)];
   }
-  if (game.pictures) return [html("pre", {}, game.pictures[ply]), ""];
+  if (game.pictures) return [html("pre", {}, game.pictures[ply])];
   return ["", "This game has no drawing here. A report never runs a user's code."];
 }
 
@@ -87,15 +56,11 @@ function show(wanted) {
   slider.value = ply;
   const end = ply === game.moves.length ? ` Result: ${result(game)}.` : "";
   element("status").textContent = describe(game, ply) + end;
-  const [board, caption] = drawPosition(game, ply);
+  const [board, ...caption] = drawPosition(game, ply);
   element("board").replaceChildren(board);
-  element("caption").textContent = caption;
-  element("values").replaceChildren(...drawValues(game, ply));
-  const list = element("moves");
-  const item = list.children[ply - 1];
-  list.querySelector(".current")?.classList.remove("current");
-  item?.classList.add("current");
-  list.scrollTop = item ? item.offsetTop - list.clientHeight / 2 : 0;
+  element("caption").replaceChildren(...caption);
+  element("values").replaceChildren(...valuesOf(game, ply));
+  markMove(element("moves"), ply);
 }
 
 function openGame() {
@@ -104,17 +69,10 @@ function openGame() {
   if (!game) return;
   const players = seats(game).map((seat) => {
     const colour = game.board?.colours[seat];
-    const swatch = html("span", { className: "swatch", style: `background: ${ink(game, seat)}` });
-    return html("p", {}, swatch, game.players[seat], colour ? ` (${colour})` : "");
+    return html("p", {}, swatch(game.board, seat), ` ${game.players[seat]}`, colour ? ` (${colour})` : "");
   });
   element("players").replaceChildren(...players);
-  element("moves").replaceChildren();
-  game.names.forEach((name, index) => {
-    const parts = [`${index + 1}.`, name, game.values?.[index]?.toFixed(2) ?? ""];
-    const item = html("li", { onclick: () => show(index + 1) }, ...parts.map((part) => html("span", {}, part)));
-    if (game.movers[index] >= 0) item.style.setProperty("--ink", ink(game, game.movers[index]));
-    element("moves").append(item);
-  });
+  listMoves(element("moves"), game.board, pliesOf(game), show);
   show(0);
 }
 
@@ -150,8 +108,8 @@ function changeGame(by) {
 }
 
 function replayInView() {
-  const box = element("replay").getBoundingClientRect();
-  return box.bottom > 0 && box.top < window.innerHeight;
+  const frame = element("replay").getBoundingClientRect();
+  return frame.bottom > 0 && frame.top < window.innerHeight;
 }
 
 const step = (plies) => show(Number(slider.value) + plies);

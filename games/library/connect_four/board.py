@@ -1,10 +1,11 @@
 """Connect Four, bundled or OpenSpiel's."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pyspiel
 
-from plywise.games.views.diagram import EMPTY, Diagram, lines_in
+from plywise.games.views.diagram import EMPTY, Clicks, Diagram, Spot, lines_in
 from plywise.games.views.pictures import Options, last_action, picture_lines, read_rows, stones
 
 
@@ -27,3 +28,9 @@ def expand(state: Any, text: str) -> str:
     """The customary 4453."""
     short = not isinstance(state, pyspiel.State) and state.game.columns < 10
     return ",".join(text) if short and text.isdigit() else text
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """Anywhere in the column. The mark is where the disc will land."""
+    rows = draw(state, options).rows
+    yield [Spot(sum(row[action] == EMPTY for row in rows) - 1, action, (0, len(rows) - 1))]

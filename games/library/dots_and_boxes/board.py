@@ -3,7 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
-from plywise.games.views.diagram import Cell, Diagram, letters, numbers, spaced, square_name
+from plywise.games.views.diagram import (
+    Cell,
+    Clicks,
+    Diagram,
+    Place,
+    Spot,
+    letters,
+    numbers,
+    spaced,
+    square_name,
+)
 from plywise.games.views.pictures import Options, picture_lines
 
 _DOT, _GAP = Cell("+", "dot", glyph="•"), Cell(" ", "empty")
@@ -19,16 +29,24 @@ def draw(state: Any, options: Options) -> Diagram:
         for row, line in enumerate(lines)
     ]
     below, beside = spaced(letters(width + 1)), spaced(numbers(height + 1)[::-1])
-    return Diagram(rows, below=below, beside=beside, layout="bare")
+    return Diagram(rows, below=below, beside=beside, layout="dots")
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
+    names = sorted(square_name(end, options["num_rows"] + 1) for end in _ends(action, options))
+    yield from ("-".join(names), "-".join(names[::-1]))
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    (top, left), (bottom, right) = _ends(action, options)
+    yield [Spot(top + bottom, left + right)]
+
+
+def _ends(action: int, options: Options) -> list[Place]:
     height, width = options["num_rows"], options["num_cols"]
     across = (height + 1) * width  # these lines are numbered first
     row, column = divmod(action, width) if action < across else divmod(action - across, width + 1)
-    ends = [(row, column), (row, column + 1) if action < across else (row + 1, column)]
-    names = sorted(square_name(end, height + 1) for end in ends)
-    yield from ("-".join(names), "-".join(names[::-1]))
+    return [(row, column), (row, column + 1) if action < across else (row + 1, column)]
 
 
 def _cell(character: str, row: int, column: int) -> Cell:

@@ -6,7 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from plywise.games.protocol import move_name
-from plywise.games.views.diagram import EMPTY, Cell, Diagram, column_name, letters, numbers
+from plywise.games.views.diagram import (
+    EMPTY,
+    Cell,
+    Clicks,
+    Diagram,
+    Spot,
+    column_name,
+    letters,
+    numbers,
+)
 from plywise.games.views.pictures import Options, plain_picture
 
 _MOST_DRAWN = 25
@@ -31,5 +40,16 @@ def draw(state: Any, options: Options) -> Diagram:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    pile, take = re.findall("[0-9]+", move_name(state, action))
-    yield from (f"{column_name(int(pile) - 1)}{take}", f"{pile}:{take}")
+    pile, take = _pile_and_take(state, action)
+    yield from (f"{column_name(pile - 1)}{take}", f"{pile}:{take}")
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """On the leftmost match that goes."""
+    pile, take = _pile_and_take(state, action)
+    if left := draw(state, options).rows[pile - 1].count(_MATCH):
+        yield [Spot(pile - 1, left - take)]
+
+
+def _pile_and_take(state: Any, action: int) -> list[int]:
+    return [int(number) for number in re.findall("[0-9]+", move_name(state, action))]

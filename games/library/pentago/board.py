@@ -1,12 +1,13 @@
 """Pentago. A move is a cell, and a letter from s to z for the quarter that turns."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from plywise.games.views.diagram import Diagram, Place, letters, lines_in, numbers
+from plywise.games.views.diagram import Clicks, Diagram, Place, Spot, letters, lines_in, numbers
 from plywise.games.views.pictures import Options, last_action, picture_lines, read_rows, stones
 
 _TURNS = """Add a letter to turn a quarter anticlockwise or clockwise:
-s t top left, u v top right, w x bottom right, y z bottom left."""
+s/t top left, u/v top right, w/x bottom right, y/z bottom left."""
 _QUARTERS = ((0, 0), (0, 3), (3, 3), (3, 0))
 
 
@@ -22,6 +23,13 @@ def draw(state: Any, options: Options) -> Diagram:
         line=lines_in(rows, 5) if state.is_terminal() else frozenset(),
         caption=_TURNS,
     )
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """The cell, and then an arrow on the quarter that is to turn."""
+    (top, left), clockwise = _QUARTERS[action % 8 // 2], action % 2
+    arrow = Spot(top + 0.5, left + 0.5 + clockwise, sign="↺↻"[clockwise])
+    yield [Spot(*divmod(action // 8, 6)), arrow]
 
 
 def _turned(action: int) -> Place:

@@ -1,8 +1,20 @@
 """Quoridor for two, with a row and a column for each groove between the cells."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
-from plywise.games.views.diagram import STONES, Cell, Diagram, letters, numbers, spaced
+from plywise.games.protocol import move_name
+from plywise.games.views.diagram import (
+    STONES,
+    Cell,
+    Clicks,
+    Diagram,
+    Spot,
+    letters,
+    numbers,
+    spaced,
+)
 from plywise.games.views.pictures import Options, picture_lines
 
 _ACROSS, _DOWN = Cell("-", "across", glyph="━"), Cell("|", "down", glyph="┃")
@@ -22,4 +34,11 @@ def draw(state: Any, options: Options) -> Diagram:
     first, second = title.rpartition(": ")[2].split(", ")
     caption = f"x goes up and o goes down. Walls in hand: x {first}, o {second}"
     above, beside = spaced(letters(size)), spaced(numbers(size))
-    return Diagram(rows, above=above, beside=beside, layout="bare", caption=caption)
+    return Diagram(rows, above=above, beside=beside, layout="grooves", caption=caption)
+
+
+def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """A wall goes by the groove at its left or upper end."""
+    for letter, number, wall in re.findall("([a-z])([0-9]+)([hv]?)", move_name(state, action)):
+        row, column = int(number) - 1, ord(letter) - ord("a")
+        yield [Spot(2 * row + (wall == "h"), 2 * column + (wall == "v"))]

@@ -209,7 +209,7 @@ def test_crazyhouse_shows_promoted_pieces_and_those_in_hand():
     assert (diagram.at((0, 0)).text, diagram.caption) == ("N", "In hand: White N, Black q q")
 
 
-@pytest.mark.parametrize("spec", ["nine_mens_morris", "pearl"])
+@pytest.mark.parametrize("spec", ["hive", "pearl"])
 def test_other_games_keep_their_own_drawing(spec):
     assert after(spec) is None
 
