@@ -54,7 +54,9 @@ element("seat").onchange = () => page.game.canUndo || BUTTONS.new();
 element("typing").onsubmit = async (event) => {
   event.preventDefault();
   const text = element("typed").value;
-  if (text && canMove() && (await sendOnTurn({ do: "type", text }))) element("typed").value = "";
+  if (!text || !canMove()) return;
+  element("typed").value = "";
+  if (!(await sendOnTurn({ do: "type", text }))) element("typed").value ||= text;
 };
 element("show-values").checked = sessionStorage.getItem("values") === "true";
 element("show-values").onchange = () => {

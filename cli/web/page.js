@@ -167,6 +167,6 @@ function draw() {
 
 function focusOnMoves() {
   const { board } = page.game.picture;
-  const target = board && nearestTarget(board, centreOf(board, ...(page.cursor ?? [board.rows / 2, board.columns / 2 - 0.5])));
+  const target = board && nearestTarget(board, centreOf(board, ...(page.cursor ?? [(board.rows - 1) / 2, (board.columns - 1) / 2])));
   (target ?? element("choices").firstChild ?? element("board")).focus({ preventScroll: true });
 }

@@ -66,6 +66,9 @@ class _Handler(WSGIRequestHandler):
     def log(self, type: str, message: str, *args: Any) -> None:
         pass
 
+    def log_request(self, code: int | str = "-", size: int | str = "-") -> None:
+        pass
+
     def send_error(self, code: int, message: str | None = None, explain: str | None = None) -> None:
         super().send_error(code if code < 500 else 400)
 

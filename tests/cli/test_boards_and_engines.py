@@ -141,3 +141,33 @@ def test_solve_compares_with_the_bound_only_if_there_is_one():
     words = "--runs=2", "--epsilon=0.3", "--solver=lucb"
     assert "× bound" not in run("solve", "random(branching=2,depth=2)", *words).stdout
     assert "× bound" in run("solve", "benchmark", *words).stdout
+
+
+def test_a_level_is_saved_and_may_be_changed_on_loading(tmp_path):
+    def agent_after(*words):
+        run("play", *words, typed="save g.json")
+        return json.loads((tmp_path / "g.json").read_text())["agent"]
+
+    assert agent_after("--level=10") == agent_after() == "champion"
+    assert agent_after("--level=3") == agent_after("--load=g.json") == "champion(level=3)"
+    assert agent_after("--load=g.json", "--level=10") == "champion"
+    assert agent_after("--agent=Champion(c=1)", "--level=2") == "champion(c=1,level=2)"
+    assert agent_after("--agent=scripted") == "scripted"
+    assert agent_after("--load=g.json", "--level=1") == "champion(level=1)"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--level=0", "from 1 to 10, not 0"),
+        ("--level=11", "from 1 to 10, not 11"),
+        ("--level=3 --agent=uct", "Only champion has levels"),
+        ("--level=3 --agent=champion(level=4)", "contradicts"),
+        ("--port=8000", "go with --web"),
+        ("--no-open", "go with --web"),
+        ("--web --port=65536", "from 1 to 65535"),
+    ],
+)
+def test_flags_that_cannot_hold_are_refused(words, cause):
+    error = run("play", *words.split()).exception
+    assert isinstance(error, PlywiseError) and cause in str(error)

@@ -1,16 +1,13 @@
-"""TwixT. Only OpenSpiel's observation tells the links for certain."""
+"""TwixT. Links are worked out here, as OpenSpiel's observation fails once two sizes are loaded."""
 
 import re
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from plywise.games.views.diagram import Cell, Diagram, Link, column_name, letters, numbers
+from plywise.games.views.diagram import Cell, Diagram, Link, Place, column_name, letters, numbers
 from plywise.games.views.pictures import Options, picture_lines, read_rows, stones
 
-_STEPS = ((-2, 1), (-1, 2), (1, 2), (2, 1))  # of the links that leave a peg to the right
-_PLANES = 6  # for each player, of which the second to the fifth hold links
+from .rules import MARGIN, STEPS, crosses
 
 
 def draw(state: Any, options: Options) -> Diagram:
@@ -25,20 +22,41 @@ def draw(state: Any, options: Options) -> Diagram:
         beside=numbers(size),
         layout="pegs",
         shores=True,
-        links=tuple(_links(state, size)),
+        links=_links(Diagram(rows), [_place(action, size) for action in state.history()]),
         caption="Red (x) joins top and bottom, and blue (o) the sides.",
     )
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    column, height = divmod(action, options["board_size"])
-    yield f"{column_name(column)}{options['board_size'] - height}"
+    row, column = _place(action, options["board_size"])
+    yield f"{column_name(column)}{row + 1}"
 
 
-def _links(state: Any, size: int) -> Iterator[Link]:
-    """A player's planes lack the other's two sides, and those of player 1 are turned."""
-    planes = np.reshape(state.observation_tensor(0), (2, _PLANES, size, size - 2))
-    for player, way, along, across in np.argwhere(planes[:, 1:5]).tolist():
-        row, column = (across + 1, size - 1 - along) if player else (along, across + 1)
-        down, right = _STEPS[way]
-        yield Link((row, column), (row + down, column + right), player)
+def _place(action: int, size: int) -> Place:
+    column, height = divmod(action, size)
+    return size - 1 - height, column
+
+
+def _links(pegs: Diagram, played: list[Place]) -> tuple[Link, ...]:
+    """Of two links that would cross, the earlier stands. A swapped peg counts as the first."""
+    times = {place: time for time, place in enumerate(played)}
+    owners = {place: cell.owner for place, cell in pegs.cells() if cell.owner is not None}
+    placed: dict[Place, int] = {}
+    links: list[Link] = []
+    for row, column in sorted(owners, key=lambda place: times.get(place, -1)):
+        owner = placed[row, column] = owners[row, column]
+        for step in STEPS:
+            link = Link((row, column), (row + step[0], column + step[1]), owner)
+            if placed.get(link.end) == owner and not any(_cross(link, other) for other in links):
+                links.append(link)
+    return tuple(links)
+
+
+def _cross(one: Link, other: Link) -> bool:
+    start = _step(one.start, other.start)
+    near = abs(start[0]) <= MARGIN >= abs(start[1])
+    return near and crosses(_step(one.start, one.end), start, _step(other.start, other.end))
+
+
+def _step(start: Place, end: Place) -> Place:
+    return end[0] - start[0], end[1] - start[1]

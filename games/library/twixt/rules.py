@@ -32,7 +32,7 @@ WEIGHTS = np.array(
 )
 
 
-def _crosses(step: tuple[int, int], start: tuple[int, ...], other: tuple[int, int]) -> bool:
+def crosses(step: tuple[int, int], start: tuple[int, ...], other: tuple[int, int]) -> bool:
     """Whether a link from the origin crosses one from `start`."""
 
     def parts(way: Any, one: Any, two: Any) -> bool:
@@ -71,7 +71,7 @@ class Twixt(Fitted):
                 [
                     4 * (start[0] * height + start[1]) + other - way
                     for start, other in itertools.product(starts, range(4))
-                    if _crosses(STEPS[way], start, STEPS[other])
+                    if crosses(STEPS[way], start, STEPS[other])
                 ]
                 for way in range(4)
             ]

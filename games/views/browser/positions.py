@@ -40,7 +40,8 @@ class Pictures:
         pictures = self._pictures[: known + 1]
         if known < len(actions):
             ply = start_of_turn(movers[: known + 1])
-            _, *pictures[ply + 1 :] = _draw(after(self._start, *actions[:ply]), actions[ply:])
+            turn = _draw(after(self._start, *actions[:ply]), actions[ply:])
+            pictures += list(turn)[known - ply + 1 :]
         self._actions, self._pictures = list(actions), pictures
         return pictures
 

@@ -13,7 +13,8 @@ from running import PLYWISE
 
 
 class Server:
-    def __init__(self, address):
+    def __init__(self, address, pid):
+        self.pid = pid
         self.address, parts = address, urllib.parse.urlsplit(address)
         self.port, self.query = parts.port, parts.query
 
@@ -50,18 +51,19 @@ def serving(*words, **options):
     """Ends with Ctrl-C, which must be clean."""
     reading, writing = os.pipe()
     with tempfile.TemporaryFile("w+") as errors, os.fdopen(reading) as output:
-        command = ["python", PLYWISE, "play", "--web", "--no-open", "--seed=1", *words]
+        command = ["python", PLYWISE, "play", "--web", "--no-open", *words]
         process = Fork(command, stdout=writing, stderr=errors, **options)
         os.close(writing)
         try:
             if address := output.readline().strip():
-                yield Server(address)
+                yield Server(address, process.pid)
                 os.kill(process.pid, signal.SIGINT)
             status = process.wait(60)
         finally:
             process.kill()
         errors.seek(0)
-        assert status == 130 and "Traceback" not in (said := errors.read()), errors.read() or said
+        said = errors.read()
+        assert status == 130 and "Traceback" not in said, said
 
 
 SETTLED = "page.game && page.game.turn !== 'agent'"
@@ -80,15 +82,17 @@ def changing_position(browser):
     browser.wait_until(f"page.game.position > {position} && {SETTLED}")
 
 
+def click_spot(browser, row, column):
+    browser.click(f'.target[data-spot="{row},{column}"] .area')
+
+
 def click_a_move(browser, rng):
     """Any legal move, by clicks on what the page offers. Returns the move."""
     move = rng.choice(browser.evaluate("page.game.moves"))
     way = rng.choice(move["ways"] or [[]])
     with changing_position(browser):
         for row, column, *_ in way:
-            browser.click(f'.target[data-spot="{row},{column}"] .area')
-        if browser.evaluate("page.chosen.length") == len(way) and browser.texts("#choices button"):
-            names = browser.texts("#choices button")
-            if move["name"] in names:
-                browser.click("#choices button", names.index(move["name"]))
+            click_spot(browser, row, column)
+        if browser.evaluate("page.chosen.length") == len(way):  # the clicks were not enough
+            browser.click("#choices button", browser.texts("#choices button").index(move["name"]))
     return move

@@ -31,6 +31,7 @@ PLACING = [
     "othello",
     "pentago(ansi_color_output=true)",
     "tic_tac_toe",
+    "twixt(board_size=11)",
     "y(board_size=11)",
 ]
 MOVING = [
@@ -178,6 +179,38 @@ def test_quoridor_draws_a_move_where_its_name_says(spec):
             1 if shape == "stone" else 3
         )
         assert diagram.name((drawn[0][0] & -2, drawn[0][1] & -2)) == name.rstrip("hv")
+
+
+def test_twixts_links_join_the_sides_of_the_winner_alone():
+    winners = set()
+    for seed in range(12):
+        *_, (_, _, state) = players_moves("twixt(board_size=6)", seed)
+        diagram = marked(state)
+        for player in (0, 1):
+            links = [{*link[:2]} for link in diagram.links if link.owner == player]
+            assert all(diagram.at(end).owner == player for link in links for end in link)
+            reached = {end for link in links for end in link if end[player] == 0}
+            for _ in links:
+                reached = reached.union(*(link for link in links if link & reached))
+            assert any(end[player] == 5 for end in reached) == (state.returns()[player] > 0)
+            winners |= {player} if state.returns()[player] > 0 else set()
+    assert winners == {0, 1}
+
+
+def test_morris_men_slide_along_the_lines_that_are_drawn():
+    slides = 0
+    for state, action, _ in players_moves("nine_mens_morris"):
+        diagram, name = marked(state), view_of(state).name(state, action)
+        *source, target = diagram.places_in(name.removeprefix("x"))
+        taken = 1 - state.current_player() if name.startswith("x") else None
+        assert diagram.at(target).owner == taken
+        if source:
+            (top, bottom), (left, right) = map(sorted, zip(*source, target, strict=True))
+            way = [row[left : right + 1] for row in diagram.rows[top : bottom + 1]]
+            between = {cell.shape for cell in [cell for row in way for cell in row][1:-1]}
+            assert between == {"across" if top == bottom else "down"}
+            slides += 1
+    assert slides > 10
 
 
 def test_a_line_of_dots_and_boxes_lies_between_the_dots_that_name_it():
