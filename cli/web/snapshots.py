@@ -12,6 +12,8 @@ from plywise.games.views.browser.clicks import clickable_moves, clicks_by_action
 from plywise.games.views.browser.positions import Picture, Pictures
 from plywise.games.views.diagram import Diagram
 
+_FEW_ROLLOUTS = 10  # a mean of fewer says little, and is drawn faintly
+
 
 class Snapshot(NamedTuple):
     version: int
@@ -79,6 +81,7 @@ class Snapshots:
                 "ways": clicks.get(move.action, []),
                 "value": _finite(move.low if move.proved else move.value),
                 "proof": proof(move) if move.proved else None,
+                "rough": not move.proved and move.rollouts < _FEW_ROLLOUTS,
             }
             for move in advice.decision.moves
         ]
