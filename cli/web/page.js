@@ -146,7 +146,7 @@ function drawPanel() {
   element("status").textContent = statusText();
   element("advice").textContent = advising ? "Searching…" : page.hintShown && advice && !page.past ? advice.text : "";
   element("values").replaceChildren(drawValues(picture.board, plies, ply, lookAt));
-  element("remark").textContent = latest ? `It played ${latest.name}: ${latest.remark}.` : "The agent's value of its own moves.";
+  element("remark").textContent = latest ? `It played ${latest.name}: ${latest.remark}.` : "";
   element("typed").placeholder = moves.length ? `Or type a move, such as ${moves[(moves.length - 1) >> 1].name}` : "";
   element("retry").hidden = !failure;
   markMove(element("moves"), ply);

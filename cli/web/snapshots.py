@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from plywise.agents import Decision, MoveStats
 from plywise.cli.game_in_progress import Advice, GameInProgress, Ply
 from plywise.cli.opponents import level_of
 from plywise.cli.saved_games import SavedGame
@@ -12,7 +13,7 @@ from plywise.games.views.browser.clicks import clickable_moves, clicks_by_action
 from plywise.games.views.browser.positions import Picture, Pictures
 from plywise.games.views.diagram import Diagram
 
-_FEW_ROLLOUTS = 10  # a mean of fewer says little, and is drawn faintly
+_FEWEST_ROLLOUTS = 10  # a mean of fewer would mislead
 
 
 class Snapshot(NamedTuple):
@@ -79,9 +80,8 @@ class Snapshots:
             {
                 "action": move.action,
                 "ways": clicks.get(move.action, []),
-                "value": _finite(move.low if move.proved else move.value),
+                "value": _shown_value(move, advice.decision),
                 "proof": proof(move) if move.proved else None,
-                "rough": not move.proved and move.rollouts < _FEW_ROLLOUTS,
             }
             for move in advice.decision.moves
         ]
@@ -99,6 +99,13 @@ def _listed(ply: Ply) -> dict[str, Any]:
 def _seat(game: GameInProgress) -> str:
     first = next((ply.mover for ply in game.plies if ply.mover != CHANCE), game.turn)
     return "first" if game.record.player in (first, None) else "second"
+
+
+def _shown_value(move: MoveStats, decision: Decision) -> float | None:
+    if move.proved:
+        return move.low
+    searched = move.rollouts >= _FEWEST_ROLLOUTS or move.action == decision.action
+    return _finite(move.value) if searched else None
 
 
 def _finite(value: float | None) -> float | None:

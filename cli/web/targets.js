@@ -52,14 +52,14 @@ function legalMark(board, cell, [row, column, , sign], many) {
 }
 
 // A finding's value in percent, or what is proved.
-const verdict = ({ value, proof }) => proof?.match(/^(win|loss|draw)/)?.[0] ?? (value === null ? "" : `${Math.round(100 * value)}`);
+const verdict = ({ value, proof }) => proof?.match(/^(win|loss|draw)/)?.[0] ?? `${Math.round(100 * value)}`;
 
 function valueBadge(board, spot, finding) {
   const fill = `hsl(${125 * finding.value} 70% ${finding.proof ? 30 : 86}%)`;
   const text = verdict(finding);
   const scale = Math.min(...sizeOf(board, ...spot)) < 20 ? 0.75 : 1;
   const badge = box(8 + 7 * text.length, 16, { rx: 8, fill, stroke: "#0005", "stroke-width": 0.6 });
-  return svg("g", { class: "value", transform: `scale(${scale})`, opacity: finding.rough ? 0.45 : 1 }, badge, words(text, 11, { fill: finding.proof ? "white" : DARK }));
+  return svg("g", { class: "value", transform: `scale(${scale})` }, badge, words(text, 11, { fill: finding.proof ? "white" : DARK }));
 }
 
 // The spots of a move, with an arrow for each step of a piece. On `points` they are pairs of from and to.
@@ -99,7 +99,7 @@ function drawTargets(board, cells, { moves, chosen, findings, hinted }, choose) 
   const overlay = svg("g", { class: "overlay" }, ...drawWay(board, chosen, "chosen", "#2a6fd6"));
   overlay.append(...drawWay(board, (hinted && waysOn(hinted, chosen)[0]) ?? [], "hinted", "#f08c00"));
   for (const { spot, moves: leading } of nextSpots(findings, chosen).values()) {
-    const best = [...leading].reduce((one, other) => ((one.rough - other.rough || other.value - one.value) > 0 ? other : one));
+    const best = [...leading].reduce((one, other) => (other.value > one.value ? other : one));
     const [x, y] = centreOf(board, ...spot);
     const covered = spot[3] || (cells.get(spot[0] * board.columns + spot[1])?.owner ?? null) !== null;
     overlay.append(moved([x, y + (board.layout === "pits" ? -19 : covered ? 13 : 0)], valueBadge(board, spot, best)));
