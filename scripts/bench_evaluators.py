@@ -11,15 +11,7 @@ from plywise.games import load_game
 
 INFORMED = "evidence(evaluator=informed)"
 RIVALS = ["uct", "uct(evaluator=informed)"]
-GAMES = [
-    "connect_four",
-    "hex(board_size=7)",
-    "breakthrough(rows=6,columns=6)",
-    "gomoku(size=9)",
-    "clobber",
-    "dots_and_boxes(num_rows=3,num_cols=3)",
-    "ultimate_tic_tac_toe",
-]
+GAMES = ["connect_four", "hex(board_size=7)", "clobber"]
 
 
 def informed(arguments: Namespace) -> None:

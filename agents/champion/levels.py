@@ -29,8 +29,8 @@ TOP_LEVEL = 10
 Level = Annotated[int, Field(ge=1, le=TOP_LEVEL)]
 
 _CARELESSNESS = (0.95, 0.54, 0.34, 0.22, 0.145, 0.095, 0.06, 0.03, 0.0)  # from level 1 up
-_FIRST_ROLLOUTS, _MOST_ROLLOUTS = 10, 50_000
-# By what runs the game: the moves that level 9's roll-outs may list, and its fewest roll-outs.
+_FIRST_ROLLOUTS, _MOST_ROLLOUTS = 10, 2**14  # with more, small games leave level 10 no lead
+# By what runs the game: the legal moves that a search may list, and its fewest roll-outs.
 _COMPILED, _NATIVE, _PYTHON = (8e6, 1000), (3e6, 100), (3e5, 100)
 _GAMES, _PLIES = 4, 150
 
@@ -43,7 +43,9 @@ def rollouts_at(level: int, searchable: Searchable) -> int:
     uncompiled = _NATIVE if is_native(searchable.game) else _PYTHON
     work, least = _COMPILED if searchable.compiled else uncompiled
     last = min(max(work / _moves_listed(searchable.game), least), _MOST_ROLLOUTS)
-    return int(_FIRST_ROLLOUTS * (last / _FIRST_ROLLOUTS) ** ((level - 1) / (TOP_LEVEL - 2)) + 0.5)
+    rollouts = _FIRST_ROLLOUTS * (last / _FIRST_ROLLOUTS) ** ((level - 1) / (TOP_LEVEL - 2))
+    # The last step has little carelessness left to shed, so its search must gain more.
+    return int(rollouts + 0.5) * (2 if level == TOP_LEVEL - 1 else 1)
 
 
 @once_per_game
