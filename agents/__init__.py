@@ -33,6 +33,8 @@ from .solvers.published.scr import SCRAgent
 from .solvers.published.ugape import UGapEAgent
 from .solvers.solve import solve
 from .solvers.tree_solver import TreeSolver
+from .training.examples import self_play
+from .training.train import Training, train
 
 __all__ = [
     "Agent",
@@ -61,6 +63,7 @@ __all__ = [
     "SCRAgent",
     "Solution",
     "ThompsonAgent",
+    "Training",
     "TreeSearch",
     "TreeSolver",
     "UCB1TunedAgent",
@@ -70,5 +73,7 @@ __all__ = [
     "lower_bound",
     "make_agent",
     "proof_sets",
+    "self_play",
     "solve",
+    "train",
 ]

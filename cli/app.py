@@ -8,7 +8,7 @@ import typer
 
 import plywise
 
-from . import analyse, check, export, gtp, listing, play, report, solve, tournament, tune
+from . import analyse, check, export, gtp, listing, play, report, solve, tournament, train, tune
 from .output import note
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for command in (
     play.play,
     analyse.analyse,
     check.check,
+    train.train,
     solve.solve,
     tune.tune,
     gtp.gtp,

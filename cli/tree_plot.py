@@ -14,15 +14,14 @@ from plywise.games import OracleTree, PlywiseError
 from plywise.games.oracle.nodes import EXACT, MAX, MIN, SAMPLED
 from plywise.games.oracle.tree import true_values
 
+from .plots import check_plot_file, save_plot
+
 MAX_DRAWN_NODES = 20_000
 _MOST_LABELLED = 40
 
 
 def check_plot(tree: OracleTree, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise PlywiseError(f"The plot's name must end in .png, .svg or .pdf, unlike {path}.")
-    if not path.parent.is_dir():
-        raise PlywiseError(f"Cannot write {path}: there is no folder {path.parent}.")
+    check_plot_file(path)
     if len(tree.layout.nodes) > MAX_DRAWN_NODES:
         raise PlywiseError(
             f"A plot shows up to {MAX_DRAWN_NODES:,} nodes, not {len(tree.layout.nodes):,}."
@@ -56,10 +55,7 @@ def plot_samples(
     below.set(yscale="symlog", ylabel="samples", xticks=[], ylim=(0, None))
     below.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    try:
-        figure.savefig(path, dpi=120)
-    except OSError as error:
-        raise PlywiseError(f"Cannot write {path}: {error.strerror}.") from None
+    save_plot(figure, path)
 
 
 def _draw_tree(axes: Any, tree: OracleTree, across: Any) -> None:

@@ -16,6 +16,10 @@ MAX_FILE_BYTES = 64 * 2**20
 
 def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
     """A file's text, from UTF-8, -16 or -32 with any line ending, or else from Windows-1252."""
+    return decode(read_bytes(path, most), str(path))
+
+
+def read_bytes(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
@@ -23,7 +27,7 @@ def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
         raise PlywiseError(f"Cannot read {path}: {error.strerror}.") from None
     if len(data) > most:
         raise PlywiseError(f"{path} is larger than the limit of {most // 2**20} MB.")
-    return decode(data, str(path))
+    return data
 
 
 def decode(data: bytes, name: str) -> str:
@@ -66,11 +70,15 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    write_bytes(path, text.encode(encoding, errors="backslashreplace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Replace a file whole or not at all."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        with draft.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
-            file.write(text)
+        with draft.open("wb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

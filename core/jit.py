@@ -26,6 +26,7 @@ from .compiler.notices import compiling_for as compiling_for
 from .compiler.primitives import Compiled as Compiled
 from .compiler.primitives import SequenceView as SequenceView
 from .compiler.primitives import View as View
+from .compiler.primitives import add_in_any_order as add_in_any_order
 from .compiler.primitives import call_at as call_at
 from .compiler.primitives import clock as clock
 from .compiler.primitives import count_bits as count_bits

@@ -13,6 +13,7 @@ from .conformance import check_game
 from .library.connect_four.game import ConnectFour
 from .library.pearl import Pearl
 from .loading import load_game
+from .networks.encoder import Encoder
 from .oracle.tree import OracleTree
 from .protocol import CHANCE, OVER, Game, State
 from .rules.contract import Rules
@@ -21,6 +22,7 @@ __all__ = [
     "CHANCE",
     "OVER",
     "ConnectFour",
+    "Encoder",
     "Game",
     "GameError",
     "GameOverError",

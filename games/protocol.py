@@ -106,7 +106,11 @@ def random_action(state: Any, turn: int, rng: random.Random) -> int:
 
 def random_game(game: Game, rng: random.Random, max_moves: int) -> Iterator[State]:
     """The positions of a random game, as one state that changes between yields."""
-    state = game.new_initial_state()
+    return play_randomly(game.new_initial_state(), rng, max_moves)
+
+
+def play_randomly(state: State, rng: random.Random, max_moves: int) -> Iterator[State]:
+    """The same from `state`."""
     yield state
     for _ in range(max_moves):
         if (turn := turn_of(state)) == OVER:

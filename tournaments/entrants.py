@@ -16,6 +16,7 @@ from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
 from plywise.games.bundled import BUNDLED
 from plywise.games.loading import load_game
+from plywise.games.networks.file import names_network, path_of
 from plywise.games.pickling import dumps
 from plywise.games.spiel.catalogue import OwnRules, is_in_python
 from plywise.games.spiel.efg import efg_text, is_efg
@@ -36,6 +37,7 @@ class Entrant:
     budget: Budget | None = None
     threads: int = 1
     factory: bytes | None = None
+    network: Path | None = None  # the file that is its evaluator
 
 
 @dataclass(frozen=True)
@@ -98,9 +100,8 @@ def _from_spec(text: str) -> Entrant:
         budget = Budget(rollouts=1)  # a level ignores any budget, so no clock may forfeit it
     threads = options.get("threads")
     threads = threads if isinstance(threads, int) and threads > 0 else 1
-    return Entrant(
-        " ".join(text.split()), str(spec), str(Spec(spec.name, options)), budget, threads
-    )
+    names = " ".join(text.split()), str(spec), str(Spec(spec.name, options))
+    return Entrant(*names, budget, threads, network=_network_in(options))
 
 
 def _from_factory(factory: Any) -> Entrant:
@@ -113,9 +114,13 @@ def _from_factory(factory: Any) -> Entrant:
     name = getattr(function, "__name__", type(function).__name__)
     options = getattr(factory, "keywords", {})
     written = str(Spec(name, _plain(options)))
-    return Entrant(
-        written, f"<{written}>", threads=options.get("threads", 1), factory=_pickled(factory)
-    )
+    threads, network = options.get("threads", 1), _network_in(options)
+    return Entrant(written, f"<{written}>", "", None, threads, _pickled(factory), network)
+
+
+def _network_in(options: Mapping[str, Any]) -> Path | None:
+    evaluator = options.get("evaluator")
+    return path_of(evaluator) if names_network(evaluator) else None
 
 
 def game_entry_from(game: Any) -> GameEntry:
@@ -136,17 +141,20 @@ def game_entry_from(game: Any) -> GameEntry:
 
 def identity(spec: str) -> str:
     """What must stay the same of a stored spec: all but the folder of a user's file."""
-    path, colon, rest = spec.partition(".py:")
-    if not colon:
+    if names_network(spec):
+        return Path(spec).name
+    if ".py:" not in spec and ".npz" not in spec.lower():
         return spec
     try:
         outer = parse_spec(spec)
     except SpecError:
         outer = None
-    if outer is None or outer.names_users_code:
-        return Path(path).name + colon + rest
-    options = outer.options.items()  # the file is an option's, as an evaluator is
-    return str(Spec(outer.name, {k: identity(v) if isinstance(v, str) else v for k, v in options}))
+    if outer and (not outer.names_users_code or _network_in(outer.options)):
+        options = outer.options.items()  # the file is an option's, as an evaluator is
+        inner = {key: identity(it) if isinstance(it, str) else it for key, it in options}
+        return str(Spec(identity(outer.name), inner))
+    path, colon, rest = spec.partition(".py:")
+    return Path(path).name + colon + rest if colon else spec
 
 
 def _plain(options: Mapping[str, Any]) -> dict[str, Any]:

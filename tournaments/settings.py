@@ -49,6 +49,7 @@ class Settings(BaseModel):
     position: str | None = None  # where games start, unless their opening has its own
     opening_positions: list[str | None] = []  # one for each opening, or none at all
     book_goes_on: bool = False  # whether the openings are only the first of a longer file
+    networks: dict[str, str] = {}  # by label: the SHA-256 of the file that is an agent's evaluator
 
     @classmethod
     def of(cls, fields: Any) -> Self:
@@ -128,7 +129,7 @@ class Settings(BaseModel):
 
     def changes_from(self, stored: "Settings") -> list[str]:
         """How these differ from `stored`, other than by added entrants, games or rungs."""
-        apart = {"game", "agents", "budgets", "book_goes_on"}
+        apart = {"game", "agents", "budgets", "book_goes_on", "networks"}
         apart |= _BOOK if self._has_book_of(stored) else set()
         changes = [
             _change(name, before, now)
@@ -148,6 +149,8 @@ class Settings(BaseModel):
                 changes.append(f"the agent {label} is gone")
             elif identity(spec) != identity(self.agents[label]):
                 changes.append(f"the agent {label} was {spec} and is now {self.agents[label]}")
+            elif stored.networks.get(label) not in (None, self.networks.get(label)):
+                changes.append(f"the network of the agent {label} has changed, or is gone")
         if self.sprt and not changes and list(self.agents) != list(stored.agents):
             changes.append("the agents of the sprt have changed places")
         return changes

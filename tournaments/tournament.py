@@ -16,6 +16,7 @@ from plywise.core.cores import usable_cores
 from plywise.core.errors import quoted
 from plywise.core.options import validate
 from plywise.core.workers import can_start_workers
+from plywise.games.networks.file import hash_of_file
 from plywise.games.protocol import Game
 from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool
 from plywise.tournaments.running.progress import Progress
@@ -108,12 +109,17 @@ class Tournament:
             raise TournamentError("Tournaments do not run on Windows itself; run them under WSL.")
         scratch = None if self._out else tempfile.TemporaryDirectory(prefix="plywise-")
         store = Store(Path(scratch.name) if scratch else self._out or Path())
-        with store.writing(self._settings) as settings:
+        hashes = {label: hash_of_file(file) for label, file in self._networks().items()}
+        with store.writing(self._settings.model_copy(update={"networks": hashes})) as settings:
             self._settings = settings
             if self._retry_forfeits:
                 self._play_forfeits_again(store, progress)
             tally = self._play_missing(store, progress)
         return RunResults(store.folder, tally, scratch)
+
+    def _networks(self) -> dict[str, Path]:
+        """By label. An agent says what is wrong with a file that is missing."""
+        return {e.label: e.network for e in self._entrants if e.network and e.network.is_file()}
 
     def _play_forfeits_again(self, store: Store, shown: bool) -> None:
         forfeits = {record["id"] for record in store.records() if record["forfeit"] is not None}
@@ -174,7 +180,8 @@ class Tournament:
 
     def _pool(self) -> contextlib.AbstractContextManager[Pool]:
         specs = [*self._settings.game, *self._settings.agents.values()]
-        names = [name for spec in specs for name in names_in(spec)]
+        names: list[str | Path] = [name for spec in specs for name in names_in(spec)]
+        names += self._networks().values()
         if self._scheduler:
             return cluster_pool(self._scheduler, names)
         cores, threads = usable_cores(), max(entrant.threads for entrant in self._entrants)

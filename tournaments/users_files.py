@@ -1,4 +1,4 @@
-"""The users' code and the engines' commands that specs name, and where their paths start."""
+"""The users' code, networks and engines' commands that specs name, and where their paths start."""
 
 import contextlib
 import shlex
@@ -8,6 +8,7 @@ from typing import Any
 
 from plywise.core.errors import SpecError
 from plywise.core.specs import Spec, parse_spec
+from plywise.games.networks.file import names_network
 
 
 def anchored(text: str, folder: Path) -> str:
@@ -15,9 +16,10 @@ def anchored(text: str, folder: Path) -> str:
     if not (spec := _parsed(text)):
         return text
     if spec.names_users_code:
+        if names_network(network := spec.options.get("evaluator")):
+            text = str(Spec(spec.name, {**spec.options, "evaluator": _from(folder, str(network))}))
         file, colon, rest = text.strip().partition(".py:")
-        in_name = colon and colon in spec.name
-        return f"{folder / Path(file).expanduser()}{colon}{rest}" if in_name else text
+        return f"{_from(folder, file)}{colon}{rest}" if colon and colon in spec.name else text
     options = {key: _anchored_option(key, value, folder) for key, value in spec.options.items()}
     return text if options == spec.options else str(Spec(spec.name, options))
 
@@ -46,6 +48,10 @@ def names_in(text: str) -> Iterator[str]:
                 yield from names_in(value)
 
 
+def _from(folder: Path, file: str) -> str:
+    return str(folder / Path(file).expanduser())
+
+
 def _parsed(text: str) -> Spec | None:
     try:
         return parse_spec(text)
@@ -56,6 +62,8 @@ def _parsed(text: str) -> Spec | None:
 def _anchored_option(key: str, value: Any, folder: Path) -> Any:
     if not isinstance(value, str):
         return value
+    if key == "evaluator" and names_network(value):
+        return _from(folder, value)
     if key != "command":
         return anchored(value, folder)
     with contextlib.suppress(ValueError):  # the engine's agent says what is wrong with it

@@ -2,6 +2,7 @@
 
 import random
 from itertools import pairwise
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from plywise.games.pickling import once_per_game
@@ -16,6 +17,7 @@ class GameProfile(NamedTuple):
     replayed: float  # the share of early legal moves that the same player makes sooner or later
     lasting: float  # the share of legal moves that are still legal at the player's next turn
     length: float  # of a game, as far as it was followed
+    branching: float  # the mean number of a player's moves
     outcomes: int  # the most that chance had to choose from
 
     @property
@@ -53,6 +55,7 @@ def profile_of(game: Any) -> GameProfile:
         replayed=_share([found for steps in games for found in _replayed(steps)]),
         lasting=_share([found for steps in games for found in _lasting(steps)]),
         length=sum(map(len, games)) / _GAMES,
+        branching=fmean([len(s.actions) for steps in games for s in steps if s.turn >= 0] or [1]),
         outcomes=max(chances, default=0),
     )
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from plywise.games.boards.compiled import new_board
 from plywise.games.evaluators.leaves import ADVICE, Leaves
 from plywise.games.evaluators.policy import Policy, PolicyBoard, new_policy
+from plywise.games.networks.board import network_board
+from plywise.games.networks.file import Use
 from plywise.games.spiel.catalogue import is_native
 
 from .game_profile import GameProfile, profile_of
@@ -20,6 +22,10 @@ _ROLLOUTS = 0.4, SelectionWeights(first_guess=0.75)
 _AMAF_ROLLOUTS = 0.15, SelectionWeights(first_guess=0.5, amaf=500.0)
 _EVALUATIONS = 0.12, SelectionWeights(first_guess=0.6, minimax=0.6)
 _MOVE_VALUES = 0.17, SelectionWeights(first_guess=0.5, minimax=0.6, has_move_values=True)
+_NETWORK = 0.1, SelectionWeights(first_guess=0.5, minimax=0.7, has_move_values=True)
+# What changes when a network's values are backed up beside the results of roll-outs.
+_MIXED_C = 0.5
+_MIXED: dict[str, Any] = {"first_guess": 0.5, "minimax": 0.55, "patience": 0.4}
 
 
 class Parts(NamedTuple):
@@ -44,14 +50,24 @@ _Choice = tuple[
 
 
 def plan_for(leaves: Leaves, parts: Parts, buckets: int) -> Plan:
-    profile = profile_of(leaves.searchable.game)
+    profile, use = profile_of(leaves.searchable.game), _use_of_network(leaves, parts)
+    parts = parts._replace(chooses_evaluator=parts.chooses_evaluator or leaves.stored is not None)
     if not parts.chooses_evaluator:
         learns = leaves.learns
     else:
         learns = parts.learn and not (parts.hints and leaves.offers({"informed_move"}))
     policy = new_policy(_DRAWS if learns else 1, buckets)
-    choose = _compiled if leaves.searchable.compiled else _uncompiled
-    board, evaluator, (c, weights) = choose(leaves, parts, profile, policy)
+    if use == "alone":
+        network, hints = leaves.new_network(), parts.hints
+        board, (c, weights) = network_board(network, leaves.rollout_moves, True, hints), _NETWORK
+    elif use == "mixed":
+        board, _, (c, weights) = _compiled(leaves, parts, profile, policy, leaves.new_network())
+        if not weights.has_move_values:
+            c, weights = c * _MIXED_C, weights._replace(has_move_values=True, **_MIXED)
+    else:
+        choose = _compiled if leaves.searchable.compiled else _uncompiled
+        board, evaluator, (c, weights) = choose(leaves, parts, profile, policy)
+    evaluator = evaluator if use == "none" else leaves.name
     weights = weights._replace(
         rated=parts.hints and leaves.offers({"move_merit"}) and not weights.has_move_values,
         ordered=parts.hints and leaves.searchable.compiled and leaves.offers({"promising_moves"}),
@@ -59,10 +75,20 @@ def plan_for(leaves: Leaves, parts: Parts, buckets: int) -> Plan:
     return Plan(board, evaluator, policy, c, weights, profile.outcomes > 0)
 
 
-def _compiled(leaves: Leaves, parts: Parts, profile: GameProfile, policy: Policy) -> _Choice:
+def _use_of_network(leaves: Leaves, parts: Parts) -> Use:
+    if leaves.stored is None:
+        return "none"
+    use = leaves.stored.use_with_hints if parts.hints else leaves.stored.use_without_hints
+    return use if leaves.searchable.compiled or use != "mixed" else "none"
+
+
+def _compiled(
+    leaves: Leaves, parts: Parts, profile: GameProfile, policy: Policy, network: Any = None
+) -> _Choice:
     def board(rollout: str, has_move_values: bool = False) -> Any:
         game, moves = leaves.searchable.game, leaves.rollout_moves
-        return new_board(game, parts.hints, rollout, moves, policy, has_move_values)
+        has_move_values |= network is not None
+        return new_board(game, parts.hints, rollout, moves, policy, has_move_values, False, network)
 
     def hinted(*methods: str) -> bool:
         return parts.hints and leaves.offers(set(methods))
@@ -94,4 +120,4 @@ def _uncompiled(leaves: Leaves, parts: Parts, profile: GameProfile, policy: Poli
         return LearningBoard(game, practised=profile.has_wide_chance), "learned", _EVALUATIONS
     if shares:
         return RecordingBoard(game, policy), "random", _AMAF_ROLLOUTS
-    return leaves.new_board(), "random", _ROLLOUTS
+    return leaves.searchable.new_board(), "random", _ROLLOUTS

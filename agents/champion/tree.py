@@ -38,6 +38,7 @@ class SelectionWeights(NamedTuple):
     minimax: float = 0.0  # the share of a move's score that comes from best play among the guesses
     has_move_values: bool = False  # whether the board lists each move with a guess at its value
     rated: bool = False  # or with its merit
+    patience: float = 0.0  # with move values: visits for each sibling before a node is expanded
     ordered: bool = False  # whether it lists the best moves first
 
 
@@ -55,7 +56,8 @@ class ChampionTree(Bandit):
         if turn == CHANCE:
             return bool(node.visits > self._expected_outcomes() // _OUTCOMES_PER_VISIT)
         if self.weights.has_move_values:
-            return bool(depth == self.head[0].selected)
+            is_due = node.visits >= int(self.weights.patience * parent.count)
+            return bool(depth == self.head[0].selected and is_due)
         return bool(node.visits > parent.count // _CHILDREN_PER_VISIT)
 
     def _chance_quantile(self, node: Record) -> float:
@@ -153,7 +155,9 @@ class ChampionTree(Bandit):
         """Lanctot et al.'s implicit minimax, over the children that have a guess."""
         depth = self.head[0].depth
         leaf = self.nodes[self.path[depth]]
-        leaf.minimax += (value - leaf.minimax) / (1 if leaf.count else leaf.visits + 1)
+        is_move = depth > 0 and self.nodes[self.path[depth - 1]].turn != CHANCE
+        if not (self.weights.has_move_values and is_move):  # which came with its guess
+            leaf.minimax += (value - leaf.minimax) / (1 if leaf.count else leaf.visits + 1)
         for above in range(depth - 1, -1, -1):
             node, tried = self.nodes[self.path[above]], self.path[above + 1]
             best, total, weight = -1.0, 0.0, 1e-30

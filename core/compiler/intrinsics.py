@@ -25,6 +25,13 @@ def _on_a_word(instruction: Callable[[Any, Any], Any]) -> Any:
     return intrinsic(typed)
 
 
+def _add_in_any_order(typing: Any, total: Any, term: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fadd(*arguments, flags=("reassoc", "nsz"))
+
+    return types.float32(types.float32, types.float32), emit
+
+
 def _clock(typing: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Neither of these needs Python's lock.
@@ -92,6 +99,7 @@ INTRINSICS: dict[Callable[..., Any], Any] = {
     primitives.count_bits: _on_a_word(lambda build, word: build.ctpop(word)),
     primitives.trailing_zeros: _on_a_word(lambda build, word: build.cttz(word, cgutils.false_bit)),
     primitives.leading_zeros: _on_a_word(lambda build, word: build.ctlz(word, cgutils.false_bit)),
+    primitives.add_in_any_order: intrinsic(_add_in_any_order),
     primitives.clock: intrinsic(_clock),
     primitives.prefetch: intrinsic(_prefetch),
     primitives.record_at: intrinsic(_record_at),

@@ -99,6 +99,11 @@ def leading_zeros(word: int) -> int:
     return 64 - (int(word) & _WORD).bit_length()
 
 
+def add_in_any_order(total: Any, term: Any) -> Any:
+    """`total + term`, where the compiler may regroup a loop's sum, and so vectorise it."""
+    return total + term
+
+
 def clock() -> float:
     """The seconds of `time.perf_counter`."""
     return time.perf_counter()

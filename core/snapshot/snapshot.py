@@ -22,12 +22,17 @@ from .values import restore, values_of
 class Snapshot:
     """The users' modules as this process has them, and the code that `names` will import.
 
-    `names` are those of specs, such as `my_agent.py:Greedy`. Once it is installed in another
-    process, neither that one's own copies nor later edits of the files change what runs there.
+    `names` are those of specs, such as `my_agent.py:Greedy`, or the paths of files of data. Once
+    it is installed in another process, neither that one's own copies nor later edits of the files
+    change what runs there.
     """
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        named = NamedCode(names)
+    def __init__(self, names: Iterable[str | Path] = ()) -> None:
+        names = list(names)
+        named = NamedCode(name for name in names if isinstance(name, str))
+        self._data = {
+            str(path.resolve()): path.read_bytes() for path in names if isinstance(path, Path)
+        }
         self._folder, self._prefix = str(Path.cwd()), sys.prefix
         self._search_path = [str(entry) for entry in sys.path]
         self._files, self._sources = named.files, named.sources
@@ -52,7 +57,7 @@ class Snapshot:
         for name, file in self._files.items():
             if getattr(sys.modules.get(name), "__file__", file) != file:
                 del sys.modules[name]
-        pinned_sources.update(self._sources)
+        pinned_sources.update(self._sources | self._data)
         linecache.cache.update(self._cells)
         for file, source in self._sources.items():  # for tracebacks and the compiler
             with contextlib.suppress(SyntaxError, ValueError):

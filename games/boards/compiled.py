@@ -12,6 +12,7 @@ from plywise.games.rules.loading import runner_of
 from plywise.games.rules.methods import rollout_routine
 from plywise.games.rules.steps import CLOCK_INTERVAL, UNKNOWN_LENGTH
 
+_NO_NETWORK = np.zeros(1, [("value", "f8")])
 SLOTS = 64  # positions that a board can keep; slot 0 holds the root
 
 
@@ -27,6 +28,7 @@ class Routines(NamedTuple):
     bound: int
     hash_position: int
     evaluate_child: int
+    network: int  # see `networks.network`
 
 
 class NoPolicy(Compiled):
@@ -42,7 +44,7 @@ class CompiledBoard(Compiled):
     """With hints, `legal` lists only the moves worth trying, best first, and `play` ends a game
     whose result is already certain. Neither changes a position's value. If the game rates its
     moves, their merits are then in `priors`. A board with move values puts there instead what the
-    game's `evaluate` makes of each move, for player 0.
+    network, or else the game's `evaluate`, makes of each move, for player 0.
     """
 
     now: Ints  # [words] the position
@@ -56,13 +58,16 @@ class CompiledBoard(Compiled):
     can_be_stuck: bool  # if not, moves are listed only when they are needed
     rollout_moves: int
     policy: Any  # has `play_out(board)`
+    network: Records
+    has_move_values: bool
+    estimates_leaves: bool  # by the network
 
     def load(self, state: Any, seed: int, deadline: float) -> None:
         if len(getattr(state, "words", ())) != len(self.now):
             raise GameError("This state is not of the agent's game.")
         self.stack[0] = state.words
         self.scratch["rng"], self.scratch["deadline"] = new_rng(seed), deadline
-        if self.routines.evaluate_child:
+        if self.has_move_values:
             self.spare_scratch["rng"], self.spare_scratch["deadline"] = new_rng(seed + 2), deadline
 
     def save(self, slot: int) -> None:
@@ -107,14 +112,28 @@ class CompiledBoard(Compiled):
         if self.routines.rate_moves and self.now[0] != CHANCE:
             call_at(self.routines.rate_moves, self.now, self.scratch, 0)
         after = self.stack[1]
-        for index in range(
-            self.scratch[0].count * (self.routines.evaluate_child != 0) * (self.now[0] >= 0)
-        ):
+        for index in range(self.scratch[0].count * self.has_move_values * (self.now[0] >= 0)):
             copy_words(self.now, after)
             call_at(self.routines.advance, after, self.spare_scratch, self.moves[index])
-            call_at(self.routines.evaluate_child, after, self.spare_scratch, 0)
-            self.priors[index] = self.spare_scratch[0].value
+            if self.routines.network:
+                self.priors[index] = self._ask_network(after, self.spare_scratch)
+            else:
+                call_at(self.routines.evaluate_child, after, self.spare_scratch, 0)
+                self.priors[index] = self.spare_scratch[0].value
         return int(self.scratch[0].count)
+
+    def estimate(self) -> float:
+        """What the network makes of the position, or the result if the game is over."""
+        return self._ask_network(self.now, self.scratch)
+
+    def _ask_network(self, position: Ints, scratch: Records) -> float:
+        turn, moves = int(position[0]), 0
+        if turn == OVER or (turn != CHANCE and self.can_be_stuck):
+            turn, moves = call_at(self.routines.list_moves, position, scratch, 0), scratch[0].count
+            if turn == OVER:
+                return float(scratch[0].value)
+        call_at(self.routines.network, position, self.network, 4 * moves + turn + 1)
+        return float(self.network[0].value)
 
     def list_promising(self) -> int:
         """After `advance`: list the moves as `legal` would, and return the turn."""
@@ -140,10 +159,11 @@ class CompiledBoard(Compiled):
         return int(self.scratch[0].left)
 
     def rollout(self) -> float:
-        if not self.routines.rollout:
+        if self.routines.rollout:
+            call_at(self.routines.rollout, self.now, self.scratch, self.rollout_moves)
+        elif not self.estimates_leaves:
             return float(self.policy.play_out(self))
-        call_at(self.routines.rollout, self.now, self.scratch, self.rollout_moves)
-        return self.value()
+        return self.estimate() if self.estimates_leaves else self.value()
 
     def propose(self, draws: int, ply: int) -> int:
         """For a policy: put moves to choose among in `candidates`, or return 0 at the end."""
@@ -184,10 +204,19 @@ def new_board(
     policy: Any = None,
     has_move_values: bool = False,
     informed_draws: bool = False,
+    network: Any = None,
 ) -> CompiledBoard:
-    """`rollout` is random, informed, the name of a routine, or empty to leave it to a `policy`."""
+    """`rollout` is random, informed, network, a routine's name, or empty to leave it to a `policy`.
+
+    The board works in the memory of its `network`, so no other thread may use that.
+    """
+    recipe = tuple(locals().values())
+    if estimates_leaves := rollout == "network":
+        rollout = "play_randomly" if rollout_moves else ""
     runner: Any = runner_of(rules)
     scratch, offers = runner.new_scratch(), runner.offers.keys()
+
+    has_policy = not (rollout or estimates_leaves)
 
     def address(routine: str, wanted: object = True) -> int:
         return runner.address(routine) if wanted else 0
@@ -196,12 +225,13 @@ def new_board(
         address("advance"),
         address("list_moves"),
         address(rollout_routine(rollout, runner.offers), rollout),
-        address("propose_informed" if hints or informed_draws else "propose", not rollout),
+        address("propose_informed" if hints or informed_draws else "propose", has_policy),
         address("rate_moves", hints and "move_merit" in offers and not has_move_values),
         address("list_promising", hints and "promising_moves" in offers),
         address("bound", hints and offers & {"value_bounds", "moves_left"}),
         address("hash_position", "position_hash" in offers),
-        address("evaluate", has_move_values),
+        address("evaluate", has_move_values and not network),
+        network.address if network else 0,
     )
     now, stack = runner.start.copy(), np.zeros((SLOTS, len(runner.start)), np.int64)
     board = CompiledBoard(
@@ -216,16 +246,11 @@ def new_board(
         not getattr(rules, "always_has_a_move", False),
         rollout_moves,
         policy or NoPolicy(0),
-    )
-    vars(board)["recipe"] = (
-        rules,
-        hints,
-        rollout,
-        rollout_moves,
-        policy,
+        network.head if network else _NO_NETWORK,
         has_move_values,
-        informed_draws,
+        estimates_leaves,
     )
+    vars(board)["recipe"] = recipe
     return board
 
 

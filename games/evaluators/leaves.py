@@ -12,6 +12,9 @@ from plywise.core.specs import parse_spec
 from plywise.games.boards.board import Board
 from plywise.games.boards.compiled import new_board
 from plywise.games.boards.interpreted import InterpretedBoard
+from plywise.games.networks.board import network_board
+from plywise.games.networks.file import StoredNetwork, names_network, path_of, read_network
+from plywise.games.networks.network import Network
 from plywise.games.protocol import MAX_LINE, Game
 from plywise.games.searchable import Searchable
 
@@ -22,6 +25,7 @@ Batch = Annotated[int, Field(ge=1, le=65_536)]
 RolloutMoves = Annotated[int, Field(ge=0, le=MAX_LINE)]
 BUILT_IN = ("random", "informed", "game")
 ADVICE = {"informed_rollout", "informed_move", "promising_moves", "promising_actions"}
+HINTS = ADVICE | {"move_merit", "value_bounds", "moves_left", "evaluate"}
 
 
 class Leaves:
@@ -39,7 +43,11 @@ class Leaves:
     ) -> None:
         self.rollout_moves, self.batch = rollout_moves, batch
         self.users: UsersEvaluator | None = None
-        if isinstance(evaluator, str) and not parse_spec(evaluator).names_users_code:
+        self.stored: StoredNetwork | None = None
+        if isinstance(evaluator, StoredNetwork) or names_network(evaluator):
+            self.searchable = Searchable(game, compiled=compiled)
+            self._take_network(evaluator)
+        elif isinstance(evaluator, str) and not parse_spec(evaluator).names_users_code:
             self.name = str(parse_spec(evaluator))
             self.searchable = Searchable(game, compiled=compiled)
             self._check_built_in()
@@ -49,9 +57,22 @@ class Leaves:
             self.name = self.users.name
         self.learns = self.name == "informed" and not self.users and not self.offers(ADVICE)
 
+    def _take_network(self, source: Any) -> None:
+        if isinstance(source, StoredNetwork):
+            self.name, self.stored = "network", source
+        else:
+            self.name = str(source).strip()
+            self.stored = read_network(path_of(source), self.searchable)
+        if self.batch > 1:
+            raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
+
+    def new_network(self) -> Network:
+        assert self.stored
+        return self.stored.network_for(self.searchable)
+
     def _check_built_in(self) -> None:
         if self.name not in BUILT_IN:
-            advice = " Your own is named as my_file.py:MyClass."
+            advice = " Your own is named as my_file.py:MyClass, and a network as my_file.npz."
             raise SpecError(unknown("evaluator", self.name, BUILT_IN) + advice)
         if self.name == "game" and not self.offers({"evaluate"}):
             raise SpecError("evaluator=game needs Rules with a method evaluate(now).")
@@ -85,7 +106,7 @@ class Leaves:
 
     def without_twin(self) -> "Leaves":
         """The same by the game's own rules, for a position that its compiled ones do not cover."""
-        name = "informed" if self.name == "game" else self.name
+        name = "informed" if self.name == "game" or self.stored else self.name
         return Leaves(self.searchable.source, name, 0, compiled=False)
 
     def new_board(self, *, priors: bool = False) -> Board:
@@ -93,6 +114,9 @@ class Leaves:
         game = self.searchable.game
         if self.users:
             return EvaluatorBoard(game, self.users, self.rollout_moves, priors)
+        if self.stored:
+            board: Board = network_board(self.new_network(), self.rollout_moves)
+            return board
         if self.name == "random":
             return self.searchable.new_board()
         rollout = "evaluate" if self.name == "game" else "informed"
@@ -106,7 +130,7 @@ class Leaves:
 
     def new_recording_board(self) -> Board | None:
         """One whose `policy` keeps the moves of each roll-out, if the evaluator makes any."""
-        if self.users or self.name == "game":
+        if self.users or self.stored or self.name == "game":
             return None
         game, hints = self.searchable.game, self.name == "informed"
         policy = new_policy() if self.learns else new_policy(1)

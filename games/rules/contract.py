@@ -1,6 +1,6 @@
 """The contract of a game that is written as a position and its moves."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from plywise.core import rng as dice
@@ -33,6 +33,9 @@ class Rules:
 
     check_bounds: bool = True
     """Whether an index off an array is an error. Without the check, it corrupts memory."""
+
+    bookkeeping: Collection[str] = ()
+    """Fields that a trained network is not to see. It passes over hashes and logs by itself."""
 
     def start(self) -> Mapping[str, Any]:
         """The first position's fields. Numbers, and arrays or lists of a fixed shape, compile."""

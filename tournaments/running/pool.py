@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from plywise.core.snapshot.snapshot import Snapshot
@@ -79,13 +80,13 @@ class _ClusterPool(Pool):
             )
 
 
-def _new_run(workers: int, names: Iterable[str], release: str | None = None) -> Run:
+def _new_run(workers: int, names: Iterable[str | Path], release: str | None = None) -> Run:
     return Run(uuid.uuid4().hex, workers, pickle.dumps(Snapshot(names)), release)
 
 
 @contextlib.contextmanager
-def local_pool(workers: int, names: Iterable[str] = ()) -> Iterator[Pool]:
-    """`names` are those of the users' code in the jobs' specs."""
+def local_pool(workers: int, names: Iterable[str | Path] = ()) -> Iterator[Pool]:
+    """`names` are those of the users' code in the jobs' specs, and the paths of their networks."""
     run = _new_run(workers, names)
     threads = ThreadPoolExecutor(2 * workers)
     try:
@@ -96,7 +97,7 @@ def local_pool(workers: int, names: Iterable[str] = ()) -> Iterator[Pool]:
 
 
 @contextlib.contextmanager
-def cluster_pool(address: str, names: Iterable[str] = ()) -> Iterator[Pool]:
+def cluster_pool(address: str, names: Iterable[str | Path] = ()) -> Iterator[Pool]:
     """One game at a time on each thread of each Dask worker. Dask replays a lost worker's games."""
     try:
         from distributed import Client, KilledWorker

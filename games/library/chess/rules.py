@@ -11,6 +11,7 @@ from plywise.games.library.common.bits import nth_bit, signed, without_lowest
 from plywise.games.library.common.fitted import Fitted
 from plywise.games.library.common.placement import stone_keys
 from plywise.games.library.common.repetition import (
+    REPETITION_FIELDS,
     board_hash,
     forget,
     remember,
@@ -125,6 +126,7 @@ class Chess(Fitted):
 
     branching = 27 * MOST_PIECES
     weights = hints.WEIGHTS
+    bookkeeping = REPETITION_FIELDS
 
     def start(self) -> dict[str, Any]:
         return dict(_fields_of(START) or {})

@@ -42,6 +42,8 @@ class Connection(Placement):
     With `swap`, the second move may take over the first.
     """
 
+    bookkeeping = (*Placement.bookkeeping, "near", "group", "touches", "first_rows", "empty_rows")
+
     def __init__(self, on_board: Any, steps: Any, sides: Any, won: Any, swap: bool) -> None:
         super().__init__(on_board)
         self.swap, self.cell_count, self.won = swap, self.branching, np.array(won)

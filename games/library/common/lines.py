@@ -60,6 +60,8 @@ def _lines(shape: tuple[int, ...], step: tuple[int, ...], wrap: bool) -> Iterato
 class InARow(Placement):
     """Each player has a word for every line of the grid, with a bit for each of its cells."""
 
+    bookkeeping = (*Placement.bookkeeping, "lines")
+
     def __init__(self, shape: tuple[int, ...], length: int, wrap: bool = False) -> None:
         super().__init__(np.full(shape, True))
         steps = [s for s in itertools.product((-1, 0, 1), repeat=len(shape)) if s > (0,) * len(s)]

@@ -23,6 +23,7 @@ class Placement(Rules):
     """Actions are cells. Subclasses give `add_stone`, and a full board is a draw."""
 
     check_bounds = False
+    bookkeeping: tuple[str, ...] = ("last", "before_last", "empties", "slot")
     always_has_a_move = True
 
     def __init__(self, on_board: Any) -> None:

@@ -10,6 +10,8 @@ import numpy as np
 from plywise.core.jit import Record
 from plywise.core.rng import GOLDEN, mix
 
+REPETITION_FIELDS = ("boards", "bloom_filter", "digest", "hashes")
+
 
 def board_hash(one: int, other: int) -> Any:
     return np.int64(mix(mix(np.uint64(one) + np.uint64(GOLDEN)) ^ np.uint64(other)))

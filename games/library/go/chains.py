@@ -18,6 +18,10 @@ NO_POINT = 0
 class Chains(Rules):
     check_bounds = False
     always_has_a_move = True
+    bookkeeping = (
+        *("empties", "slot", "head", "next", "stones", "breath", "liberties"),
+        *("before_last", "earlier", "bloom_filter", "reached"),
+    )
 
     def __init__(self, size: int) -> None:
         width = size + 1

@@ -10,6 +10,7 @@ from plywise.games.library.common.bits import BYTES, nth_bit, signed, without_lo
 from plywise.games.library.common.eight_by_eight import neighbours
 from plywise.games.library.common.heuristics import best_of_three, guess
 from plywise.games.library.common.repetition import (
+    REPETITION_FIELDS,
     board_hash,
     forget,
     remember,
@@ -94,6 +95,7 @@ def strength(pieces: int) -> float:
 class LinesOfAction(Rules):
     branching = 96
     check_bounds = False
+    bookkeeping = REPETITION_FIELDS
 
     def __init__(self, length: int) -> None:
         self.length = length

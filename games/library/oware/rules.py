@@ -7,6 +7,7 @@ from plywise.core.jit import Ints, Record, count_bits
 from plywise.games.library.common.bits import list_bits, random_in_byte
 from plywise.games.library.common.heuristics import guess, result_of
 from plywise.games.library.common.repetition import (
+    REPETITION_FIELDS,
     board_hash,
     forget,
     remember,
@@ -31,6 +32,7 @@ FAILS_AFTER = 1000  # moves: OpenSpiel raises an error in a longer game
 
 class Oware(Rules):
     check_bounds = False
+    bookkeeping = REPETITION_FIELDS
 
     def __init__(self, houses: int, seeds: int) -> None:
         self.branching, self.half = houses, houses * seeds

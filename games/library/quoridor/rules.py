@@ -39,6 +39,7 @@ class Quoridor(Fitted):
     """A pawn always has a move, or else it would be walled in together with the other."""
 
     weights = WEIGHTS
+    bookkeeping = ("exits", "groups")
 
     def __init__(self, size: int, walls: int) -> None:
         self.size, self.walls = size, walls

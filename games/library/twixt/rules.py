@@ -47,6 +47,7 @@ class Twixt(Fitted):
     """If a player has no move, the game is drawn."""
 
     weights = WEIGHTS
+    bookkeeping = ("first", "empties", "slot", "near", "group", "touches", "paths")
 
     def __init__(self, size: int) -> None:
         self.size, self.area, self.branching = size, size * size, size * (size - 2)

@@ -1,0 +1,124 @@
+"""Self-play on several cores. Each learns from its own games, and their networks are averaged."""
+
+import dataclasses
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from plywise.core.errors import OutOfTimeError
+from plywise.core.jit import join
+from plywise.core.rng import derive_seed
+from plywise.games.networks.file import StoredNetwork
+from plywise.games.networks.network import Network
+from plywise.games.searchable import Searchable
+
+from .episodes import board_at_start, new_episode, practise
+from .ladder import Ladder
+from .learner import BATCH, Learner, new_learner
+
+_RATE = 0.0015  # at the start; it falls evenly to 0
+_ROUND = 8192  # examples that a worker learns from between averages
+_PASSES, _SLOW_PASSES = 3, 32  # times that it learns from each, where games are quick or slow
+_STRIDE = 1.8  # times the workers' mean step, which is less noisy than one's; 2 could diverge
+_POINTS = 20  # on the curve, in one run
+_MOST_PAIRS, _GAMES_PER_PAIR = 100, 50  # for a point; and the games of practice that pay for one
+
+
+class _Worker:
+    def __init__(self, network: Network, seed: int) -> None:
+        self.network, self.board = network, board_at_start(network)
+        self._learner = new_learner(network, derive_seed(seed, "batches"))
+        self._practise = join(practise, new_episode(seed), self._learner, self.board)
+        self._learn = join(Learner.learn, self._learner)
+        self._owed = 0.0  # batches
+
+    @property
+    def positions(self) -> int:
+        return int(self._learner.head["remembered"][0])
+
+    def train(self, weights: Any, games: int, passes: float, rate: float) -> float:
+        """Returns how many passes would take half as long as the games did."""
+        self.network.set_weights(weights)
+        before, started = self.positions, perf_counter()
+        self._practise(games)
+        played = perf_counter()
+        batches, self._owed = divmod(self._owed + passes * (self.positions - before) / BATCH, 1)
+        self._learn(int(batches), rate)
+        return 0.5 * passes * (played - started) / (perf_counter() - played)
+
+
+class Practice:
+    """Making one compiles all that it needs. `stored` is always whole, and may be saved."""
+
+    def __init__(self, searchable: Searchable, stored: StoredNetwork, workers: int, seed: int):
+        self.stored, self._earlier_games, self._searchable = stored, stored.games, searchable
+        self.score: float | None = None  # the latest, against an earlier self
+        self._workers = [
+            _Worker(stored.network_for(searchable), derive_seed(seed, number))
+            for number in range(workers)
+        ]
+        self._ladder = Ladder(searchable, stored, derive_seed(seed, "ladder"))
+
+    @property
+    def games(self) -> int:
+        return self.stored.games - self._earlier_games
+
+    @property
+    def positions(self) -> int:
+        return sum(worker.positions for worker in self._workers)
+
+    def rounds(self, seconds: float, games: float) -> Iterator[float]:
+        """Train until either limit is reached, and yield the share done after each round."""
+        started, done, points = perf_counter(), 0.0, 0
+        passes: float = _PASSES if self._searchable.compiled else _SLOW_PASSES
+        for board in (*(worker.board for worker in self._workers), *self._ladder.boards):
+            # Only a game that is slow beyond all measure comes up against this.
+            board.load(self._searchable.game.new_initial_state(), 0, started + 1.05 * seconds + 1)
+        with ThreadPoolExecutor(len(self._workers)) as pool:
+            while done < 1:
+                try:
+                    fitting = self._round(pool, games - self.games, passes, self._rate(done))
+                    done = min(max((perf_counter() - started) / seconds, self.games / games), 1.0)
+                    if int(done * _POINTS) > points:
+                        points = int(done * _POINTS)
+                        self._extend_curve()
+                except OutOfTimeError:
+                    return
+                if seconds < np.inf:  # without a clock, a run must repeat exactly
+                    passes += 0.1 * (min(max(fitting, _PASSES), _SLOW_PASSES) - passes)
+                yield done
+
+    def _rate(self, done: float) -> float:
+        """As if the earlier runs had been the first part of this one."""
+        planned = self.games / done if done else 1
+        return _RATE * (1 - done) * planned / (self._earlier_games + planned)
+
+    def _round(self, pool: ThreadPoolExecutor, most: float, passes: float, rate: float) -> float:
+        count = len(self._workers)
+        each = int(_ROUND / passes * self.games / max(self.positions, 1)) + 1
+        games = int(min(count * each, most))
+        shares = [games // count + (number < games % count) for number in range(count)]
+
+        def train(worker: _Worker, share: int) -> float:
+            return worker.train(self.stored.weights, share, passes, rate)
+
+        others = pool.map(train, self._workers[1:], shares[1:])
+        fitting = np.median([train(self._workers[0], shares[0]), *others])
+        weights = sum(worker.network.weights for worker in self._workers) / np.float32(count)
+        if count > 1:
+            weights += (_STRIDE - 1) * (weights - self.stored.weights)
+        self.stored = dataclasses.replace(
+            self.stored, weights=weights, games=self.stored.games + games
+        )
+        return float(fitting)
+
+    def _extend_curve(self) -> None:
+        stored = self.stored
+        pairs = int(min((stored.games - stored.curve[-1, 0]) // _GAMES_PER_PAIR, _MOST_PAIRS))
+        if pairs:
+            self.score, elo = self._ladder.rate(stored.weights, pairs)
+            curve = np.vstack([stored.curve, (stored.games, elo)])
+            self.stored = dataclasses.replace(stored, curve=curve)

@@ -1,0 +1,151 @@
+"""The matches that decide how the champion is to use a network, if at all."""
+
+import dataclasses
+import itertools
+import math
+import random
+import statistics
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import NamedTuple, get_args
+
+from plywise.agents.budget import Budget
+from plywise.agents.champion.agent import ChampionAgent
+from plywise.agents.champion.game_profile import profile_of
+from plywise.core.rng import derive_seed
+from plywise.games.evaluators.leaves import HINTS, Leaves
+from plywise.games.networks.file import StoredNetwork, Use
+from plywise.games.protocol import CHANCE, OVER, Game, random_action, turn_of
+
+from .episodes import MAX_MOVES
+
+_SHOWN, _PLAIN_TO_SEE = 1.645, 3.0  # standard errors; the first is passed by luck once in 20
+_SHORTEST, _LONGEST = 0.002, 0.01  # seconds for a move
+_WANTED_GAMES = 300  # for which the moves' time is chosen
+_ROLLOUTS, _SLOW_ROLLOUTS = 400, 40  # for a move, where there is no clock
+_FEWEST_PAIRS, _MOST_PAIRS = 2, 1000
+_GAMES_PER_PAIR = 100  # of self-play, for a pair in a match with no clock
+_OPENING = 2  # random moves, which a pair of games shares
+_MEMORY = 32.0  # megabytes for each player
+
+
+class Verdict(NamedTuple):
+    """Of a match in which the champion used the network in the way `tried`."""
+
+    tried: Use
+    pairs: list[float]  # its score in each pair of games
+
+    @property
+    def use(self) -> Use:
+        return self.tried if _lead(self.pairs) > _SHOWN else "none"
+
+
+Report = Callable[[Verdict], None]
+
+
+def _lead(pairs: list[float]) -> float:
+    """In standard errors between equal players, so that a few wins in a row show little."""
+    leads = [score - 0.5 for score in pairs]
+    return sum(leads) / (math.hypot(*leads) or 1)
+
+
+class Trial:
+    """Its matches take `seconds` in all. Making one compiles all that they need."""
+
+    def __init__(
+        self, game: Game, stored: StoredNetwork, workers: int, seed: int, seconds: float
+    ) -> None:
+        self._game, self._stored, self._workers, self._seed = game, stored, workers, seed
+        self._start, self._leaves = game.new_initial_state(), Leaves(game, "random", 0)
+        self._seconds_left, self._pairs = seconds, _MOST_PAIRS
+        profile = profile_of(self._leaves.searchable.game)
+        if seconds < math.inf:
+            share = seconds * workers / (_WANTED_GAMES * profile.length)
+            self.budget = Budget(round(min(max(share, _SHORTEST), _LONGEST), 3))
+            self._budget_with_network = self.budget
+        else:
+            rollouts = _ROLLOUTS if self._leaves.searchable.compiled else _SLOW_ROLLOUTS
+            # A step of its search rates every move, each at about the cost of two in a roll-out.
+            share = min(profile.length / (4 * profile.branching), 1)
+            self.budget = Budget(rollouts=rollouts)
+            self._budget_with_network = Budget(rollouts=math.ceil(rollouts * share))
+        for use, hints in itertools.product(get_args(Use), (True, False)):
+            self._player(use, hints, 0)
+
+    def verdicts(self, stored: StoredNetwork, report: Report) -> tuple[Verdict, Verdict]:
+        """With the game's hints, and without them. `report` gets the first as it stands."""
+        if self._seconds_left == math.inf:
+            earned = (stored.games - self._stored.games) // _GAMES_PER_PAIR
+            self._pairs = min(max(earned, 10), 100)
+        self._stored = stored
+        has_hints = self._leaves.offers(HINTS)
+        without = self._verdict(False, 0.4, None) if has_hints else None
+        verdict = self._verdict(True, 1.0, report)
+        return verdict, without or verdict
+
+    def _verdict(self, hints: bool, share: float, report: Report | None) -> Verdict:
+        use: Use = "alone"
+        if self._leaves.searchable.compiled:
+            choice = self._match("mixed", "alone", hints, 0.35 * share, None)
+            use = "mixed" if statistics.fmean(choice.pairs) > 0.5 else "alone"
+        return self._match(use, "none", hints, share, report)
+
+    def _match(
+        self, ours: Use, theirs: Use, hints: bool, share: float, report: Report | None
+    ) -> Verdict:
+        """One that is not reported ends as soon as its result is plain."""
+        seed, verdict = derive_seed(self._seed, ours, theirs, hints), Verdict(ours, [])
+        tables = [
+            [self._player(use, hints, derive_seed(seed, table, use)) for use in (ours, theirs)]
+            for table in range(self._workers)
+        ]
+        started, stopped = perf_counter(), False
+
+        def is_over(pair: int) -> bool:
+            is_plain = not report and abs(_lead(verdict.pairs)) > _PLAIN_TO_SEE
+            is_late = perf_counter() > started + share * self._seconds_left
+            is_done = is_plain or is_late or pair >= share * self._pairs
+            return stopped or (is_done and pair >= _FEWEST_PAIRS)
+
+        def play(table: int) -> None:
+            for pair in itertools.count(table, self._workers):
+                if is_over(pair):
+                    return
+                points = (
+                    self._play(tables[table], seat, derive_seed(seed, pair)) for seat in (0, 1)
+                )
+                verdict.pairs.append(sum(points) / 2)
+                if report:
+                    report(verdict)
+
+        with ThreadPoolExecutor(self._workers) as pool:
+            try:
+                others = pool.map(play, range(1, self._workers))
+                play(0)
+                list(others)
+            finally:
+                stopped = True
+        self._seconds_left -= perf_counter() - started
+        return verdict
+
+    def _player(self, use: Use, hints: bool, seed: int) -> tuple[ChampionAgent, Budget]:
+        stored = dataclasses.replace(self._stored, use_with_hints=use, use_without_hints=use)
+        agent = ChampionAgent(self._game, seed, hints=hints, memory=_MEMORY, evaluator=stored)
+        return agent, self.budget if use == "none" else self._budget_with_network
+
+    def _play(self, players: list[tuple[ChampionAgent, Budget]], seat: int, seed: int) -> float:
+        """The points of the first of the players, who has that seat."""
+        state, rng, moves = self._start.clone(), random.Random(seed), 0
+        while (turn := turn_of(state)) != OVER:
+            if moves == MAX_MOVES:
+                return 0.5
+            agent, budget = players[turn != seat]
+            is_random = turn == CHANCE or moves < _OPENING
+            action = (
+                random_action(state, turn, rng) if is_random else agent.choose(state, budget).action
+            )
+            state.apply_action(action)
+            moves += turn != CHANCE
+        lead = state.returns()[seat] - state.returns()[1 - seat]
+        return 0.5 if lead == 0 else float(lead > 0)

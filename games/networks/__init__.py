@@ -1,0 +1,1 @@
+"""Value networks: what they see of a position, how they judge it, and their files."""
