@@ -48,7 +48,8 @@ def train(
                 progress=True,
             )
     except KeyboardInterrupt:
-        note("Stopped. What was learned is stored, and the same command goes on from it.")
+        kept = " What was learned is stored, and the same command goes on from it."
+        note("Stopped." + kept * out.expanduser().exists())
         raise typer.Exit(130) from None
     if as_json:
         print_json(dataclasses.asdict(training) | {"budget": str(training.budget), "out": str(out)})

@@ -1,5 +1,6 @@
 """The champion: the strongest agent here that needs no training."""
 
+import logging
 from typing import Any
 
 from plywise.agents.baselines.puct import puct_search
@@ -9,6 +10,7 @@ from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
 from plywise.games.evaluators.leaves import Batch, RolloutMoves
+from plywise.games.networks.file import names_network
 from plywise.games.protocol import Game, State
 
 from .alpha_beta import new_prover
@@ -17,6 +19,7 @@ from .loop import simulate_and_prove
 from .plan import Parts, plan_for
 from .tree import new_tree
 
+_log = logging.getLogger("plywise")
 _SMALL_MEMORY = 16  # megabytes, under which the tables of moves shrink
 
 
@@ -73,6 +76,10 @@ class ChampionAgent(SearchAgent):
             return puct_search(self._leaves, megabytes, c, self._solve)
         plan = plan_for(self._leaves, self._parts, 2**14 if megabytes > _SMALL_MEMORY else 2**8)
         self._evaluator = plan.evaluator
+        if names_network(self._leaves.name) and plan.evaluator != self._leaves.name:
+            _log.info(
+                "No match has shown that %s helps, so champion plays without it.", self._leaves.name
+            )
         c = plan.c if self._c is None else self._c
         tree = new_tree(0.75 * megabytes, plan.weights, plan.policy, c, self._solve, self._rng)
         if self._leaves.batch > 1:

@@ -15,6 +15,7 @@ MAX_MOVES = 1000  # after which a game counts as drawn
 _LAMBDA = 0.7
 _EXPLORATION = 0.05  # the share of moves that are random
 _NOISE = 0.1  # in the others, each move's value gets up to this much added
+_MARGIN = 0.01  # of targets, from 0 and 1; weights would grow for ever to reach those
 _OPENING = 6  # the most random moves at the start
 # The values of the best move and of the one played, and the weight of what came of that one.
 _STEP = np.dtype([("place", "i8"), ("best", "f8"), ("played", "f8"), ("carried", "f8")])
@@ -62,7 +63,7 @@ class Episode(Compiled):
         for ply in range(self.head[0].length - 1, -1, -1):
             step = self.steps[ply]
             result = step.best + step.carried * (result - step.played)
-            targets[step.place] = min(max(result, 0.0), 1.0)
+            targets[step.place] = min(max(result, _MARGIN), 1 - _MARGIN)
 
 
 def new_episode(seed: int) -> Episode:

@@ -23,6 +23,7 @@ from plywise.games.protocol import (
     random_action,
     turn_of,
 )
+from plywise.games.spiel.lengths import most_moves
 
 from .episodes import MAX_MOVES
 
@@ -61,10 +62,11 @@ def self_play(
         )
     player = make_agent(agent, game, derive_seed(seed)) if isinstance(agent, str) else agent
     observations, shares, results = [], [], []
+    longest = min(10 * MAX_MOVES, most_moves(game))
     try:
         for _ in range(games):
             state, moves = game.new_initial_state(), 0
-            while (turn := turn_of(state)) != OVER and moves < 10 * MAX_MOVES:
+            while (turn := turn_of(state)) != OVER and moves < longest:
                 if turn == CHANCE:
                     state.apply_action(random_action(state, turn, rng))
                     continue

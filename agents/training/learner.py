@@ -21,6 +21,7 @@ BATCH = 256
 _MEMORY = 100  # batches, over which a weight's squared gradients are averaged
 _MOST_EXAMPLES, _EXAMPLE_BYTES = 2**17, 2**26
 _TINY = np.float32(1e-8)  # keeps that average from numbers so small that they are slow
+_LARGEST = np.float32(8)  # weight, so that sums of them fit in 16 bits
 _COUNT, _TURN, _ROWS = range(3)  # the columns of an example
 
 
@@ -102,7 +103,9 @@ class Learner(Compiled):
                     slope, mean = self.gradient[row, unit], self.squares[row, unit]
                     mean += share * (slope * slope + _TINY - mean)
                     self.gradient[row, unit], self.squares[row, unit] = 0, mean
-                    self.weights[row, unit] -= rate * slope / np.sqrt(mean)
+                    weight = self.weights[row, unit] - rate * slope / np.sqrt(mean)
+                    weight = weight if weight < _LARGEST else _LARGEST
+                    self.weights[row, unit] = weight if weight > -_LARGEST else -_LARGEST
                 for unit in range(HIDDEN):
                     rounded = np.rint(self.weights[row, unit] * np.float32(SCALE))
                     network.weights[row, unit] = np.int32(rounded)
