@@ -33,6 +33,7 @@ def test_the_examples_run(page, tmp_path):
             assert done.returncode == 0, done.stderr
         else:
             for command in re.findall(r"^\$ plywise (.*)", text, re.MULTILINE):
+                command = command.replace("--time 1min", "--games 100")  # of training
                 assert plywise(*shlex.split(command), input="quit\n", **options).stdout
 
 
