@@ -23,7 +23,7 @@ from plywise.core.compiler.layout import Field, Layout, is_symbol
 from plywise.core.compiler.notices import warn_of
 from plywise.core.compiler.primitives import WithVariables
 from plywise.core.errors import PlywiseError
-from plywise.core.jit import Routines, compiling_for, fingerprint_of
+from plywise.core.jit import Routines, call_at, compiling_for, fingerprint_of
 from plywise.core.rng import Rng, normal, uniform
 from plywise.core.users_code import describe, failure_in
 from plywise.games.rules.fields import place_in
@@ -64,6 +64,14 @@ def failure(method: Any, fault: str) -> Callable[[], None]:
         raise PlywiseError(message)
 
     return fail
+
+
+def call_hook(address: int, one: Any, other: Any, argument: int) -> int:
+    """`call_at`, for an address that may be a callback's."""
+    result = call_at(address, one, other, argument)
+    if result == FAILED:
+        raise CallbackError
+    return result
 
 
 class Hooks:

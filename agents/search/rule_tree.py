@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from plywise.agents.budget import Limits
-from plywise.agents.hooks import FAILED, CallbackError
-from plywise.core.jit import Floats, Record, Records, call_at
+from plywise.agents.hooks import call_hook
+from plywise.core.jit import Floats, Record, Records
 from plywise.games.evaluators.leaves import Leaves
 from plywise.games.evaluators.policy import Policy, new_policy
 from plywise.games.protocol import CHANCE, for_player
@@ -36,10 +36,7 @@ class RuleTree(ProvingTree):
     scores_untried: bool
 
     def _call(self, address: int, depth: int) -> int:
-        result = call_at(address, self.nodes, self.simulation, depth)
-        if result == FAILED:
-            raise CallbackError
-        return result
+        return call_hook(address, self.nodes, self.simulation, depth)
 
     def _select_path(self) -> int:
         depth = self._call(self.descend_at, 0)

@@ -7,13 +7,12 @@ import numpy as np
 
 from plywise.agents.budget import Limits
 from plywise.agents.decision import Stop
-from plywise.agents.hooks import FAILED, CallbackError, Hooks, failure
+from plywise.agents.hooks import FAILED, CallbackError, Hooks, call_hook, failure
 from plywise.core.jit import (
     Floats,
     Record,
     Records,
     bind,
-    call_at,
     call_routine,
     record_at,
     scalars,
@@ -138,10 +137,7 @@ class _Rounds(IntervalTree):
     uses_time: bool
 
     def _call(self, address: int, argument: int) -> int:
-        result = call_at(address, self.node_bounds, self.shared, argument)
-        if result == FAILED:
-            raise CallbackError
-        return result
+        return call_hook(address, self.node_bounds, self.shared, argument)
 
     def _leaf_interval(self, leaf: int) -> tuple[float, float]:
         count, own = self.counts[leaf], self.node_bounds[self.leaf_nodes[leaf]]
