@@ -22,9 +22,13 @@ class Ladder:
     def rate(self, weights: Any, pairs: int) -> tuple[float, float]:
         """The score of these weights with no search, and their Elo over the untrained network."""
         self._ours.set_weights(weights)
-        points = sum(self._duels[0]() + 1 - self._duels[1]() for _ in range(pairs))
-        elo = self._rival_elo + 400 * math.log10((points + 0.5) / (2 * pairs - points + 0.5))
-        if points > _OUTPLAYED * 2 * pairs:
+        score, elo = self._match(pairs)
+        if score > _OUTPLAYED:
+            self._rival_elo = self._match(pairs)[1]  # afresh, since a high score is in part luck
             self._rival.set_weights(weights)
-            self._rival_elo = elo
-        return points / (2 * pairs), elo
+        return score, elo
+
+    def _match(self, pairs: int) -> tuple[float, float]:
+        points = sum(self._duels[0]() + 1 - self._duels[1]() for _ in range(pairs))
+        lead = 400 * math.log10((points + 0.5) / (2 * pairs - points + 0.5))
+        return points / (2 * pairs), self._rival_elo + lead

@@ -24,7 +24,8 @@ _ROUND = 8192  # examples that a worker learns from between averages
 _PASSES, _SLOW_PASSES = 3, 32  # times that it learns from each, where games are quick or slow
 _STRIDE = 1.8  # times the workers' mean step, which is less noisy than one's; 2 could diverge
 _POINTS = 20  # on the curve, in one run
-_MOST_PAIRS, _GAMES_PER_PAIR = 100, 50  # for a point; and the games of practice that pay for one
+_FEWEST_PAIRS, _MOST_PAIRS = 3, 100  # of games, for a point
+_GAMES_PER_PAIR = 30  # of practice, that pay for one
 
 
 class _Worker:
@@ -118,7 +119,7 @@ class Practice:
     def _extend_curve(self) -> None:
         stored = self.stored
         pairs = int(min((stored.games - stored.curve[-1, 0]) // _GAMES_PER_PAIR, _MOST_PAIRS))
-        if pairs:
+        if pairs >= _FEWEST_PAIRS:
             self.score, elo = self._ladder.rate(stored.weights, pairs)
             curve = np.vstack([stored.curve, (stored.games, elo)])
             self.stored = dataclasses.replace(stored, curve=curve)

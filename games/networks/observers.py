@@ -1,8 +1,7 @@
 """A position as an array of words, and where each of its numbers lies in that array."""
 
 import functools
-import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from plywise.games.spiel.catalogue import is_native
 TENSOR = "observation_tensor"
 _NOT_FIELDS = ("turn", "value")
 _LONGEST_SYMBOL = 8  # characters; a longer string is taken for a row of cells
+_ATOMS, _UNORDERED = {int, bool, float, str, type(None)}, {set, frozenset, dict}
 _DEEPEST = 8  # containers within containers
 
 
@@ -94,12 +94,20 @@ class ObjectObserver:
 
     def __init__(self, rules: Any) -> None:
         self._fields = vars(rules.new_initial_state().words).keys() - set(_NOT_FIELDS)
-        self._places: dict[Item, int] = {}
+        self._places: dict[str, dict[str, int]] = {}  # by field and key
+        self._blank: list[Any] = []
+        self._floats: list[int] = []
 
     def words(self, state: Any) -> Ints:
         """Of the items that have been given a `place`."""
-        fields = self.snapshot(state)
-        return np.array([_word(fields, item) for item in self._places], np.int64)
+        numbers = self._blank.copy()
+        for field, places in self._places.items():
+            for key, number in _numbers_in(getattr(state.words, field, None)).items():
+                if key in places:
+                    numbers[places[key]] = number
+        for index in self._floats:
+            numbers[index] = np.float64(numbers[index]).view(np.int64)
+        return np.array(numbers, np.int64)
 
     def snapshot(self, state: Any) -> Any:
         return {field: _numbers_in(getattr(state.words, field, None)) for field in self._fields}
@@ -110,15 +118,20 @@ class ObjectObserver:
             keys = sorted(set().union(*found), key=lambda key: (len(key), key))
             is_float = any(type(n) is float for numbers in found for n in numbers.values())
             if 0 < len(keys) * len(snapshots) <= 2**24:
-                items = [Item(field, key, is_float) for key in keys]
-                words = np.array([[_word(s, item) for item in items] for s in snapshots], np.int64)
-                yield Table(items, words.view(np.float64) if is_float else words)
+                rows = [[numbers.get(key, ABSENT) for key in keys] for numbers in found]
+                table = np.array(rows, np.float64 if is_float else np.int64)
+                yield Table([Item(field, key, is_float) for key in keys], table)
 
     def place(self, item: Item) -> tuple[int, np.dtype[Any]]:
         if item.field not in self._fields:
             raise LookupError(item)
-        index = self._places.setdefault(item, len(self._places))
-        return 8 * index, np.dtype(np.float64 if item.is_float else np.int64)
+        places = self._places.setdefault(item.field, {})
+        if item.key not in places:
+            places[item.key] = len(self._blank)
+            self._floats += [len(self._blank)] * item.is_float
+            self._blank.append(ABSENT)
+        is_float = places[item.key] in self._floats
+        return 8 * places[item.key], np.dtype(np.float64 if is_float else np.int64)
 
 
 Observer = FieldObserver | ObjectObserver
@@ -148,48 +161,49 @@ def tensor_of(state: Any) -> Any:
     return np.asarray(state.observation_tensor(0), np.float32).ravel()
 
 
-def _word(fields: Mapping[str, Any], item: Item) -> int:
-    number = fields[item.field].get(item.key, ABSENT)
-    return int(np.float64(number).view(np.int64) if item.is_float else number)
-
-
 def _numbers_in(value: Any) -> dict[str, Any]:
     """By index, as in a compiled position, or by key."""
-    if isinstance(value, Set):
+    if isinstance(value, set | frozenset):
         return dict.fromkeys(map(_name, value), 1)
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
+        if _ATOMS.issuperset(map(type, value.values())):
+            return dict(zip(map(_name, value), map(_number, value.values()), strict=True))
         inner = ((_name(key), _numbers_in(part)) for key, part in value.items())
         return {f"{key}:{at}": n for key, numbers in inner for at, n in numbers.items()}
-    if isinstance(value, list | tuple) and any(isinstance(part, Set | Mapping) for part in value):
+    if isinstance(value, list | tuple) and not _UNORDERED.isdisjoint(map(type, value)):
         return _numbers_in(dict(enumerate(value)))
     numbers = _flattened(value, _DEEPEST)
     return dict(zip(_indices(len(numbers)), numbers, strict=True))
 
 
 @functools.lru_cache(maxsize=1024)
-def _indices(count: int) -> Sequence[str]:
+def _indices(count: int) -> list[str]:
     return list(map(str, range(count)))
 
 
+@functools.lru_cache(maxsize=2**16)
 def _name(key: Any) -> str:
     return ",".join(map(str, _flattened(key, _DEEPEST)))
+
+
+@functools.lru_cache(maxsize=2**16, typed=True)
+def _number(atom: Any) -> Any:
+    if isinstance(atom, int):
+        return (atom + 2**63) % 2**64 - 2**63
+    return ABSENT if atom is None else code_of(atom) if is_symbol(atom) else atom
 
 
 def _flattened(value: Any, depth: int) -> list[Any]:
     if isinstance(value, np.ndarray | np.generic):
         value = value.ravel().tolist()
-    if isinstance(value, int):
-        wide = value.bit_length() > 64  # a large board as one integer takes several words
-        words = (value >> shift for shift in range(0, value.bit_length() if wide else 1, 64))
-        return [(word + 2**63) % 2**64 - 2**63 for word in words]
-    if isinstance(value, float):
-        return [value]
-    if is_symbol(value) and not (isinstance(value, str) and len(value) > _LONGEST_SYMBOL):
-        return [code_of(value)]
-    parts = value if isinstance(value, Iterable) else getattr(value, "__dict__", {}).values()
-    if value is None or depth == 0:
-        return [ABSENT]
-    if type(parts) is list and all(type(part) is int and abs(part) < 2**63 for part in parts):
-        return parts
-    flat = (_flattened(part, depth - 1) for part in parts)
-    return list(itertools.chain.from_iterable(sorted(flat) if isinstance(value, Set) else flat))
+    if isinstance(value, int):  # a large board as one integer takes several words
+        return [_number(value >> shift) for shift in range(0, value.bit_length() or 1, 64)]
+    is_text = isinstance(value, str) and len(value) > _LONGEST_SYMBOL
+    if value is None or isinstance(value, float) or (is_symbol(value) and not is_text):
+        return [_number(value)]
+    parts = value if isinstance(value, Collection) else getattr(value, "__dict__", {}).values()
+    if _ATOMS.issuperset(map(type, parts)):
+        flat = list(map(_number, parts))
+    else:
+        flat = [number for part in parts if depth for number in _flattened(part, depth - 1)]
+    return sorted(flat) if isinstance(value, set | frozenset) else flat

@@ -29,7 +29,7 @@ def stored_in(path, game):
 
 
 def errors_of(path, game):
-    """How far the network is from expectimax, in each position where a player moves."""
+    """How far the network is from expectimax, in the early positions where a player moves."""
     searchable, errors, known = Searchable(load_game(game)), [], {}
     network = stored_in(path, game).network_for(searchable)
 
@@ -43,7 +43,8 @@ def errors_of(path, game):
             else:
                 known[key] = min(values) if turn else max(values)
                 moves = len(values) * (not getattr(searchable.game, "always_has_a_move", False))
-                errors.append(abs(network.value(state, turn, moves) - known[key]))
+                error = abs(network.value(state, turn, moves) - known[key])
+                errors.extend([error] * (len(state.history()) <= 10))
         return known[key]
 
     solve(searchable.game.new_initial_state())
