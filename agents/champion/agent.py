@@ -10,7 +10,7 @@ from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
 from plywise.games.evaluators.leaves import Batch, RolloutMoves
-from plywise.games.networks.file import names_network
+from plywise.games.networks.file import is_network, names_network
 from plywise.games.protocol import Game, State
 
 from .alpha_beta import new_prover
@@ -55,7 +55,7 @@ class ChampionAgent(SearchAgent):
     ) -> None:
         self.level = level
         self._c, self._solve, self._exact = c, solve, exact and solve
-        self._parts = Parts(amaf, learn, hints, chooses_evaluator=evaluator is None)
+        self._parts = Parts(amaf, learn, hints, evaluator is None or is_network(evaluator))
         leaves = "random" if evaluator is None else evaluator, rollout_moves, batch
         super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
 

@@ -32,7 +32,7 @@ class Parts(NamedTuple):
     amaf: bool
     learn: bool
     hints: bool
-    chooses_evaluator: bool
+    chooses_evaluator: bool  # for all that a trained network does not value
 
 
 class Plan(NamedTuple):
@@ -44,14 +44,12 @@ class Plan(NamedTuple):
     has_chance: bool
 
 
-_Choice = tuple[
-    Any, str, tuple[float, SelectionWeights]
-]  # a board, its evaluator's name, and one of above
+# A board, its evaluator's name, and one of the pairs above.
+_Choice = tuple[Any, str, tuple[float, SelectionWeights]]
 
 
 def plan_for(leaves: Leaves, parts: Parts, buckets: int) -> Plan:
     profile, use = profile_of(leaves.searchable.game), _use_of_network(leaves, parts)
-    parts = parts._replace(chooses_evaluator=parts.chooses_evaluator or leaves.stored is not None)
     if not parts.chooses_evaluator:
         learns = leaves.learns
     else:
@@ -85,8 +83,9 @@ def _use_of_network(leaves: Leaves, parts: Parts) -> Use:
 def _compiled(
     leaves: Leaves, parts: Parts, profile: GameProfile, policy: Policy, network: Any = None
 ) -> _Choice:
+    game, moves = leaves.searchable.game, 0 if parts.chooses_evaluator else leaves.rollout_moves
+
     def board(rollout: str, has_move_values: bool = False) -> Any:
-        game, moves = leaves.searchable.game, leaves.rollout_moves
         has_move_values |= network is not None
         return new_board(game, parts.hints, rollout, moves, policy, has_move_values, False, network)
 
@@ -95,7 +94,7 @@ def _compiled(
 
     if hinted("evaluate") if parts.chooses_evaluator else leaves.name == "game":
         # A guess that follows random moves is too noisy to rank moves by.
-        steady = not (profile.outcomes or leaves.rollout_moves)
+        steady = not (profile.outcomes or moves)
         return board("evaluate", steady), "game", _MOVE_VALUES if steady else _EVALUATIONS
     if not parts.chooses_evaluator:
         return board("" if leaves.learns else leaves.name), leaves.name, _ROLLOUTS

@@ -1,4 +1,4 @@
-"""Self-play on several cores. Each learns from its own games, and their networks are averaged."""
+"""Self-play on several cores. Each learns from its own games, and their steps are merged."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from .ladder import Ladder
 from .learner import BATCH, Learner, new_learner
 
 _RATE = 0.0015  # at the start; it falls evenly to 0
-_ROUND = 8192  # examples that a worker learns from between averages
+_ROUND = 8192  # examples that a worker learns from between merges
 _PASSES, _SLOW_PASSES = 3, 32  # times that it learns from each, where games are quick or slow
 _STRIDE = 1.8  # times the workers' mean step, which is less noisy than one's; 2 could diverge
 _POINTS = 20  # on the curve, in one run

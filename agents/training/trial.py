@@ -13,6 +13,7 @@ from typing import NamedTuple, get_args
 from plywise.agents.budget import Budget
 from plywise.agents.champion.agent import ChampionAgent
 from plywise.agents.champion.game_profile import profile_of
+from plywise.core.cores import usable_cores
 from plywise.core.rng import derive_seed
 from plywise.games.evaluators.leaves import HINTS, Leaves
 from plywise.games.networks.file import StoredNetwork, Use
@@ -61,7 +62,8 @@ class Trial:
         self._seconds_left, self._pairs = seconds, _MOST_PAIRS
         profile = profile_of(self._leaves.searchable.game)
         if seconds < math.inf:
-            share = seconds * workers / (_WANTED_GAMES * profile.length)
+            self._workers = min(workers, usable_cores())  # or moves would get less than their time
+            share = seconds * self._workers / (_WANTED_GAMES * profile.length)
             self.budget = Budget(round(min(max(share, _SHORTEST), _LONGEST), 3))
             self._budget_with_network = self.budget
         else:

@@ -13,7 +13,7 @@ from plywise.games.boards.board import Board
 from plywise.games.boards.compiled import new_board
 from plywise.games.boards.interpreted import InterpretedBoard
 from plywise.games.networks.board import network_board
-from plywise.games.networks.file import StoredNetwork, names_network, path_of, read_network
+from plywise.games.networks.file import StoredNetwork, is_network, path_of, read_network
 from plywise.games.networks.network import Network
 from plywise.games.protocol import MAX_LINE, Game
 from plywise.games.searchable import Searchable
@@ -44,7 +44,7 @@ class Leaves:
         self.rollout_moves, self.batch = rollout_moves, batch
         self.users: UsersEvaluator | None = None
         self.stored: StoredNetwork | None = None
-        if isinstance(evaluator, StoredNetwork) or names_network(evaluator):
+        if is_network(evaluator):
             self.searchable = Searchable(game, compiled=compiled)
             self._take_network(evaluator)
         elif isinstance(evaluator, str) and not parse_spec(evaluator).names_users_code:

@@ -19,7 +19,7 @@ from plywise.games.searchable import Searchable
 
 from .identity import name_of, signature_of
 from .inputs import MAX_CLASSES, MAX_INPUTS, Input, classes_in
-from .network import CLASSES, HIDDEN, Network
+from .network import CLASSES, HIDDEN, SCALE, Network
 from .observers import Item
 
 FORMAT_VERSION = 1
@@ -49,6 +49,10 @@ class StoredNetwork:
 def names_network(evaluator: Any) -> bool:
     is_text = isinstance(evaluator, str | os.PathLike)
     return is_text and os.fspath(evaluator).strip().lower().endswith(".npz")
+
+
+def is_network(evaluator: Any) -> bool:
+    return isinstance(evaluator, StoredNetwork) or names_network(evaluator)
 
 
 def path_of(evaluator: Any) -> Path:
@@ -138,7 +142,7 @@ def _checked(arrays: Any) -> StoredNetwork:
     weights, curve = arrays["weights"].astype(np.float32), arrays["curve"].astype(float)
     if weights.shape != (CLASSES + classes_in(inputs), HIDDEN) or weights[0].any():
         raise ValueError("its weights do not fit its inputs")
-    if not ((np.abs(weights) < 1e6).all() and np.isfinite(curve).all()):
+    if not ((np.abs(weights) < 2**14 / SCALE).all() and np.isfinite(curve).all()):
         raise ValueError("its numbers are out of range")
     with_hints, without_hints = uses = arrays["use"].tolist()
     games = int(arrays["games"])

@@ -23,6 +23,7 @@ _POSITIONS, _SLOW_POSITIONS, _SURVEY_BYTES, _MOVES = 30_000, 5000, 2**26, 400
 _FEW, _MANY, _COARSE = 32, 128, 8  # classes
 _SMALL = 2**20  # a number below this may be a count or a place
 _SCRAMBLED = 0.42  # the share of its bits that a hash flips when it changes is near a half
+_NUMERIC = 0.35  # a number flips its lowest bit more often than this, unlike a bitboard
 
 
 class Input(NamedTuple):
@@ -95,24 +96,25 @@ def _inputs_of(table: Table, survey: _Survey) -> Iterator[Input]:
     is_small = np.abs(values[values != ABSENT].astype(float)).max() < _SMALL
     if len(used) > 10 and rates.mean() > _SCRAMBLED:
         return  # a hash
-    if is_small and (rates[0] > 0.35 or values[0] < 0 or _is_counter(varied, survey)):
+    if is_small and (rates[0] > _NUMERIC or values[0] < 0 or _is_counter(varied, survey)):
         if varied.shape[1] <= _FEW:  # many numbers of many values are indices into each other
             yield from _as_numbers(table, values, survey)
         return
-    words = _unsigned(table.numbers)
     # Bytes that stay small are counts, and other words are sets of cells.
-    bits = 8 if used[-1] >= 24 and (used % 8 < 6).all() and rates[0] > 0.35 else 1
-    for item, column in zip(table.items, words.T, strict=True):
-        for shift in range(0, int(used[-1]) + 1, bits):
+    has_counts = used[-1] >= 24 and (used % 8 < 6).all() and rates[0] > _NUMERIC
+    yield from _in_parts(table, int(used[-1]) + 1, 8 if has_counts else 1)
+
+
+def _in_parts(table: Table, width: int, bits: int) -> Iterator[Input]:
+    for item, column in zip(table.items, _unsigned(table.numbers).T, strict=True):
+        for shift in range(0, width, bits):
             part = column >> shift & 2**bits - 1
             yield _input(item, part, np.unique([0, 1, *np.unique(part)]), shift, bits)
 
 
 def _as_numbers(table: Table, shared: Any, survey: _Survey) -> Iterator[Input]:
     """The cells of a board share their classes, even those that were seldom taken."""
-    shares = len(shared) <= _FEW and table.numbers.size * len(shared) <= MAX_CLASSES * len(
-        table.numbers
-    )
+    shares = len(shared) <= _FEW and len(table.items) * len(shared) <= MAX_CLASSES
     for item, column in zip(table.items, table.numbers.T, strict=True):
         values = shared if shares else np.unique(column)
         is_coarse = item.is_float or _is_counter(column[:, None], survey)

@@ -150,7 +150,7 @@ def test_the_file_says_how_the_champion_uses_it(tmp_path, use):
         decision = agent.choose(agent.game.new_initial_state(), Budget(rollouts=300))
         return decision.evaluator, [move.rollouts for move in decision.moves]
 
-    assert visits(evaluator=path) == visits()
+    assert visits(evaluator=path) == visits(evaluator=path, rollout_moves=2) == visits()
     name, counts = visits(evaluator=path, hints=False)
     assert (name, np.argmax(counts)) == (str(path), 3)
 
