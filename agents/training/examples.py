@@ -93,12 +93,11 @@ def _sizes(game: Any) -> tuple[float, int]:
     rng, declared = random.Random(0), getattr(game, "num_distinct_actions", None)
     games, positions, actions = 3 if declared else 100, 0, set()
     start = game.new_initial_state()
-    for state in (
-        state for _ in range(games) for state in play_randomly(start.clone(), rng, MAX_MOVES)
-    ):
-        if turn_of(state) >= 0:
-            positions += 1
-            actions.update(actions_of(state))
+    for _ in range(games):
+        for state in play_randomly(start.clone(), rng, MAX_MOVES):
+            if turn_of(state) >= 0:
+                positions += 1
+                actions.update(actions_of(state))
     return positions / games, declared() if declared else _width(actions)
 
 

@@ -12,7 +12,8 @@ from plywise.games.rules.loading import runner_of
 from plywise.games.rules.methods import rollout_routine
 from plywise.games.rules.steps import CLOCK_INTERVAL, UNKNOWN_LENGTH
 
-_NO_NETWORK = np.zeros(1, [("value", "f8")])
+NETWORK_HEAD = np.dtype([("value", "f8")])  # all that a board reads of a network's memory
+_NO_NETWORK = np.zeros(1, NETWORK_HEAD)
 SLOTS = 64  # positions that a board can keep; slot 0 holds the root
 
 
@@ -210,7 +211,7 @@ def new_board(
 
     The board works in the memory of its `network`, so no other thread may use that.
     """
-    recipe = tuple(locals().values())
+    recipe = rules, hints, rollout, rollout_moves, policy, has_move_values, informed_draws, network
     if estimates_leaves := rollout == "network":
         rollout = "play_randomly" if rollout_moves else ""
     runner: Any = runner_of(rules)

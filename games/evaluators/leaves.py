@@ -63,8 +63,7 @@ class Leaves:
         else:
             self.name = str(source).strip()
             self.stored = read_network(path_of(source), self.searchable)
-        if self.batch > 1:
-            raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
+        self._refuse_batches()
 
     def new_network(self) -> Network:
         assert self.stored
@@ -76,10 +75,13 @@ class Leaves:
             raise SpecError(unknown("evaluator", self.name, BUILT_IN) + advice)
         if self.name == "game" and not self.offers({"evaluate"}):
             raise SpecError("evaluator=game needs Rules with a method evaluate(now).")
-        if self.batch > 1:
-            raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
+        self._refuse_batches()
         if self.rollout_moves and self.name != "game":
             raise SpecError(f"rollout_moves is not for {self.name}, which plays to the end.")
+
+    def _refuse_batches(self) -> None:
+        if self.batch > 1:
+            raise SpecError(f"batch is for an evaluator of your own, not for {self.name}.")
 
     def offers(self, methods: set[str]) -> bool:
         """Whether the game has any of these hints."""

@@ -8,6 +8,7 @@ from plywise.games.loading import load_game
 from plywise.games.pickling import Sealed, once_per_game
 from plywise.games.protocol import Game, State, turn_of
 from plywise.games.searchable import Searchable
+from plywise.games.spiel.catalogue import rules_of
 
 from .inputs import Input, choose_inputs, classes_in
 from .network import CLASSES, HIDDEN, Network
@@ -23,7 +24,7 @@ class Encoder(Sealed):
 
     def __init__(self, game: str | Game) -> None:
         game, self._network = load_game(game), None
-        if has_tensor(Searchable(game, compiled=False).source):
+        if has_tensor(rules_of(game)):
             self.size = len(tensor_of(game.new_initial_state())) + 1
         else:
             inputs = _inputs_for(game)

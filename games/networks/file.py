@@ -23,7 +23,7 @@ from .network import CLASSES, HIDDEN, SCALE, Network
 from .observers import Item
 
 FORMAT_VERSION = 1
-MAX_BYTES = 64 * 2**20  # packed or not; the largest network takes an eighth of that
+MAX_BYTES = 64 * 2**20  # packed or not; the largest network takes a fifth of that
 _KIND = "plywise network"
 
 # How the champion is to use a network: not at all, for all values, or beside its own results.

@@ -18,6 +18,7 @@ from plywise.core.jit import (
     call_routine,
     trailing_zeros,
 )
+from plywise.games.boards.compiled import NETWORK_HEAD
 from plywise.games.searchable import Searchable
 
 from .inputs import MAX_CLASSES, MAX_INPUTS, Input, classes_in
@@ -48,10 +49,9 @@ _WORD = np.dtype([("index", "i8"), ("mask", "u8"), ("inputs", "u2", 64)])  # the
 _SEEN = np.dtype(
     [("sums", "i2", HIDDEN), ("words", "u8", MAX_INPUTS), ("rows", "u2", MAX_INPUTS + 160)]
 )
-HEAD = np.dtype([("value", "f8")])
 _MEMORY = np.dtype(
     [
-        ("value", "f8"),
+        *NETWORK_HEAD.descr,
         ("moves_row", "i8"),
         ("input_count", "i8"),
         ("word_count", "i8"),
@@ -171,7 +171,7 @@ class Network:
         self.searchable, self.inputs = searchable, inputs
         self.observer, self.address = observer_of(searchable), _routines().address("evaluate")
         self.memory: Records = aligned_zeros(1, _MEMORY)
-        self.head: Records = self.memory.view(np.uint8)[: HEAD.itemsize].view(HEAD)
+        self.head: Records = self.memory.view(np.uint8)[: NETWORK_HEAD.itemsize].view(NETWORK_HEAD)
         self.weights = aligned_zeros(weights.shape, np.float32)
         self._lay_out(self.memory[0])
         self.set_weights(weights)
