@@ -12,7 +12,6 @@ from .baselines.thompson import ThompsonAgent
 from .baselines.ucb1_tuned import UCB1TunedAgent
 from .baselines.uct import UCTAgent
 from .bayes.agent import BayesAgent
-from .bridges.bot import AgentBot
 from .bridges.openspiel_mcts import OpenSpielMCTSAgent
 from .budget import Budget
 from .champion.agent import ChampionAgent
@@ -22,6 +21,7 @@ from .lower_bounds.hardness import Hardness, hardness
 from .lower_bounds.lower_bound import LowerBound, lower_bound
 from .registry import make_agent
 from .search.tree_search import TreeSearch
+from .serving.bot import AgentBot
 from .solvers.base import Solution
 from .solvers.evidence.solver import EvidenceAgent
 from .solvers.published.find_top_winner import FindTopWinnerAgent

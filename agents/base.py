@@ -13,13 +13,14 @@ from plywise.core.collector import no_collections
 from plywise.core.errors import BudgetError, GameError, GameOverError, quoted
 from plywise.core.options import Seed, checked, validate
 from plywise.core.rng import seed_or_fresh
-from plywise.games.bundled import BUNDLED
-from plywise.games.conformance import quick_fault
-from plywise.games.faults import blame
+from plywise.games.checking.conformance import quick_fault
+from plywise.games.checking.faults import blame
+from plywise.games.library.bundled import BUNDLED
 from plywise.games.loading import load_game
-from plywise.games.pickling import Sealed
-from plywise.games.protocol import CHANCE, NO_MOVES, OVER, Game, State, actions_of, turn_of
-from plywise.games.spiel.catalogue import is_in_python, rules_of
+from plywise.games.protocol import CHANCE, NO_MOVES, OVER, Game, State, turn_of
+from plywise.games.states.moves import actions_of
+from plywise.games.states.native import is_in_python, rules_of
+from plywise.games.states.pickling import Sealed
 
 from .budget import MAX_ROLLOUTS, Budget, Limits
 from .decision import WIDE_ROOT, Decision, MoveStats

@@ -39,8 +39,8 @@ def analyse(
     from plywise.agents.registry import effort_unit, make_agent
     from plywise.core.errors import printable
     from plywise.games import GameError, GameOverError, load_game
-    from plywise.games.positions import start_state
     from plywise.games.protocol import CHANCE, turn_of
+    from plywise.games.records.positions import start_state
     from plywise.games.views.notation import move_names, play_moves, shown_names
     from plywise.games.views.view import own_name, view_of
 

@@ -30,10 +30,10 @@ def check(
 def _report(spec: str, games: int, seed: int) -> dict[str, Any]:
     from plywise.core.jit import compiling_for
     from plywise.games import GameError, check_game, load_game
-    from plywise.games.faults import blame
-    from plywise.games.random_play import RandomPlay, random_play, rollouts_per_second
+    from plywise.games.checking.faults import blame
+    from plywise.games.checking.random_play import RandomPlay, random_play, rollouts_per_second
+    from plywise.games.cursors.searchable import Searchable
     from plywise.games.rules.loading import obstacles_of
-    from plywise.games.searchable import Searchable
 
     report: dict[str, Any] = {"game": spec, "ok": True, "faults": [], "compiled": False}
     report |= {"obstacles": [], **dict.fromkeys(["rollouts_per_second", *RandomPlay._fields])}

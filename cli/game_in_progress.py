@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from plywise.agents import Agent, Budget, Decision, make_agent
 from plywise.core.rng import derive_seed
 from plywise.games import IllegalMoveError, PlywiseError, load_game
-from plywise.games.positions import start_state
-from plywise.games.protocol import CHANCE, OVER, actions_of, random_action, turn_of, with_seed
+from plywise.games.protocol import CHANCE, OVER, turn_of, with_seed
+from plywise.games.records.positions import start_state
 from plywise.games.spiel.lengths import most_moves
+from plywise.games.states.moves import actions_of, random_action
 from plywise.games.views.pictures import after
 from plywise.games.views.view import view_of
 

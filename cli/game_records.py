@@ -9,12 +9,12 @@ from typing import Any
 
 from plywise.core.errors import GameError, PlywiseError
 from plywise.core.files import parse_json
-from plywise.games.dialects.base import games_with
-from plywise.games.dialects.pgn import PgnGame, read_pgn
-from plywise.games.dialects.sgf import SgfGame, read_sgf
-from plywise.games.openings import format_of
-from plywise.games.positions import start_state
 from plywise.games.protocol import turn_of
+from plywise.games.records.base import games_with
+from plywise.games.records.openings import format_of
+from plywise.games.records.pgn import PgnGame, read_pgn
+from plywise.games.records.positions import start_state
+from plywise.games.records.sgf import SgfGame, read_sgf
 from plywise.tournaments.report.endings import UNFINISHED
 from plywise.tournaments.report.export import FORMATS, trusted_dialect
 

@@ -21,7 +21,7 @@ def gtp(
     A move takes its share of the controller's clock, up to --time and --rollouts.
     With none of these it takes a second.
     """
-    from plywise.agents.bridges.engines.gtp_server import GTPServer
+    from plywise.agents.serving.gtp_server import GTPServer
     from plywise.core.rng import seed_or_fresh
     from plywise.games import load_game
 

@@ -11,7 +11,7 @@ from .output import print_json
 def games(as_json: Json = False) -> None:
     """List the games, with their options and defaults."""
     from plywise.games import load_game
-    from plywise.games.bundled import BUNDLED
+    from plywise.games.library.bundled import BUNDLED
     from plywise.games.spiel.catalogue import supported_games
     from plywise.games.spiel.twins import twin_of
 

@@ -9,11 +9,11 @@ from plywise.core.errors import (
     TreeError,
 )
 
-from .conformance import check_game
+from .checking.conformance import check_game
+from .evaluators.networks.encoder import Encoder
 from .library.connect_four.game import ConnectFour
 from .library.pearl import Pearl
 from .loading import load_game
-from .networks.encoder import Encoder
 from .oracle.tree import OracleTree
 from .protocol import CHANCE, OVER, Game, State
 from .rules.contract import Rules

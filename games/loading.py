@@ -8,16 +8,12 @@ from plywise.core.errors import GameError, quoted
 from plywise.core.options import check_call
 from plywise.core.specs import parse_spec
 from plywise.core.users_code import construct, import_factory
-from plywise.games.spiel.catalogue import (
-    OwnRules,
-    check_supported,
-    load_openspiel,
-    rules_of,
-)
 
-from .bundled import BUNDLED
+from .library.bundled import BUNDLED
 from .protocol import Game, State
+from .spiel.catalogue import check_supported, load_openspiel
 from .spiel.twins import twin_of
+from .states.native import OwnRules, rules_of
 
 _STATE_METHODS = [name for name in vars(State) if not name.startswith("_")]
 

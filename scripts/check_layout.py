@@ -4,7 +4,9 @@
 - No module imports another's private name. Ruff looks for private attributes.
 - A solver knows oracle trees, and no game.
 - A game's name appears in games/library and in the list of bundled games, and in no other code.
-- No two files import each other, even by a detour, and no two folders that lie side by side.
+- No two files import each other, even by a detour. Nor do two folders that lie side by side, or a
+  folder and a file beside it.
+- games/ has no loose modules but protocol.py and loading.py.
 - Only core/compiler imports Numba or llvmlite.
 """
 
@@ -19,10 +21,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["core", "games", "agents", "tournaments", "cli"]
 ABOUT_GAMES = {"library", "loading", "protocol", "rules", "spiel"}
+LOOSE_IN_GAMES = {"__init__", "loading", "protocol"}
 Dotted = tuple[str, ...]
 # Beside the bundled games: the exports, OpenSpiel's crashes, and the commands' default games.
 MAY_NAME = {
-    "games/bundled.py",
+    "games/library/bundled.py",
     "games/__init__.py",
     "games/spiel/unsafe_parameters.py",
     "cli/flags.py",
@@ -80,7 +83,7 @@ def naming_faults(path: Path, games: set[str]) -> Iterator[tuple[int, str]]:
 
 
 def cycles(sources: list[Path]) -> Iterator[str]:
-    """Among all files, and among the folders that lie side by side."""
+    """Among all files, and among the files and folders that lie side by side."""
     modules = {dotted(path) for path in sources}
     needs: dict[Dotted, set[Dotted]] = defaultdict(set)
     for path in sources:
@@ -88,7 +91,7 @@ def cycles(sources: list[Path]) -> Iterator[str]:
             one, other = dotted(path), tuple(name) if tuple(name) in modules else tuple(name[:-1])
             depth = 1 + sum(one[:n] == other[:n] for n in range(1, len(one) + 1))
             needs[one].add(other)
-            if depth < min(len(one), len(other)):
+            if depth <= min(len(one), len(other)):
                 needs[one[:depth]].add(other[:depth])
     try:
         TopologicalSorter(needs).prepare()
@@ -103,6 +106,9 @@ def dotted(path: Path) -> Dotted:
 def faults() -> Iterator[str]:
     games = game_names()
     yield from cycles([path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")])
+    for path in sorted((ROOT / "games").glob("*.py")):
+        if path.stem not in LOOSE_IN_GAMES:
+            yield f"{path.relative_to(ROOT)} belongs in one of the folders beside it"
     for height, layer in enumerate(LAYERS):
         for path in sorted((ROOT / layer).rglob("*.py")):
             for line, fault in [*import_faults(path, height), *naming_faults(path, games)]:

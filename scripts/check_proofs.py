@@ -16,7 +16,7 @@ from brute_force import BruteForce, check_self_play
 from twin_games import SMALL
 
 from plywise.games import load_game
-from plywise.games.protocol import has_chance
+from plywise.games.states.moves import has_chance
 
 GAMES = [
     *SMALL,

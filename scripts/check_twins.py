@@ -21,7 +21,7 @@ from twin_games import (
 )
 
 from plywise.games import check_game, load_game
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 
 
 def check(name: str, moves: int, rollouts: int) -> None:

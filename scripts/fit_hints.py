@@ -16,9 +16,9 @@ from scipy.special import expit
 from plywise.core.jit import Floats, Ints, Records, kernel
 from plywise.core.rng import Rng, below, new_rng, uniform
 from plywise.games import load_game
-from plywise.games.boards.compiled import CompiledBoard, copy_words, new_board
+from plywise.games.cursors.compiled import CompiledBoard, copy_words, new_board
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.protocol import CHANCE, OVER, for_player
-from plywise.games.searchable import Searchable
 
 RANDOM_PLIES, MISTAKES = 6, 0.05  # at the start; the share of random moves later
 LAMBDA, RIDGE, SWEEPS = 0.9, 30.0, 12

@@ -14,7 +14,7 @@ import pyspiel
 from plywise.agents import AgentBot, Budget
 from plywise.agents.registry import AGENTS
 from plywise.games import GameError
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.spiel.catalogue import supported_games
 from plywise.games.spiel.lengths import most_moves
 

@@ -22,8 +22,10 @@ from pathlib import Path
 from plywise.core.errors import PlywiseError
 from plywise.core.specs import Spec
 from plywise.games import load_game
-from plywise.games.protocol import move_name, picture_of, random_game
-from plywise.games.spiel.catalogue import rules_of, supported_games
+from plywise.games.protocol import move_name, picture_of
+from plywise.games.spiel.catalogue import supported_games
+from plywise.games.states.moves import random_game
+from plywise.games.states.native import rules_of
 
 ALONE = [-1, 0, 1, 2, 3, 4, 5, 9, 13, 20, 27, 100, 1000, 2**31 - 1]
 TOGETHER = [(1, 1), (1, 4), (4, 1), (2, 2), (2, 7), (7, 2), (6, 8), (8, 6), (3, 30), (30, 3)]

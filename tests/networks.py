@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from plywise.games import OVER, Rules, load_game
-from plywise.games.networks.file import StoredNetwork, read_network, write_network
-from plywise.games.networks.identity import name_of, signature_of
-from plywise.games.networks.inputs import choose_inputs
-from plywise.games.networks.network import first_weights
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.networks.file import StoredNetwork, read_network, write_network
+from plywise.games.evaluators.networks.identity import name_of, signature_of
+from plywise.games.evaluators.networks.inputs import choose_inputs
+from plywise.games.evaluators.networks.network import first_weights
 
 STORED = Path(__file__).with_name("networks_1")
 CONNECT_FOUR = STORED / "connect_four.npz"

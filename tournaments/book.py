@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from plywise.games.openings import BOOK_SUFFIXES, MAX_OPENINGS, Opening, read_openings
+from plywise.games.records.openings import BOOK_SUFFIXES, MAX_OPENINGS, Opening, read_openings
 from plywise.tournaments.running.referee import game_of
 
 from .arguments import listed

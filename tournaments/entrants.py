@@ -14,12 +14,12 @@ from plywise.core.errors import SpecError, quoted
 from plywise.core.snapshot.modules import edited_by_value
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import describe
-from plywise.games.bundled import BUNDLED
+from plywise.games.evaluators.networks.file import names_network, path_of
+from plywise.games.library.bundled import BUNDLED
 from plywise.games.loading import load_game
-from plywise.games.networks.file import names_network, path_of
-from plywise.games.pickling import dumps
-from plywise.games.spiel.catalogue import OwnRules, is_in_python
-from plywise.games.spiel.efg import efg_text, is_efg
+from plywise.games.states.efg import efg_text, is_efg
+from plywise.games.states.native import OwnRules, is_in_python
+from plywise.games.states.pickling import dumps
 
 from .errors import TournamentError
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from plywise.core.errors import quoted
 from plywise.core.options import Seed
-from plywise.games.openings import MAX_OPENINGS, Opening
+from plywise.games.records.openings import MAX_OPENINGS, Opening
 
 from .entrants import identity
 from .errors import TournamentError

@@ -16,7 +16,7 @@ from plywise.core.cores import usable_cores
 from plywise.core.errors import quoted
 from plywise.core.options import validate
 from plywise.core.workers import can_start_workers
-from plywise.games.networks.file import hash_of_file
+from plywise.games.evaluators.networks.file import hash_of_file
 from plywise.games.protocol import Game
 from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool
 from plywise.tournaments.running.progress import Progress

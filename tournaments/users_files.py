@@ -8,7 +8,7 @@ from typing import Any
 
 from plywise.core.errors import SpecError
 from plywise.core.specs import Spec, parse_spec
-from plywise.games.networks.file import names_network
+from plywise.games.evaluators.networks.file import names_network
 
 
 def anchored(text: str, folder: Path) -> str:

@@ -14,11 +14,12 @@ from plywise.agents.search.tree import ROOT, tree_buffers
 from plywise.core.errors import GameError, SpecError
 from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Probability, checked
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.evaluators.leaves import RolloutMoves
-from plywise.games.pickling import once_per_game
-from plywise.games.position_identity import same_position
-from plywise.games.protocol import OVER, Game, State, actions_of, has_chance, history_of, turn_of
-from plywise.games.searchable import Searchable
+from plywise.games.protocol import OVER, Game, State, history_of, turn_of
+from plywise.games.states.identity import same_position
+from plywise.games.states.moves import actions_of, has_chance
+from plywise.games.states.pickling import once_per_game
 
 from .galton_watson import fit
 from .tree import BAYES_NODE, LOG_LEAST_WIN_SHARE, BayesTree, symmetric_child

@@ -7,7 +7,7 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Records, is_compiled, join, scalars
 from plywise.core.rng import Rng, below, new_rng
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 from plywise.games.protocol import OVER
 
 LONGEST_GAME = 2000

@@ -1,1 +1,1 @@
-"""Other programs as agents, and agents for other programs."""
+"""Makes agents of what others wrote: OpenSpiel's bots, users' classes, and engines."""

@@ -20,10 +20,11 @@ from plywise.core.errors import IllegalMoveError, PlywiseError, SpecError, quote
 from plywise.core.options import check_call
 from plywise.core.rng import seed_or_fresh
 from plywise.core.users_code import construct
-from plywise.games.export.export import Export
-from plywise.games.position_identity import look_alike, moves_between
-from plywise.games.protocol import Game, State, actions_of, history_of, turn_of
-from plywise.games.spiel.catalogue import is_in_python, muted_errors
+from plywise.games.protocol import Game, State, history_of, turn_of
+from plywise.games.spiel.export.export import Export
+from plywise.games.states.identity import look_alike, moves_between
+from plywise.games.states.moves import actions_of
+from plywise.games.states.native import is_in_python, muted_errors
 
 _SEEDS = 2**31  # few enough for any library
 

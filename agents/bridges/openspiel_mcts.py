@@ -11,8 +11,8 @@ from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats
 from plywise.agents.search.agent import MEMORY, Megabytes
 from plywise.core.errors import OutOfTimeError
 from plywise.core.options import NonNegative, checked
-from plywise.games.export.export import Export
 from plywise.games.protocol import Game, State, utility_range, value_of
+from plywise.games.spiel.export.export import Export
 from plywise.games.spiel.lengths import most_moves
 
 _MOST_SIMULATIONS = 2**31 - 1

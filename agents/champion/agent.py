@@ -10,7 +10,7 @@ from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
 from plywise.games.evaluators.leaves import Batch, RolloutMoves
-from plywise.games.networks.file import is_network, names_network
+from plywise.games.evaluators.networks.file import is_network, names_network
 from plywise.games.protocol import Game, State
 
 from .alpha_beta import new_prover

@@ -21,7 +21,7 @@ from plywise.core.jit import (
     scalars,
     trailing_zeros,
 )
-from plywise.games.boards.compiled import SLOTS, CompiledBoard
+from plywise.games.cursors.compiled import SLOTS, CompiledBoard
 from plywise.games.protocol import CHANCE, OVER
 
 UNKNOWN = -1.0

@@ -5,8 +5,9 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from plywise.games.pickling import once_per_game
-from plywise.games.protocol import CHANCE, OVER, actions_of, random_action, turn_of
+from plywise.games.protocol import CHANCE, OVER, turn_of
+from plywise.games.states.moves import actions_of, random_action
+from plywise.games.states.pickling import once_per_game
 
 _GAMES, _PLIES, _LONG = 6, 150, 60
 _MOST_OUTCOMES = 200  # listing more, again and again, would take too long

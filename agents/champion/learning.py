@@ -13,8 +13,8 @@ import numpy as np
 from open_spiel.python.observation import make_observation
 
 from plywise.core.jit import bind
-from plywise.games.pickling import once_per_game
 from plywise.games.protocol import CHANCE
+from plywise.games.states.pickling import once_per_game
 
 from .native import PlayingBoard
 from .value_model import ValueModel, new_value_model

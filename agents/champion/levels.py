@@ -12,18 +12,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from plywise.agents.decision import Decision, MoveStats, best_move
-from plywise.games.pickling import once_per_game
-from plywise.games.protocol import (
-    Game,
-    State,
-    for_player,
-    random_game,
-    turn_of,
-    utility_range,
-    value_of,
-)
-from plywise.games.searchable import Searchable
-from plywise.games.spiel.catalogue import is_native
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.protocol import Game, State, for_player, turn_of, utility_range, value_of
+from plywise.games.states.moves import random_game
+from plywise.games.states.native import is_native
+from plywise.games.states.pickling import once_per_game
 
 TOP_LEVEL = 10
 Level = Annotated[int, Field(ge=1, le=TOP_LEVEL)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from plywise.games.boards.state_board import NativeBoard
+from plywise.games.cursors.state_board import NativeBoard
 from plywise.games.evaluators.policy import LONGEST_TRAJECTORY, Policy
 
 _ALTERNATING = np.arange(LONGEST_TRAJECTORY + 1) % 2

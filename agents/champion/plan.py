@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from plywise.games.boards.compiled import new_board
+from plywise.games.cursors.compiled import new_board
 from plywise.games.evaluators.leaves import ADVICE, Leaves
+from plywise.games.evaluators.networks.board import network_board
+from plywise.games.evaluators.networks.file import Use
 from plywise.games.evaluators.policy import Policy, PolicyBoard, new_policy
-from plywise.games.networks.board import network_board
-from plywise.games.networks.file import Use
-from plywise.games.spiel.catalogue import is_native
+from plywise.games.states.native import is_native
 
 from .game_profile import GameProfile, profile_of
 from .learning import LearningBoard

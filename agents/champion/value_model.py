@@ -15,7 +15,7 @@ import pyspiel
 from open_spiel.python.observation import make_observation
 
 from plywise.core.jit import Compiled, Floats
-from plywise.games.pickling import once_per_game
+from plywise.games.states.pickling import once_per_game
 
 _MOST_FEATURES = 600
 _STUDIED = 3000  # positions, to find the features' scales

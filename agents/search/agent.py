@@ -14,17 +14,10 @@ from plywise.agents.budget import Limits
 from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats, best_move
 from plywise.agents.evaluating import EvaluatingAgent, LeafOptions
 from plywise.core.jit import Records
-from plywise.games.pickling import fingerprint
-from plywise.games.position_identity import moves_between
-from plywise.games.protocol import (
-    Game,
-    State,
-    actions_of,
-    for_player,
-    turn_of,
-    utility_range,
-    value_of,
-)
+from plywise.games.protocol import Game, State, for_player, turn_of, utility_range, value_of
+from plywise.games.states.identity import moves_between
+from plywise.games.states.moves import actions_of
+from plywise.games.states.pickling import fingerprint
 
 from .search import Search
 from .tree import MAX_PLIES

@@ -6,7 +6,7 @@ from typing import Any
 from plywise.agents.budget import Limits, run_in_chunks
 from plywise.core.jit import Records, bind, join
 from plywise.core.rng import new_rng
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 
 from .batches import simulate_in_batches
 from .memory import allocate

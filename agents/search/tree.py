@@ -6,7 +6,7 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Record, Records, scalars
 from plywise.core.rng import Rng, below, new_rng, uniform
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 from plywise.games.rules.steps import UNKNOWN_LENGTH
 

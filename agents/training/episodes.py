@@ -7,8 +7,8 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Records, scalars
 from plywise.core.rng import Rng, below, new_rng, uniform
-from plywise.games.networks.board import network_board
-from plywise.games.networks.network import Network
+from plywise.games.evaluators.networks.board import network_board
+from plywise.games.evaluators.networks.network import Network
 from plywise.games.protocol import CHANCE, OVER, for_player
 
 MAX_MOVES = 1000  # after which a game counts as drawn

@@ -12,18 +12,11 @@ from plywise.agents.registry import make_agent
 from plywise.core.errors import GameError, SpecError
 from plywise.core.options import Seed, checked
 from plywise.core.rng import derive_seed
+from plywise.games.evaluators.networks.encoder import Encoder
 from plywise.games.loading import load_game
-from plywise.games.networks.encoder import Encoder
-from plywise.games.protocol import (
-    CHANCE,
-    OVER,
-    Game,
-    actions_of,
-    play_randomly,
-    random_action,
-    turn_of,
-)
+from plywise.games.protocol import CHANCE, OVER, Game, turn_of
 from plywise.games.spiel.lengths import most_moves
+from plywise.games.states.moves import actions_of, play_randomly, random_action
 
 from .episodes import MAX_MOVES
 

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from plywise.core.jit import join
-from plywise.games.networks.file import StoredNetwork
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.networks.file import StoredNetwork
 
 from .episodes import board_at_start, duel, new_episode
 

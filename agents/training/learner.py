@@ -6,7 +6,7 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Records, prefetch, scalars
 from plywise.core.rng import Rng, below, new_rng
-from plywise.games.networks.network import (
+from plywise.games.evaluators.networks.network import (
     BIASES,
     HIDDEN,
     OUTPUTS,

@@ -11,9 +11,9 @@ import numpy as np
 from plywise.core.errors import OutOfTimeError
 from plywise.core.jit import join
 from plywise.core.rng import derive_seed
-from plywise.games.networks.file import StoredNetwork
-from plywise.games.networks.network import Network
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.networks.file import StoredNetwork
+from plywise.games.evaluators.networks.network import Network
 
 from .episodes import board_at_start, new_episode, practise
 from .ladder import Ladder

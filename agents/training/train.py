@@ -19,21 +19,21 @@ from plywise.core.errors import GameError, PlywiseError
 from plywise.core.jit import compiling_for
 from plywise.core.options import Seed, checked
 from plywise.core.rng import derive_seed
-from plywise.games.conformance import quick_fault
-from plywise.games.faults import blame
-from plywise.games.loading import load_game
-from plywise.games.networks.file import (
+from plywise.games.checking.conformance import quick_fault
+from plywise.games.checking.faults import blame
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.networks.file import (
     StoredNetwork,
     names_network,
     path_of,
     read_network,
     write_network,
 )
-from plywise.games.networks.identity import name_of, signature_of
-from plywise.games.networks.inputs import choose_inputs
-from plywise.games.networks.network import first_weights
+from plywise.games.evaluators.networks.identity import name_of, signature_of
+from plywise.games.evaluators.networks.inputs import choose_inputs
+from plywise.games.evaluators.networks.network import first_weights
+from plywise.games.loading import load_game
 from plywise.games.protocol import Game
-from plywise.games.searchable import Searchable
 
 from .practice import Practice
 from .progress import Progress

@@ -16,8 +16,9 @@ from plywise.agents.champion.game_profile import profile_of
 from plywise.core.cores import usable_cores
 from plywise.core.rng import derive_seed
 from plywise.games.evaluators.leaves import HINTS, Leaves
-from plywise.games.networks.file import StoredNetwork, Use
-from plywise.games.protocol import CHANCE, OVER, Game, random_action, turn_of
+from plywise.games.evaluators.networks.file import StoredNetwork, Use
+from plywise.games.protocol import CHANCE, OVER, Game, turn_of
+from plywise.games.states.moves import random_action
 
 from .episodes import MAX_MOVES
 

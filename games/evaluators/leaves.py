@@ -9,15 +9,15 @@ from pydantic import Field
 from plywise.core.errors import SpecError, unknown
 from plywise.core.jit import Ints, join
 from plywise.core.specs import parse_spec
-from plywise.games.boards.board import Board
-from plywise.games.boards.compiled import new_board
-from plywise.games.boards.interpreted import InterpretedBoard
-from plywise.games.networks.board import network_board
-from plywise.games.networks.file import StoredNetwork, is_network, path_of, read_network
-from plywise.games.networks.network import Network
+from plywise.games.cursors.board import Board
+from plywise.games.cursors.compiled import new_board
+from plywise.games.cursors.interpreted import InterpretedBoard
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.protocol import MAX_LINE, Game
-from plywise.games.searchable import Searchable
 
+from .networks.board import network_board
+from .networks.file import StoredNetwork, is_network, path_of, read_network
+from .networks.network import Network
 from .policy import PolicyBoard, new_policy
 from .users import EvaluatorBoard, UsersEvaluator
 

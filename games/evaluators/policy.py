@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Compiled, Ints, Record, Records, bind, scalars
-from plywise.games.boards.state_board import StateBoard
-from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action
+from plywise.games.cursors.state_board import StateBoard
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER
+from plywise.games.states.moves import random_action
 
 LONGEST_TRAJECTORY = 1000
 _RECORD = np.dtype([("games", "f4"), ("lead", "f4")])  # the mover's mean result, less a half

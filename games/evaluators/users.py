@@ -15,9 +15,10 @@ from plywise.core.jit import Floats
 from plywise.core.options import check_call
 from plywise.core.specs import Spec, parse_spec
 from plywise.core.users_code import construct, import_factory
-from plywise.games.boards.state_board import StateBoard
-from plywise.games.export.evaluator import NativeEvaluator
-from plywise.games.protocol import CHANCE, MAX_LINE, OVER, random_action
+from plywise.games.cursors.state_board import StateBoard
+from plywise.games.protocol import CHANCE, MAX_LINE, OVER
+from plywise.games.spiel.export.evaluator import NativeEvaluator
+from plywise.games.states.moves import random_action
 
 from .answers import Answers
 

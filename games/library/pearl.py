@@ -13,10 +13,10 @@ from plywise.core.jit import Ints, Record
 from plywise.core.options import Seed, checked
 from plywise.core.rng import GOLDEN, WORD, mix
 from plywise.core.specs import Spec
-from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import OVER
 from plywise.games.rules.contract import Rules
 from plywise.games.rules.state import RulesState, state_with
+from plywise.games.states.common_methods import CommonMethods
 
 
 def child_key(key: Any, branch: Any) -> Any:

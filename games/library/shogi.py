@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.fen import read_placement, split_operations
-from plywise.games.dialects.uci import UciDialect
+from plywise.games.records.fen import read_placement, split_operations
+from plywise.games.records.uci import UciDialect
 
 _SFEN = re.compile(r"(\S+) ([bw]) (-|(?:(?:[1-9][0-9]?)?[RBGSNLPrbgsnlp])+)(?: ([0-9]{1,4}))?")
 _FEN = re.compile(

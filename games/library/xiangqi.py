@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from plywise.games.dialects.fen import write_placement
-from plywise.games.dialects.uci import UciDialect
+from plywise.games.records.fen import write_placement
+from plywise.games.records.uci import UciDialect
 
 _PIECES = str.maketrans("HEGShegs", "NBKPnbkp")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from plywise.core.errors import OutOfTimeError
 from plywise.core.jit import Compiled, Ints, Records, join, kernel, scalars
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 from plywise.games.protocol import CHANCE, OVER
 
 from .nodes import EXACT, MAX, MAX_DEPTH, MIN, NONE, SAMPLED

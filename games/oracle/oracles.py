@@ -11,7 +11,7 @@ import numpy as np
 from plywise.core.errors import OutOfTimeError, TreeError, quoted
 from plywise.core.jit import Compiled, Floats, Ints
 from plywise.core.rng import Rng, normal, uniform
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 
 Sampler = Callable[[Any, np.random.Generator], float]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from plywise.core.errors import TreeError
 from plywise.core.jit import Ints, is_compiled, join
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 from plywise.games.protocol import turn_of
 
 

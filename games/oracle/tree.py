@@ -15,12 +15,12 @@ from plywise.core.files import check_format, read_json
 from plywise.core.jit import Floats, Records
 from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
-from plywise.games.boards.board import Board
+from plywise.games.cursors.board import Board
 from plywise.games.evaluators.batches import BatchOracle
 from plywise.games.evaluators.leaves import Batch, Leaves, RolloutMoves, Training
 from plywise.games.loading import load_game
-from plywise.games.pickling import Sealed
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
+from plywise.games.states.pickling import Sealed
 
 from .cutting import Cut, cut
 from .layout import Layout, OracleMaker

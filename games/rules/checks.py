@@ -7,7 +7,8 @@ from collections import Counter
 import numpy as np
 
 from plywise.core.errors import GameError
-from plywise.games.protocol import OVER, random_action
+from plywise.games.protocol import OVER
+from plywise.games.states.moves import random_action
 
 from .agreement import Effort
 from .compiled_rules import CompiledRules

@@ -10,8 +10,8 @@ import numpy as np
 
 from plywise.core.errors import IllegalMoveError, quoted
 from plywise.core.jit import Ints, Records, call_at, kernel
-from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import CHANCE, OVER
+from plywise.games.states.common_methods import CommonMethods
 
 from .interpreted import InterpretedRules, Position, copy_of
 from .loading import runner_of

@@ -1,64 +1,18 @@
 """OpenSpiel's games: which are supported, how they are named, and which have a compiled twin."""
 
-import contextlib
-import os
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import pyspiel
 
 from plywise.core.errors import GameError, SpecError
 from plywise.core.specs import Spec
+from plywise.games.states.native import is_in_python, muted_errors, rules_of
+from plywise.games.states.parameters import load, parameters_of
 
-from .parameters import load, parameters_from, parameters_of, wrapped_in
+from .parameters import parameters_from
 from .unsafe_parameters import why_unsafe
 
 _Type = pyspiel.GameType
-
-
-class OwnRules:
-    """An OpenSpiel game that must be searched by its own rules, although it has a twin."""
-
-    def __init__(self, game: Any) -> None:
-        self.rules = game
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "rules" or name.startswith("__"):  # asked for while unpickling
-            raise AttributeError(name)
-        return getattr(self.rules, name)
-
-    def __repr__(self) -> str:
-        return f"openspiel:{self.rules}"
-
-
-def rules_of(game: Any) -> Any:
-    """The game itself, without the OwnRules mark."""
-    return game.rules if isinstance(game, OwnRules) else game
-
-
-def is_in_python(thing: Any) -> bool:
-    """Whether the class of a game, state or bot is written in Python, and not OpenSpiel's own."""
-    return type(thing).__module__.partition(".")[0] != "pyspiel"
-
-
-def python_games_in(game: Any) -> list[Any]:
-    """The games written in Python that one of OpenSpiel's wrappers holds."""
-    inner = []
-    for parameters in wrapped_in(game.get_parameters()):
-        with muted_errors(), contextlib.suppress(pyspiel.SpielError):  # not all can be loaded
-            inner.append(load(parameters))
-    return list(filter(is_in_python, inner))
-
-
-def is_native(game: Any) -> bool:
-    """Whether OpenSpiel's C++ bot can play `game` without calling back into Python."""
-    return (
-        isinstance(game, pyspiel.Game)
-        and not is_in_python(game)
-        and not python_games_in(game)
-        and game.get_type().reward_model == _Type.RewardModel.TERMINAL
-    )
 
 
 def load_openspiel(spec: Spec, other_names: list[str]) -> Any:
@@ -111,16 +65,3 @@ def supported_games() -> dict[str, dict[str, Any]]:
                 if not refusal(pyspiel.load_game(kind.short_name)):
                     games[kind.short_name] = dict(kind.parameter_specification)
     return dict(sorted(games.items()))
-
-
-@contextlib.contextmanager
-def muted_errors() -> Iterator[None]:
-    """OpenSpiel prints each error before it raises it; the exception is enough."""
-    saved = os.dup(2)
-    with Path(os.devnull).open("wb") as sink:
-        os.dup2(sink.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)

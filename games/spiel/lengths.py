@@ -8,10 +8,10 @@ from typing import Any
 
 import pyspiel
 
-from plywise.games.registry import part_of
+from plywise.games.states.native import is_in_python, rules_of
+from plywise.games.states.parameters import parameters_of, wrapped_in
 
-from .catalogue import is_in_python, rules_of
-from .parameters import parameters_of, wrapped_in
+from .registry import part_of
 
 
 def most_moves(game: Any) -> float:

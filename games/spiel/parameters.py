@@ -3,20 +3,17 @@
 import contextlib
 import importlib
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import pyspiel
 
 from plywise.core.errors import SpecError, quoted, unknown
 from plywise.core.specs import Spec, parse_spec, parse_value
+from plywise.games.states.parameters import Parameters
 
 MAX_DIMENSION = 100
 _DIMENSION = re.compile("size|rows|cols|columns|width|height|houses|dims|^[mnk]$")
 _WANTED = {bool: "true or false", int: "a whole number of 32 bits", float: "a finite number"}
-
-# As OpenSpiel nests them: the game's name is under "name", and a wrapped game is such a dict.
-Parameters = dict[str, Any]
 
 
 def parameters_from(spec: Spec, other_names: list[str]) -> Parameters:
@@ -40,39 +37,6 @@ def parameters_from(spec: Spec, other_names: list[str]) -> Parameters:
         if is_dimension(key, given) and given != defaults[key]:
             _check_dimension(spec, key, given)
     return parameters
-
-
-def parameters_of(game: Any) -> Parameters:
-    """What OpenSpiel knows of how a game was loaded."""
-    return {**game.get_parameters(), "name": game.get_type().short_name}
-
-
-def with_defaults(game: Any) -> Parameters:
-    """All of a game's parameters. OpenSpiel lists one only once the rules have read it."""
-    return {**game.get_type().parameter_specification, **game.get_parameters()}
-
-
-def as_given(parameters: Parameters, printed: str) -> Parameters:
-    """The parameters that show in a game's `printed` name, which omits those left to default."""
-    return {
-        key: as_given(value, printed) if isinstance(value, dict) else value
-        for key, value in parameters.items()
-        if key == "name" or f"({key}=" in printed or f",{key}=" in printed
-    }
-
-
-def load(parameters: Parameters) -> Any:
-    """The game itself. Text would not do, as OpenSpiel guesses the types of what is written."""
-    options = {key: value for key, value in parameters.items() if key != "name"}
-    return pyspiel.load_game(parameters["name"], options)
-
-
-def wrapped_in(parameters: Parameters) -> Iterator[Parameters]:
-    """The parameters of the games inside a game, at any depth."""
-    for value in parameters.values():
-        if isinstance(value, dict) and "name" in value:
-            yield value
-            yield from wrapped_in(value)
 
 
 def is_dimension(key: str, value: Any) -> bool:

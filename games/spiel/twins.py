@@ -8,13 +8,13 @@ set-up position of OpenSpiel's from the state that its history leads to, or `fro
 import functools
 from typing import Any
 
-from plywise.games.registry import part_of
 from plywise.games.rules.contract import Rules
 from plywise.games.rules.state import RulesState
+from plywise.games.states.native import is_native
+from plywise.games.states.parameters import with_defaults
 
-from .catalogue import is_native
 from .misere import Misere
-from .parameters import with_defaults
+from .registry import part_of
 
 
 def twin_of(game: Any) -> Rules | None:

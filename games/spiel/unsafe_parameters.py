@@ -8,7 +8,9 @@ from collections.abc import Callable
 
 import pyspiel
 
-from .parameters import Parameters, is_dimension, load, wrapped_in
+from plywise.games.states.parameters import Parameters, load, wrapped_in
+
+from .parameters import is_dimension
 
 _MOST_OUTCOMES = 10**6  # of one chance move, which OpenSpiel lists in full
 

@@ -10,7 +10,8 @@ from typing import Any
 import pyspiel
 
 from plywise.core.errors import IllegalMoveError, quoted
-from plywise.games.protocol import actions_of, turn_of
+from plywise.games.protocol import turn_of
+from plywise.games.states.moves import actions_of
 
 from .pictures import after, plain_picture
 from .spelling import SEPARATORS, Actions, end_of_name, match_loosely, nearest

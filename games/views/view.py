@@ -19,8 +19,8 @@ from typing import Any
 import pyspiel
 
 from plywise.games.protocol import CHANCE, move_name, turn_of
-from plywise.games.registry import name_in_library, part_of
-from plywise.games.spiel.parameters import with_defaults
+from plywise.games.spiel.registry import name_in_library, part_of
+from plywise.games.states.parameters import with_defaults
 
 from . import own_cells
 from .diagram import Clicks, Diagram

@@ -15,7 +15,8 @@ from toy_games import Nim, TreeGame, action_of, after, for_seat
 from plywise.agents import Budget, BudgetError, make_agent
 from plywise.agents.registry import AGENTS
 from plywise.games import GameError, GameOverError, SpecError, load_game
-from plywise.games.protocol import CHANCE, random_action, turn_of
+from plywise.games.protocol import CHANCE, turn_of
+from plywise.games.states.moves import random_action
 
 ALL = [*AGENTS, "mogo(keep=all)", "uct(solve=false,reuse=false)", "bayes(prior=gw2)"]
 THINKING = [spec for spec in ALL if spec != "random"]

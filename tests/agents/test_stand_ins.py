@@ -11,7 +11,7 @@ from toy_games import after
 from plywise.agents import AgentBot, Budget, make_agent, solve
 from plywise.agents.registry import AGENTS
 from plywise.games import ConnectFour, OracleTree, load_game
-from plywise.games.position_identity import same_position
+from plywise.games.states.identity import same_position
 
 BUDGET = Budget(rollouts=100)
 SET_UP = "110000000000"

@@ -9,7 +9,7 @@ from twin_games import TWINS
 
 from plywise import __version__
 from plywise.agents.registry import AGENTS, ENGINES
-from plywise.games.bundled import BUNDLED
+from plywise.games.library.bundled import BUNDLED
 
 
 def test_help_loads_no_heavy_library():

@@ -9,7 +9,7 @@ from sgfmill import sgf
 
 from plywise.cli.saved_games import SavedGame, load, save
 from plywise.games import PlywiseError, load_game
-from plywise.games.positions import start_state
+from plywise.games.records.positions import start_state
 
 AGENT = 'gtp(command="a\\b [é] ;)")'
 SETTINGS = {"agent": AGENT, "seconds": 0.5, "rollouts": None, "seed": 7, "player": 1}

@@ -10,7 +10,7 @@ from networks import CONNECT_FOUR, altered
 from running import PLYWISE, plywise, plywise_json, python, stored_lines, wait_until
 
 from plywise.core.snapshot.snapshot import Snapshot
-from plywise.games.networks.file import hash_of_file
+from plywise.games.evaluators.networks.file import hash_of_file
 from plywise.tournaments import Tournament, TournamentError
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from plywise.core.archives import unpack
 from plywise.games import PlywiseError, load_game
-from plywise.games.openings import read_openings
+from plywise.games.records.openings import read_openings
 
 BOOK = b"1. e4 e5 1. d4"  # two openings only to a reader that knows it as PGN
 

@@ -4,7 +4,7 @@ import urllib.parse
 
 import cloudpickle
 
-from plywise.games.pickling import dumps
+from plywise.games.states.pickling import dumps
 
 SCRIPT = """
 import functools

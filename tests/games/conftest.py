@@ -1,7 +1,7 @@
 import pytest
 
 from plywise.games import load_game
-from plywise.games.openings import read_openings
+from plywise.games.records.openings import read_openings
 
 
 @pytest.fixture

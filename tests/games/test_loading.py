@@ -8,8 +8,8 @@ from toy_games import Nim, NimState, TreeGame, after
 
 from plywise.core.jit import is_compiled
 from plywise.games import ConnectFour, GameError, SpecError, check_game, load_game
-from plywise.games.boards.state_board import NativeBoard, StateBoard
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.cursors.state_board import NativeBoard, StateBoard
 from plywise.games.spiel.catalogue import supported_games
 
 OTHERS = [

@@ -8,12 +8,12 @@ from typing import Any
 
 from plywise.core.errors import PlywiseError, SpecError, quoted, unknown
 from plywise.core.specs import parse_spec
-from plywise.games.dialects.base import Dialect, dialect_of, games_with
-from plywise.games.dialects.pgn import PgnDialect
-from plywise.games.dialects.stones import StonesDialect
 from plywise.games.loading import load_game
-from plywise.games.positions import start_state
-from plywise.games.protocol import actions_of
+from plywise.games.records.base import Dialect, dialect_of, games_with
+from plywise.games.records.pgn import PgnDialect
+from plywise.games.records.positions import start_state
+from plywise.games.records.stones import StonesDialect
+from plywise.games.states.moves import actions_of
 from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.records import GameRecord
 

@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 from plywise.core.errors import printable
-from plywise.games.dialects.pgn import PgnDialect
+from plywise.games.records.pgn import PgnDialect
 from plywise.tournaments.records import GameRecord
 
 from .endings import UNFINISHED, ending_of, event_of, loser_of

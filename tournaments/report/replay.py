@@ -10,8 +10,9 @@ from typing import Any
 from plywise.core.errors import PlywiseError
 from plywise.core.specs import parse_spec
 from plywise.games.loading import load_game
-from plywise.games.positions import start_state
-from plywise.games.protocol import actions_of, with_seed
+from plywise.games.protocol import with_seed
+from plywise.games.records.positions import start_state
+from plywise.games.states.moves import actions_of
 from plywise.games.views.browser.frames import board_of
 from plywise.games.views.pictures import plain_picture
 from plywise.games.views.view import view_of

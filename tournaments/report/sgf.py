@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 from plywise.core.errors import printable
-from plywise.games.dialects.stones import BLACK, WHITE, StonesDialect
+from plywise.games.records.stones import BLACK, WHITE, StonesDialect
 from plywise.tournaments.records import GameRecord
 
 from .endings import UNFINISHED, ending_of, event_of, loser_of

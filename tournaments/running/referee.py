@@ -11,21 +11,21 @@ from dataclasses import dataclass, replace
 from plywise.core.errors import IllegalMoveError, PlywiseError, quoted
 from plywise.core.users_code import describe
 from plywise.games.loading import load_game
-from plywise.games.openings import Opening
-from plywise.games.positions import start_state
 from plywise.games.protocol import (
     CHANCE,
     OVER,
     Game,
     State,
-    random_action,
     turn_of,
     utility_range,
     value_of,
     with_seed,
 )
+from plywise.games.records.openings import Opening
+from plywise.games.records.positions import start_state
 from plywise.games.rules.loading import is_interpreted
 from plywise.games.spiel.lengths import most_moves
+from plywise.games.states.moves import random_action
 from plywise.games.views.notation import Echo, play_moves
 from plywise.tournaments.entrants import Entrant, GameEntry
 from plywise.tournaments.errors import TournamentError

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from plywise.core.rng import derive_seed
 from plywise.core.specs import parse_spec
-from plywise.games.openings import Opening
+from plywise.games.records.openings import Opening
 from plywise.tournaments.controls import Control
 from plywise.tournaments.entrants import Entrant, GameEntry, identity
 from plywise.tournaments.settings import Settings

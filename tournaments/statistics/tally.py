@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plywise.core.errors import PlywiseError
-from plywise.games.bundled import BUNDLED
+from plywise.games.library.bundled import BUNDLED
 from plywise.games.loading import load_game
 from plywise.games.protocol import with_seed
 from plywise.tournaments.entrants import identity

@@ -9,9 +9,9 @@ from typing import Any
 from plywise.agents.budget import Budget
 from plywise.agents.decision import Decision
 from plywise.core.errors import GameError, quoted
-from plywise.games.dialects.base import dialect_of, games_with
-from plywise.games.dialects.stones import Moves, StonesDialect
 from plywise.games.protocol import Game
+from plywise.games.records.base import dialect_of, games_with
+from plywise.games.records.stones import Moves, StonesDialect
 
 from .agent import EngineAgent
 from .errors import EngineError

@@ -7,9 +7,9 @@ from typing import Any
 from plywise.agents.budget import Budget
 from plywise.agents.decision import Decision, MoveStats
 from plywise.core.errors import GameError, quoted
-from plywise.games.dialects.base import dialect_of, games_with
-from plywise.games.dialects.uci import UciDialect
 from plywise.games.protocol import CHANCE, Game
+from plywise.games.records.base import dialect_of, games_with
+from plywise.games.records.uci import UciDialect
 
 from .agent import EngineAgent
 from .uci_options import EngineOptions

@@ -3,8 +3,8 @@
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.fen import write_placement
-from plywise.games.dialects.uci import UciDialect
+from plywise.games.records.fen import write_placement
+from plywise.games.records.uci import UciDialect
 
 _FLIPPED = str.maketrans("12345678", "87654321", "*")
 _PIECES = str.maketrans("bw", "Pp")

@@ -5,9 +5,9 @@ import re
 from typing import Any, ClassVar, Self
 
 from plywise.core.errors import GameError, IllegalMoveError, quoted
-from plywise.games.dialects.fen import read_placement, split_operations
-from plywise.games.dialects.pgn import NULL_MOVE, PgnDialect, is_chess960
-from plywise.games.spiel.catalogue import muted_errors
+from plywise.games.records.fen import read_placement, split_operations
+from plywise.games.records.pgn import NULL_MOVE, PgnDialect, is_chess960
+from plywise.games.states.native import muted_errors
 from plywise.games.views.notation import parse_move
 
 _MOVE = re.compile(

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
-from plywise.games.dialects.fen import read_placement
 from plywise.games.library.common.bits import nth_bit, signed, without_lowest
 from plywise.games.library.common.fitted import Fitted
 from plywise.games.library.common.placement import stone_keys
@@ -19,6 +18,7 @@ from plywise.games.library.common.repetition import (
     seen,
 )
 from plywise.games.protocol import OVER
+from plywise.games.records.fen import read_placement
 from plywise.games.rules.state import RulesState, state_with
 
 from . import hints

@@ -5,8 +5,8 @@ from string import ascii_lowercase
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.fen import read_placement, write_placement
-from plywise.games.dialects.uci import UciDialect
+from plywise.games.records.fen import read_placement, write_placement
+from plywise.games.records.uci import UciDialect
 
 _BOARDS = {"clobber": (5, 6), "clobber10": (10, 10)}  # files and ranks
 _PIECES = {"o": "P", "x": "p", ".": "."}

@@ -11,8 +11,8 @@ from pydantic import Field
 from plywise.core.errors import IllegalMoveError
 from plywise.core.options import checked
 from plywise.core.specs import Spec
-from plywise.games.common_methods import CommonMethods
 from plywise.games.protocol import OVER
+from plywise.games.states.common_methods import CommonMethods
 
 from .rules import rules_for
 from .shape import MAX_SIDE, Shape, has_line, line_starts

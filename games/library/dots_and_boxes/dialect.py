@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.base import Dialect
+from plywise.games.records.base import Dialect
 
 
 class DotsAndBoxes(Dialect):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from plywise.core.errors import GameError
-from plywise.games.dialects.stones import BLACK, WHITE, Stones, StonesDialect, decimal
+from plywise.games.records.stones import BLACK, WHITE, Stones, StonesDialect, decimal
 
 
 class Go(StonesDialect):

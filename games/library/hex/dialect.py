@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from typing import Any, Self
 
 from plywise.core.errors import IllegalMoveError
-from plywise.games.dialects.stones import BLACK, WHITE, Moves, Stones, StonesDialect
+from plywise.games.records.stones import BLACK, WHITE, Moves, Stones, StonesDialect
 from plywise.games.spiel.parameters import MAX_DIMENSION
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from plywise.core.errors import IllegalMoveError
-from plywise.games.dialects.stones import BLACK, Stones, StonesDialect
+from plywise.games.records.stones import BLACK, Stones, StonesDialect
 
 
 class Othello(StonesDialect):

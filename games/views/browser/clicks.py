@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pyspiel
 
-from plywise.games.protocol import actions_of
+from plywise.games.states.moves import actions_of
 from plywise.games.views import own_cells
 from plywise.games.views.diagram import Clicks, Diagram, Spot
 from plywise.games.views.pictures import after, plain_picture

@@ -10,7 +10,7 @@ from plywise.agents.champion.game_profile import profile_of
 from plywise.agents.champion.value_model import new_value_model
 from plywise.core.jit import bind, join
 from plywise.games import ConnectFour, Pearl, load_game
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 from plywise.tournaments import Tournament
 
 ENDGAMES = [

@@ -6,7 +6,8 @@ from toy_games import Nim, action_of, after, for_seat
 
 from plywise.agents import Budget, ChampionAgent, make_agent
 from plywise.games import SpecError, load_game
-from plywise.games.protocol import CHANCE, OVER, random_action, turn_of
+from plywise.games.protocol import CHANCE, OVER, turn_of
+from plywise.games.states.moves import random_action
 from plywise.tournaments import Tournament
 
 ANY = Budget(rollouts=1)

@@ -6,7 +6,8 @@ import random
 
 from plywise.agents import Budget, make_agent
 from plywise.games import load_game
-from plywise.games.protocol import for_player, random_action, turn_of, utility_range, value_of
+from plywise.games.protocol import for_player, turn_of, utility_range, value_of
+from plywise.games.states.moves import random_action
 
 # Games whose drawing omits a part of the position.
 _HISTORY_MATTERS = (

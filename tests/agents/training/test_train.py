@@ -12,16 +12,16 @@ from toy_games import Nim, NimState
 from plywise.agents import Budget, ChampionAgent, self_play, train
 from plywise.agents.training import practice, trial
 from plywise.games import CHANCE, OVER, Encoder, PlywiseError, load_game
-from plywise.games.networks.file import read_network
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.networks.file import read_network
 from plywise.games.protocol import turn_of
-from plywise.games.searchable import Searchable
 
 
 @pytest.fixture(autouse=True)
 def short_matches(monkeypatch):
     monkeypatch.setattr(trial, "_ROLLOUTS", 10)
     monkeypatch.setattr(trial, "_SLOW_ROLLOUTS", 3)
-    monkeypatch.setattr("plywise.games.networks.inputs._POSITIONS", 3000)
+    monkeypatch.setattr("plywise.games.evaluators.networks.inputs._POSITIONS", 3000)
 
 
 def stored_in(path, game):

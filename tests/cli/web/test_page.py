@@ -8,7 +8,7 @@ from chromium import CHROMIUM, Browser
 from served import changing_position, click_a_move, click_spot, serving, visit
 
 from plywise.games import load_game
-from plywise.games.positions import start_state
+from plywise.games.records.positions import start_state
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 USERS = drawn_games.__file__

@@ -14,7 +14,7 @@ from plywise.core.errors import SpecError
 from plywise.core.snapshot.modules import edited_by_value
 from plywise.core.snapshot.snapshot import Snapshot
 from plywise.core.users_code import import_factory
-from plywise.games.pickling import dumps
+from plywise.games.states.pickling import dumps
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import random
 
 from plywise.games import load_game
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 
 
 def test_the_promising_moves_are_fewer_and_reach_every_position():

@@ -4,7 +4,7 @@ import pytest
 from twin_games import PERFT, compare, perft
 
 from plywise.games import load_game
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.views.notation import play_moves
 
 GAME = load_game("chess")

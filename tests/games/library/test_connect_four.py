@@ -7,8 +7,8 @@ from toy_games import after
 
 from plywise.core.jit import join
 from plywise.games import ConnectFour, IllegalMoveError, load_game
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.protocol import OVER
-from plywise.games.searchable import Searchable
 from plywise.games.views.notation import play_moves
 
 SIZES = [

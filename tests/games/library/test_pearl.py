@@ -6,7 +6,7 @@ from toy_games import after, minimax
 
 from plywise.core.jit import join
 from plywise.games import Pearl
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 
 
 @pytest.mark.parametrize(("degree", "depth"), [(2, 5), (2, 6), (3, 3)])

@@ -7,7 +7,7 @@ import pytest
 from twin_games import SOLVABLE, SPECS, check_hints, compare, random_position, rollout_surprise
 
 from plywise.games import load_game
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 
 
 @pytest.mark.parametrize("spec", SPECS)

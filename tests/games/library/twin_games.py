@@ -10,9 +10,9 @@ import numpy as np
 import pyspiel
 
 from plywise.core.jit import call_at, kernel
-from plywise.games.boards.compiled import copy_words
+from plywise.games.cursors.compiled import copy_words
+from plywise.games.cursors.searchable import Searchable
 from plywise.games.protocol import OVER
-from plywise.games.searchable import Searchable
 
 
 class Twin(NamedTuple):

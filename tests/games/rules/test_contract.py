@@ -25,7 +25,7 @@ from plywise.games import (
     check_game,
     load_game,
 )
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
 from plywise.tournaments import Tournament
 
 THINKING = sorted(AGENTS.keys() - {"random"})

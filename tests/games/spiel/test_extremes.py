@@ -10,9 +10,10 @@ import pytest
 
 from plywise.agents import AgentBot, Budget, make_agent
 from plywise.games import load_game
-from plywise.games.protocol import CHANCE, actions_of, random_action
-from plywise.games.searchable import Searchable
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.protocol import CHANCE
 from plywise.games.spiel.lengths import most_moves
+from plywise.games.states.moves import actions_of, random_action
 from plywise.tournaments import Tournament
 
 

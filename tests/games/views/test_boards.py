@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from plywise.games import load_game
-from plywise.games.positions import start_state
-from plywise.games.protocol import CHANCE, random_action, turn_of
-from plywise.games.registry import part_of
+from plywise.games.protocol import CHANCE, turn_of
+from plywise.games.records.positions import start_state
 from plywise.games.spiel.catalogue import supported_games
+from plywise.games.spiel.registry import part_of
+from plywise.games.states.moves import random_action
 from plywise.games.views.notation import example_move, parse_move, parse_turn, play_moves
 from plywise.games.views.view import view_of
 

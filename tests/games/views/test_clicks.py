@@ -6,10 +6,11 @@ from collections import Counter
 import pytest
 
 from plywise.games import load_game
-from plywise.games.positions import start_state
-from plywise.games.protocol import CHANCE, random_action, random_game, turn_of
-from plywise.games.registry import part_of
+from plywise.games.protocol import CHANCE, turn_of
+from plywise.games.records.positions import start_state
 from plywise.games.spiel.catalogue import supported_games
+from plywise.games.spiel.registry import part_of
+from plywise.games.states.moves import random_action, random_game
 from plywise.games.views.browser.clicks import clickable_moves
 from plywise.games.views.browser.positions import Pictures
 from plywise.games.views.pictures import after

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from toy_games import Nim
 
 from plywise.games import IllegalMoveError, load_game
-from plywise.games.protocol import move_name, random_action, turn_of
+from plywise.games.protocol import move_name, turn_of
+from plywise.games.states.moves import random_action
 from plywise.games.views.notation import move_names, parse_move, play_moves
 
 GAMES = [

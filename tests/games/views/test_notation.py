@@ -7,7 +7,7 @@ from rules_games import Domineering
 from toy_games import Nim, NimState
 
 from plywise.games import GameError, IllegalMoveError, load_game
-from plywise.games.positions import start_state
+from plywise.games.records.positions import start_state
 from plywise.games.views.notation import move_names, parse_move, parse_turn, play_moves
 from plywise.games.views.view import view_of
 

@@ -7,7 +7,7 @@ from running import plywise
 from sgfmill import sgf, sgf_grammar, sgf_moves
 
 from plywise.games import PlywiseError, load_game
-from plywise.games.positions import start_state
+from plywise.games.records.positions import start_state
 from plywise.games.views.notation import play_moves
 from plywise.tournaments import Tournament
 from plywise.tournaments.report.export import export_games

@@ -10,7 +10,7 @@ import pytest
 
 from plywise.agents import Budget, make_agent
 from plywise.games import load_game
-from plywise.games.positions import start_state
+from plywise.games.records.positions import start_state
 from plywise.games.views.notation import play_moves
 
 GNUGO = "gnugo --mode gtp --level 0 --seed 1"

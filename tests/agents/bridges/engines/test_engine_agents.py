@@ -15,8 +15,8 @@ from running import wait_until
 from plywise.agents import AgentBot, Budget, make_agent
 from plywise.agents.bridges.engines.errors import EngineError
 from plywise.games import GameError, SpecError, load_game
-from plywise.games.dialects.base import dialect_of
-from plywise.games.positions import start_state
+from plywise.games.records.base import dialect_of
+from plywise.games.records.positions import start_state
 from plywise.games.views.notation import play_moves
 
 GAMES = {"gtp": "go(board_size=9)", "uci": "chess"}

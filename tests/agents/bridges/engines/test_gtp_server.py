@@ -11,8 +11,8 @@ from running import PLYWISE, plywise
 from sgfmill import boards
 
 from plywise.agents import Budget
-from plywise.agents.bridges.engines.gtp_clock import GTPClock
-from plywise.agents.bridges.engines.gtp_server import GTPServer
+from plywise.agents.serving.gtp_clock import GTPClock
+from plywise.agents.serving.gtp_server import GTPServer
 from plywise.games import load_game
 
 REQUIRED = "protocol_version name version known_command list_commands quit boardsize clear_board"

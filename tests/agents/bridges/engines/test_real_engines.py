@@ -10,8 +10,8 @@ from engines import GNUGO, ask, needs, program, random_states
 from plywise.agents import Budget, make_agent
 from plywise.agents.bridges.engines.errors import EngineError
 from plywise.games import load_game
-from plywise.games.dialects.base import dialect_of
-from plywise.games.positions import start_state
+from plywise.games.records.base import dialect_of
+from plywise.games.records.positions import start_state
 from plywise.games.views.notation import play_moves
 
 VARIANTS = [

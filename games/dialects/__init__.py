@@ -1,1 +1,0 @@
-"""How other programs write moves and positions. Each game's own is in `games/library`."""

@@ -1,0 +1,133 @@
+"""champion in chess, at 100 ms a move. Run nothing else meanwhile."""
+
+import math
+import random
+from argparse import Namespace
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from bench import main, match, mean_and_error, percent, scaled, table
+
+from plywise.agents import Budget, make_agent
+from plywise.core.jit import Ints, kernel
+from plywise.games import load_game
+from plywise.games.cursors.compiled import CompiledBoard, copy_words
+from plywise.games.cursors.searchable import Searchable
+from plywise.games.protocol import OVER
+
+ENGINE = "uci(command=fairy-stockfish,uci_limitstrength=true,uci_elo={})"
+
+
+def _mates(state: Any, action: int, moves: int) -> bool:
+    """Whether the action forces mate within so many moves, by brute force in OpenSpiel's rules."""
+    child = state.child(action)
+    if child.is_terminal() or moves == 1:
+        return bool(child.returns()[state.current_player()] > 0)
+    return all(
+        any(_mates(reply, next_action, moves - 1) for next_action in reply.legal_actions())
+        for reply in map(child.child, child.legal_actions())
+    )
+
+
+@kernel
+def _looks_like_mate_in_two(board: CompiledBoard, lines: Ints) -> bool:
+    """A quick filter in the twin's rules. `lines` has room for the first moves and the replies."""
+    win, found = 1 - board.follow(lines[0], 0), False
+    firsts = board.legal()
+    copy_words(board.moves[:firsts], lines[0])
+    for first in lines[0, :firsts]:
+        board.restore(0)
+        if board.play(first) == OVER:
+            if board.value() == win:
+                return False
+            continue
+        board.save(2)
+        replies, mated = board.legal(), True
+        copy_words(board.moves[:replies], lines[1])
+        for reply in lines[1, :replies]:
+            board.restore(2)
+            lasts, mated = 0 if board.play(reply) == OVER else board.legal(), False
+            board.save(3)
+            for last in board.moves[:lasts]:
+                board.restore(3)
+                mated |= board.play(last) == OVER and board.value() == win
+            if not mated:
+                break
+        found |= mated
+    return found
+
+
+def mates_in_two(game: Any, seed: int, quiet: bool) -> Iterator[tuple[Any, list[int]]]:
+    """Each careless game's first mate in two, and its keys. Quiet ones neither check nor take."""
+    rng, twin = random.Random(seed), Searchable(game)
+    agent, board = make_agent("champion(memory=2)", game, seed), twin.new_board()
+    lines = np.zeros((2, len(board.moves)), np.int64)
+    while True:
+        state = game.new_initial_state()
+        while not state.is_terminal() and state.move_number() < 150:
+            actions = state.legal_actions()
+            board.load(twin.state(state), 0, math.inf)
+            if _looks_like_mate_in_two(board, lines):
+                set_up = game.new_initial_state(str(state))
+                keys = [action for action in actions if _mates(set_up, action, 2)]
+                if keys and not (
+                    quiet and {"x", "+"} & set("".join(map(state.action_to_string, keys)))
+                ):
+                    yield set_up, keys
+                    break
+            if rng.random() < 0.7:
+                state.apply_action(rng.choice(actions))
+            else:
+                state.apply_action(agent.choose(state, Budget(rollouts=1)).action)
+
+
+def mates(arguments: Namespace) -> None:
+    """the share of mates in two in which its move is a key"""
+    game, specs, size = (
+        load_game("chess"),
+        ["champion", "champion(exact=false)"],
+        scaled(100, arguments),
+    )
+
+    def row(quiet: bool) -> list[object]:
+        cases = list(islice(mates_in_two(game, 2 * arguments.seed + quiet, quiet), size))
+        solved = [
+            [
+                float(make_agent(spec, game, seed).choose(state, Budget(0.1)).action in keys)
+                for seed, (state, keys) in enumerate(cases)
+            ]
+            for spec in specs
+        ]
+        return ["quiet" if quiet else "any", size, *map(percent, solved)]
+
+    table(["Key", "Positions", *(f"`{spec}`" for spec in specs)], map(row, (False, True)))
+
+
+def engine(arguments: Namespace) -> None:
+    """against Fairy-Stockfish with the same time, from four random moves"""
+
+    def row(elo: int) -> list[object]:
+        settings = {"games": scaled(100, arguments), "time": "100ms", "opening_plies": 4}
+        folder = arguments.out and f"{arguments.out}/{elo}"
+        scores = match(
+            "chess", "champion", ENGINE.format(elo), seed=arguments.seed, out=folder, **settings
+        )
+        score, error = mean_and_error(scores)
+        level = ""
+        if 0 < score < 1:
+            slope = 400 / math.log(10)
+            lead, spread = (
+                slope * math.log(score / (1 - score)),
+                slope * error / score / (1 - score),
+            )
+            level = f"{elo + lead:.0f} ± {spread:.0f}"
+        return [elo, 2 * len(scores), percent(scores), level]
+
+    elos = map(int, (arguments.elo or "1500,2100").split(","))
+    table(["`UCI_Elo`", "Games", "Score", "Level at"], map(row, elos))
+
+
+if __name__ == "__main__":
+    main(__doc__, mates, engine, elo="such as 1500,2100", out="a folder from which matches resume")
