@@ -54,6 +54,7 @@ class CompiledBoard(Compiled):
     spare_scratch: Records
     moves: Ints
     priors: Floats
+    merits: Floats
     candidates: Ints
     routines: Routines
     can_be_stuck: bool  # if not, moves are listed only when they are needed
@@ -112,6 +113,8 @@ class CompiledBoard(Compiled):
             self.list_promising()
         if self.routines.rate_moves and self.now[0] != CHANCE:
             call_at(self.routines.rate_moves, self.now, self.scratch, 0)
+            for index in range(self.scratch[0].count):
+                self.priors[index] = self.merits[index]
         after = self.stack[1]
         for index in range(self.scratch[0].count * self.has_move_values * (self.now[0] >= 0)):
             copy_words(self.now, after)
@@ -241,7 +244,8 @@ def new_board(
         scratch.head,
         (runner.new_scratch() if has_move_values else scratch).head,
         scratch.moves,
-        scratch.priors,
+        scratch.probabilities,
+        scratch.merits,
         scratch.head["candidates"][0],
         routines,
         not getattr(rules, "always_has_a_move", False),

@@ -48,7 +48,7 @@ class InterpretedBoard(StateBoard):
             if perf_counter() > deadline:
                 raise OutOfTimeError
             if turn == CHANCE:
-                weights = scratch.priors[: scratch.count].tolist()
+                weights = scratch.probabilities[: scratch.count].tolist()
                 action = draw(rng.choices(range(scratch.count), weights)[0])
             else:
                 action = draw(int(rng.random() * scratch.count))

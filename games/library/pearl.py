@@ -14,7 +14,7 @@ from plywise.core.options import Seed, checked
 from plywise.core.rng import GOLDEN, WORD, mix
 from plywise.core.specs import Spec
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 from plywise.games.rules.state import RulesState, state_with
 from plywise.games.states.common_methods import CommonMethods
 
@@ -123,10 +123,8 @@ class PearlState(CommonMethods):
         return f"depth {len(self._history)} of {self.game.depth}: {path}"
 
 
-class PearlRules(Rules):
+class PearlRules(LibraryRules):
     """Serves the trees of all seeds, since a position's key holds the seed."""
-
-    check_bounds = False
 
     def __init__(self, degree: int, depth: int, p: float) -> None:
         self.branching, self.depth, self.p = degree, depth, p

@@ -65,12 +65,12 @@ def random_positions(python: InterpretedRules, reading: Reading, effort: Effort)
         fields |= {name: reading(value) for name, value in fields.items() if name != "turn"}
         unlisted = copy_of(now)
         turn = python.run("list_moves", now, scratch)
-        listed = answer_from("list_moves", turn, scratch, scratch.moves, scratch.priors)
+        listed = answer_from("list_moves", turn, scratch, scratch)
         positions.append(Position(history, unlisted, copy_of(now), listed))
         if turn == OVER or len(history) >= _LONGEST_GAME:
             now, history = python.first_position(), ()
         else:
-            [action] = rng.choices(listed.moves, listed.priors if turn == CHANCE else None)
+            [action] = rng.choices(listed.moves, listed.probabilities if turn == CHANCE else None)
             python.run("advance", now, scratch, action)
             history += (action,)
     return positions
@@ -162,10 +162,24 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
+_LISTED_PARTS = {
+    "turn": "the turn or hash",
+    "moves": "the list of moves",
+    "probabilities": "the list of weights",
+    "value": "the value",
+}
+_OTHER_PARTS = {
+    "merits": "the list of merits",
+    "bounds": "the range",
+    "moves_left": "the length",
+    "action": "the move",
+}
+
+
 def _same_answers(ours: Answer, theirs: Answer, whole: bool = False) -> None:
-    names = ["the list of moves", "the list of weights", "the value", "the range", "the length"]
-    pairs = zip(["the turn or hash", *names, "the move"], ours, theirs, strict=True)
-    for what, found, wanted in list(pairs)[: None if whole else 4]:
+    parts = _LISTED_PARTS | _OTHER_PARTS if whole else _LISTED_PARTS
+    for part, what in parts.items():
+        found, wanted = getattr(ours, part), getattr(theirs, part)
         if not _close(found, wanted):
             raise _DifferenceError(what, found, wanted)
 

@@ -15,20 +15,21 @@ from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Floats, Ints, Records, Routines, call_routine, compiling_for
 
 from .methods import first_fields
-from .steps import SCRATCH, SCRATCH_FIELDS, SPARE_MOVES, Answer, Steps, answer_from
+from .steps import SCRATCH, SCRATCH_FIELDS, SCRATCH_LISTS, SPARE_MOVES, Answer, Steps, answer_from
 
 _BLANK = np.zeros((), SCRATCH)
 _BLANK["deadline"] = math.inf
 
 
 class Scratch:
-    """Where routines leave their answers: a header, and views of the moves and priors behind it."""
+    """Where routines leave their answers: a header, and views of the lists behind it."""
 
     def __init__(self, layout: np.dtype[Any]) -> None:
         whole = np.zeros(1, layout)
         self.head: Records = whole.view(np.uint8)[: SCRATCH.itemsize].view(SCRATCH)
         self.moves: Ints = whole["moves"][0]
-        self.priors: Floats = whole["priors"][0]
+        self.probabilities: Floats = whole["probabilities"][0]
+        self.merits: Floats = whole["merits"][0]
         self.head["deadline"] = math.inf
 
 
@@ -59,7 +60,7 @@ class CompiledRules(threading.local):
             name: type(v) for name, v in first.items() if isinstance(v, enum.IntEnum | enum.IntFlag)
         }
         room = steps.branching + (SPARE_MOVES if mode.guarded else 8)
-        lists = [("moves", "i8", room), ("priors", "f8", room)]
+        lists = [(name, kind, room) for name, kind in SCRATCH_LISTS.items()]
         self._scratch_layout = np.dtype([*SCRATCH_FIELDS, *lists])
         position = layout if mode.python else layout.dtype
         self._routines = Routines(steps, (position, self._scratch_layout), mode)
@@ -87,7 +88,7 @@ class CompiledRules(threading.local):
             self.run("list_moves", words)
         turn = self.run(routine, words, argument)[0]
         head = SimpleNamespace(**dict(zip(SCRATCH.names or (), scratch.head[0], strict=True)))
-        return answer_from(routine, turn, head, scratch.moves, scratch.priors)
+        return answer_from(routine, turn, head, scratch)
 
     def failing_seed(self, games: int, moves: int, seconds: float) -> int | None:
         """Of the first random game in which the guards find a mistake."""

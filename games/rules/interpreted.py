@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .methods import explained, first_fields
-from .steps import SCRATCH, SPARE_MOVES, Answer, Steps, answer_from
+from .steps import SCRATCH, SCRATCH_LISTS, SPARE_MOVES, Answer, Steps, answer_from
 
 _UNCHANGING = {int, float, bool, str, type(None), np.int64, np.int8, np.uint64, np.bool_}
 
@@ -41,7 +41,8 @@ class InterpretedRules:
         room = self.steps.branching + SPARE_MOVES
         blank: dict[str, Any] = dict.fromkeys(SCRATCH.names or (), 0)
         blank |= {"rng": [seed], "deadline": math.inf}
-        return _Scratch(**blank, moves=np.zeros(room, np.int64), priors=np.zeros(room))
+        blank |= {name: np.zeros(room, kind) for name, kind in SCRATCH_LISTS.items()}
+        return _Scratch(**blank)
 
     def run(self, routine: str, now: Any, scratch: Any, argument: int = 0) -> int:
         try:
@@ -55,7 +56,7 @@ class InterpretedRules:
         if routine == "rate_moves":
             self.run("list_moves", now, scratch)
         turn = self.run(routine, now, scratch, argument)
-        return answer_from(routine, turn, scratch, scratch.moves, scratch.priors)
+        return answer_from(routine, turn, scratch, scratch)
 
 
 def copy_of(now: Any) -> Any:

@@ -33,7 +33,9 @@ class RulesState(CommonMethods):
         self.words = words
         self._turn: int = turn
         self._actions: list[int] = scratch.moves[:count].tolist()
-        self._probabilities: list[float] = scratch.priors[:count].tolist() if turn == CHANCE else []
+        self._probabilities: list[float] = (
+            scratch.probabilities[:count].tolist() if turn == CHANCE else []
+        )
 
     @property
     def now(self) -> Any:
@@ -71,7 +73,7 @@ class RulesState(CommonMethods):
         """The state after many moves, in one call; None if one of them is not legal."""
         words, runner = self.words.copy(), self.runner
         scratch = runner.run("list_moves", words)[1]
-        quick = not runner.mode.guarded and hasattr(self.game, "allows_action")
+        quick = not runner.mode.guarded and getattr(self.game, "allows_action", None)
         is_legal = runner.address("is_legal") if quick else 0
         routines = runner.address("advance"), runner.address("list_moves"), is_legal
         if not _replay(routines, words, scratch.head, scratch.moves, np.array(actions, np.int64)):
@@ -126,7 +128,9 @@ class InterpretedState(RulesState):
         turn = self._turn = self.runner.run("list_moves", words, scratch)
         self.words = words
         self._actions = [] if turn == OVER else scratch.moves[: scratch.count].tolist()
-        self._probabilities = scratch.priors[: scratch.count].tolist() if turn == CHANCE else []
+        self._probabilities = (
+            scratch.probabilities[: scratch.count].tolist() if turn == CHANCE else []
+        )
 
     @property
     def now(self) -> Any:

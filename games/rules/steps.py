@@ -17,7 +17,7 @@ from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 from .methods import PARAMETERS, described, is_trusted, offered
 
 MOST_DRAWS = 16
-# The start of every scratch record. The moves and their priors follow, at the game's own length.
+# The start of every scratch record. The three lists follow, at the game's own length.
 SCRATCH_FIELDS = [
     ("rng", "u8", (1,)),
     ("deadline", "f8"),
@@ -30,6 +30,7 @@ SCRATCH_FIELDS = [
     ("action", "i8"),  # the last that was drawn
     ("candidates", "i8", (MOST_DRAWS,)),
 ]
+SCRATCH_LISTS = {"moves": "i8", "probabilities": "f8", "merits": "f8"}
 SCRATCH = np.dtype(SCRATCH_FIELDS)
 UNKNOWN_LENGTH = 30_000
 SPARE_MOVES = 4096  # so that too many moves are counted, and not just an index off an array
@@ -53,19 +54,26 @@ class Answer(NamedTuple):
 
     turn: int
     moves: list[int]
-    priors: list[float]
+    probabilities: list[float]  # of chance's outcomes
+    merits: list[float]
     value: float
     bounds: tuple[float, float]
     moves_left: int
     action: int
 
 
-def answer_from(routine: str, turn: int, head: Any, moves: Any, priors: Any) -> Answer:
+def answer_from(routine: str, turn: int, head: Any, lists: Any) -> Answer:
+    """`head` has the scratch's fields, and `lists` has its lists."""
     count = head.count if routine in _LISTING and turn != OVER else 0
-    weighed = count * (turn == CHANCE or routine == "rate_moves")
-    figures = float(head.value), (float(head.least), float(head.most)), int(head.left)
     return Answer(
-        turn, moves[:count].tolist(), priors[:weighed].tolist(), *figures, int(head.action)
+        turn=turn,
+        moves=lists.moves[:count].tolist(),
+        probabilities=lists.probabilities[:count].tolist() if turn == CHANCE else [],
+        merits=lists.merits[:count].tolist() if routine == "rate_moves" else [],
+        value=float(head.value),
+        bounds=(float(head.least), float(head.most)),
+        moves_left=int(head.left),
+        action=int(head.action),
     )
 
 
@@ -144,7 +152,7 @@ class Steps:
         return int(now.turn)
 
     def list_moves(self, now: Record, scratch: Record, _: int) -> int:
-        """List the legal moves and their priors, or give the result."""
+        """List the legal moves, with probabilities if they are chance's, or give the result."""
         if now.turn != OVER:
             count = scratch.count = self._legal(now, scratch)
             if not 0 <= count <= self.branching:
@@ -171,12 +179,12 @@ class Steps:
             raise GameError("Chance is to move, but legal() gives it no outcome.")
         total = 0.0
         for index in range(scratch.count):
-            weight = scratch.priors[index] = self.chance_odds(now, int(scratch.moves[index]))
+            weight = scratch.probabilities[index] = self.chance_odds(now, int(scratch.moves[index]))
             total += weight if weight >= 0 else np.nan
         if not 0 < total < np.inf:
             self._bad_weights()
         for index in range(scratch.count):
-            scratch.priors[index] /= total
+            scratch.probabilities[index] /= total
 
     def list_promising(self, now: Record, scratch: Record, _: int) -> int:
         """As `list_moves`, but list only the promising moves."""
@@ -189,9 +197,9 @@ class Steps:
         return self.list_moves(now, scratch, 0)
 
     def rate_moves(self, now: Record, scratch: Record, _: int) -> int:
-        """Put the merits of a player's listed moves in the place of the priors."""
+        """Give each of a player's listed moves its merit."""
         for index in range(scratch.count):
-            merit = scratch.priors[index] = self.rules.move_merit(now, int(scratch.moves[index]))
+            merit = scratch.merits[index] = self.rules.move_merit(now, int(scratch.moves[index]))
             if not 0 <= merit <= 1:
                 self._bad_merit()
         return int(now.turn)
@@ -308,10 +316,10 @@ def _draw(now: Record, scratch: Record) -> None:
     """Choose among the listed moves."""
     index = 0
     if now.turn == CHANCE:
-        left = uniform(scratch.rng) - scratch.priors[0]
+        left = uniform(scratch.rng) - scratch.probabilities[0]
         while left >= 0 and index + 1 < scratch.count:
             index += 1
-            left -= scratch.priors[index]
+            left -= scratch.probabilities[index]
     else:
         index = below(scratch.rng, scratch.count)
     scratch.action = int(scratch.moves[index])

@@ -4,22 +4,25 @@ from typing import Any
 
 from plywise.core.jit import Ints, Record
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 from plywise.games.rules.methods import offered
+from plywise.games.rules.state import RulesState
 
 
-class Misere(Rules):
+class Misere(LibraryRules):
     """Keeps the game's shortcuts, but not its hints, which are about winning."""
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: LibraryRules) -> None:
         self.rules: Any = rules
         self.branching, self.check_bounds = rules.branching, rules.check_bounds
-        self.stuck_player_wins = not getattr(rules, "stuck_player_wins", False)
-        self.always_has_a_move = getattr(rules, "always_has_a_move", False)
+        self.stuck_player_wins = not rules.stuck_player_wins
+        self.always_has_a_move = rules.always_has_a_move
         for name in ("chance_odds", "random_move", "moves_left", "position_hash"):
             setattr(self, name, offered(rules, name))
         self.random_rollout = self._reversed_rollout if offered(rules, "random_rollout") else None
-        self.recognises = getattr(rules, "recognises", None)
+
+    def recognises(self, ours: RulesState, theirs: Any) -> bool:
+        return bool(self.rules.recognises(ours, theirs))
 
     def start(self) -> Any:
         return self.rules.start()

@@ -1,14 +1,13 @@
 """The compiled twins of OpenSpiel's games: the same rules and action numbers, many times quicker.
 
-The `rules` of a game in `games/library` have `twin(parameters)`, which gives `Rules`, or None for
-parameters that it does not cover exactly. The rules may have `recognises(ours, theirs)`, to tell a
-set-up position of OpenSpiel's from the state that its history leads to, or `from_state(theirs)`.
+The `rules` of a game in `games/library` have `twin(parameters)`, which gives `LibraryRules`, or
+None for parameters that it does not cover exactly.
 """
 
 import functools
 from typing import Any
 
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 from plywise.games.rules.state import RulesState
 from plywise.games.states.native import is_native
 from plywise.games.states.parameters import with_defaults
@@ -17,7 +16,7 @@ from .misere import Misere
 from .registry import part_of
 
 
-def twin_of(game: Any) -> Rules | None:
+def twin_of(game: Any) -> LibraryRules | None:
     """The compiled rules of an OpenSpiel game, if there are any."""
     if not is_native(game):
         return None
@@ -32,7 +31,7 @@ def twin_of(game: Any) -> Rules | None:
 
 
 @functools.lru_cache(maxsize=128)
-def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> Rules | None:
+def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> LibraryRules | None:
     import pyspiel
 
     module = part_of(name, "rules")
@@ -41,14 +40,14 @@ def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> Rules 
     # Some defaults follow from other parameters, and only the loaded game has them all.
     rules: Any = module.twin(with_defaults(pyspiel.load_game(name, dict(given))))
     if rules and misere:
-        rules = rules.in_misere() if hasattr(rules, "in_misere") else Misere(rules)
-    return rules if isinstance(rules, Rules) else None
+        rules = rules.in_misere() or Misere(rules)
+    return rules if isinstance(rules, LibraryRules) else None
 
 
 class Follower:
     """Finds the twin's state for each of OpenSpiel's, by the moves made since the last one."""
 
-    def __init__(self, game: Any, rules: Rules) -> None:
+    def __init__(self, game: Any, rules: LibraryRules) -> None:
         self._game, self._rules = game, rules
         self._start = self._last = rules.new_initial_state()
         self._start.after([])  # compiles now, and not on a move's clock
@@ -58,8 +57,8 @@ class Follower:
         game = theirs.get_game() if hasattr(theirs, "starting_state_str") else None
         if game is not self._game and not self._is_ours(game):
             return None
-        if from_state := getattr(self._rules, "from_state", None):
-            return from_state(theirs)  # type: ignore[no-any-return]
+        if self._rules.from_state:
+            return self._rules.from_state(theirs)  # type: ignore[no-any-return]
         history, known = theirs.history(), self._last.history()
         if history[: len(known)] != known:
             self._last, known = self._start, []
@@ -76,11 +75,10 @@ class Follower:
         )
 
     def _agree(self, ours: RulesState, theirs: Any) -> bool:
-        recognises = getattr(self._rules, "recognises", None)
         return bool(
             ours.current_player() == theirs.current_player()
             and sorted(ours.legal_actions()) == sorted(theirs.legal_actions())
-            and (recognises is None or recognises(ours, theirs))
+            and self._rules.recognises(ours, theirs)
         )
 
 

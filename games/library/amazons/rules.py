@@ -9,7 +9,7 @@ from plywise.core.jit import Ints, Record, count_bits
 from plywise.games.library.common.bits import byte_totals, random_in_byte
 from plywise.games.library.common.heuristics import guess
 from plywise.games.protocol import for_player
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 CHOOSE, MOVE, SHOOT = range(3)
 INSETS = {6: 1, 8: 2, 10: 3}  # of the amazons from the corners, for each size
@@ -51,9 +51,7 @@ def spread(cells: Cells, empty: Cells) -> Cells:
     return low, high
 
 
-class Amazons(Rules):
-    check_bounds = False
-
+class Amazons(LibraryRules):
     def __init__(self, size: int) -> None:
         self.size, self.branching = size, 4 * size
         places = [divmod(cell, size) for cell in range(size * size)]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from plywise.core.jit import Floats, Record
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 
 def weighted_sum(weights: Floats, features: Any, stage: float) -> float:
@@ -17,8 +17,7 @@ def weighted_sum(weights: Floats, features: Any, stage: float) -> float:
     return first + stage * (second - first)
 
 
-class Fitted(Rules):
-    check_bounds = False
+class Fitted(LibraryRules):
     always_has_a_move = True
     weights: Floats  # [features, 2] log-odds at the stages 0 and 1
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 from .bits import nth_bit, shifted_down, signed, without_lowest
 
@@ -15,10 +15,8 @@ MAX_CELLS = 4096
 Movers = Callable[[Record, int, int], Any]
 
 
-class GridRules(Rules):
+class GridRules(LibraryRules):
     """A game whose moves are a cell and one of a few `kinds`, such as directions."""
-
-    check_bounds = False
 
     def __init__(self, rows: int, columns: int, kinds: int) -> None:
         self.rows, self.columns, self.kinds = rows, columns, kinds

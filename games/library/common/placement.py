@@ -7,7 +7,7 @@ import numpy as np
 from plywise.core.jit import Ints, Record
 from plywise.core.rng import mix
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 EMPTY, OFF_BOARD = 2, 3  # the owners that are not players
 NO_CELL = -1
@@ -19,10 +19,9 @@ def stone_keys(cells: int) -> Ints:
     return np.array(words, np.uint64).view(np.int64).reshape(2, cells)
 
 
-class Placement(Rules):
+class Placement(LibraryRules):
     """Actions are cells. Subclasses give `add_stone`, and a full board is a draw."""
 
-    check_bounds = False
     bookkeeping: tuple[str, ...] = ("last", "before_last", "empties", "slot")
     always_has_a_move = True
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from plywise.core.jit import Record
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 from plywise.games.rules.state import RulesState
 
 MAX_SIDE = 60
@@ -47,8 +47,7 @@ def has_line(stones: int, rows: int, length: int) -> bool:
     return (upright | slanted) != 0
 
 
-class Shape(Rules):
-    check_bounds = False
+class Shape(LibraryRules):
     always_has_a_move = True
 
     def __init__(self, columns: int, rows: int, length: int, misere: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from plywise.core.jit import Ints, Record
 from plywise.games.library.common.heuristics import DECIDED, guess
 from plywise.games.protocol import CHANCE, OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 DIRECTIONS = (1, 1), (1, 0), (0, 1), (-1, 0), (-1, -1), (0, -1)  # three for each player
 HOMES = np.array([[0, 1, 2, 5, 6, 10], [14, 18, 19, 22, 23, 24]])
@@ -44,9 +44,8 @@ SHARES = (CHOICES[..., None] == np.arange(6)).any(axis=2).mean(axis=1)
 DISTANCES = np.array([[max(divmod(abs(goal - c), 5)) for c in range(25)] for goal in (24, 0)])
 
 
-class EinsteinWurfeltNicht(Rules):
+class EinsteinWurfeltNicht(LibraryRules):
     branching = len(ORDERS)
-    check_bounds = False
 
     def start(self) -> dict[str, Any]:
         return {

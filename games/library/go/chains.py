@@ -10,13 +10,12 @@ import numpy as np
 
 from plywise.core.jit import Record, count_bits, trailing_zeros
 from plywise.games.library.common.placement import EMPTY, OFF_BOARD, stone_keys
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 NO_POINT = 0
 
 
-class Chains(Rules):
-    check_bounds = False
+class Chains(LibraryRules):
     always_has_a_move = True
     bookkeeping = (
         *("empties", "slot", "head", "next", "stones", "breath", "liberties"),

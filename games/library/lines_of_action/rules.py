@@ -18,7 +18,7 @@ from plywise.games.library.common.repetition import (
     seen,
 )
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 MAX_LENGTH = 10_000
 DIRECTIONS = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
@@ -92,9 +92,8 @@ def strength(pieces: int) -> float:
     return float(-1.5 * np.sqrt(max(0.0, dispersion(pieces))) - 0.2 * groups - 1.5 * on_edges)
 
 
-class LinesOfAction(Rules):
+class LinesOfAction(LibraryRules):
     branching = 96
-    check_bounds = False
     bookkeeping = REPETITION_FIELDS
 
     def __init__(self, length: int) -> None:

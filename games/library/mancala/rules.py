@@ -8,7 +8,7 @@ from plywise.games.library.common.bits import list_bits, random_in_byte
 from plywise.games.library.common.heuristics import guess, result_of
 from plywise.games.library.common.sowing import FAR, fuller, row_of, seeds_in, sowings, total
 from plywise.games.protocol import OVER, for_player
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 STORE, SEEDS = 6, 48  # the store follows the houses, in the same word
 HOUSES = (1 << 8 * STORE) - 1
@@ -29,9 +29,8 @@ def playable(row: int) -> Any:
     return fuller(row & HOUSES, 0)
 
 
-class Mancala(Rules):
+class Mancala(LibraryRules):
     branching = STORE
-    check_bounds = False
     always_has_a_move = True
 
     def start(self) -> dict[str, Any]:

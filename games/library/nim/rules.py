@@ -6,13 +6,12 @@ import numpy as np
 
 from plywise.core.jit import Ints, Record
 from plywise.games.protocol import OVER, for_player
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 MAX_PILES, MAX_OBJECTS = 1000, 20_000
 
 
-class Nim(Rules):
-    check_bounds = False
+class Nim(LibraryRules):
     always_has_a_move = True
 
     def __init__(self, sizes: list[int], last_loses: bool) -> None:

@@ -9,7 +9,7 @@ from plywise.games.library.common.bits import BYTES, list_bits, random_bit, sign
 from plywise.games.library.common.eight_by_eight import neighbours
 from plywise.games.library.common.heuristics import guess, result_of
 from plywise.games.protocol import OVER, for_player
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 PASS = 64
 INNER_COLUMNS, INNER_ROWS = 0x7E * BYTES, 0x00FFFFFFFFFFFF00
@@ -146,9 +146,8 @@ def features(own: int, other: int, to_move: bool) -> tuple[float, ...]:
     )
 
 
-class Othello(Rules):
+class Othello(LibraryRules):
     branching = 60
-    check_bounds = False
     always_has_a_move = True
 
     def start(self) -> dict[str, Any]:

@@ -25,13 +25,12 @@ from plywise.games.library.common.sowing import (
     total,
 )
 from plywise.games.protocol import OVER, for_player
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 FAILS_AFTER = 1000  # moves: OpenSpiel raises an error in a longer game
 
 
-class Oware(Rules):
-    check_bounds = False
+class Oware(LibraryRules):
     bookkeeping = REPETITION_FIELDS
 
     def __init__(self, houses: int, seeds: int) -> None:

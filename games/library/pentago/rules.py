@@ -11,7 +11,7 @@ import numpy as np
 from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
 from plywise.games.library.common.lines import gaps, runs
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 _BITS = np.array([1 << 7 * row + column for row in range(6) for column in range(6)])
 _BOARD = int(_BITS.sum())
@@ -50,9 +50,8 @@ def _winning_move(own: int, theirs: int) -> int:
     return _NO_MOVE
 
 
-class Pentago(Rules):
+class Pentago(LibraryRules):
     branching = 36 * 8
-    check_bounds = False
     always_has_a_move = True
 
     def start(self) -> dict[str, Any]:

@@ -4,14 +4,13 @@ from typing import Any
 
 from plywise.core.jit import Ints, Record
 from plywise.games.protocol import CHANCE, OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 ROLL, STOP = 0, 1
 MAX_FACES, MAX_HORIZON = 1000, 50_000
 
 
-class Pig(Rules):
-    check_bounds = False
+class Pig(LibraryRules):
     always_has_a_move = True
 
     def __init__(self, goal: int, faces: int, horizon: int, piglet: bool) -> None:

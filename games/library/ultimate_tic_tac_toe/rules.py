@@ -7,7 +7,7 @@ import numpy as np
 from plywise.core.jit import Ints, Record, count_bits
 from plywise.games.library.common.bits import list_bits
 from plywise.games.protocol import OVER
-from plywise.games.rules.contract import Rules
+from plywise.games.rules.library_rules import LibraryRules
 
 ALL, ANY = 511, -1
 LINES = 0o7, 0o70, 0o700, 0o111, 0o222, 0o444, 0o421, 0o124
@@ -20,9 +20,8 @@ GAPS = np.array(
 CELLS = np.array([sorted(range(9), key=lambda c: ~marks >> c & 1) for marks in range(512)], np.int8)
 
 
-class UltimateTicTacToe(Rules):
+class UltimateTicTacToe(LibraryRules):
     branching = 9
-    check_bounds = False
     always_has_a_move = True
 
     def start(self) -> dict[str, Any]:
