@@ -23,13 +23,17 @@ from .compiler.fingerprint import Fingerprint
 from .compiler.job import Job, Mode
 from .compiler.loading import load_or_compile
 from .compiler.notices import compiling_for as compiling_for
+from .compiler.primitives import LANES as LANES
 from .compiler.primitives import Compiled as Compiled
 from .compiler.primitives import SequenceView as SequenceView
 from .compiler.primitives import View as View
 from .compiler.primitives import add_in_any_order as add_in_any_order
+from .compiler.primitives import bytes_at as bytes_at
 from .compiler.primitives import call_at as call_at
 from .compiler.primitives import clock as clock
 from .compiler.primitives import count_bits as count_bits
+from .compiler.primitives import floats_at as floats_at
+from .compiler.primitives import index_of_highest as index_of_highest
 from .compiler.primitives import leading_zeros as leading_zeros
 from .compiler.primitives import prefetch as prefetch
 from .compiler.primitives import record_at as record_at
@@ -77,10 +81,10 @@ def bind(part: Any, *names: str) -> Any:
     if key not in _bound_methods:
         if not (isinstance(part, Compiled) and is_compiled(part)):
             return part
+        declared = _public_methods(type(part))
         _bound_methods[key] = {
-            name: _entry_point(method, (part, *_examples(method)))
-            for name, method in _methods(type(part)).items()
-            if name in names or not (names or name.startswith("_"))
+            name: _entry_point(declared[name], (part, *_examples(declared[name])))
+            for name in names or declared
         }
     methods = {name: functools.partial(call, part) for name, call in _bound_methods[key].items()}
     return SimpleNamespace(**part.as_dict(), **methods)
@@ -111,22 +115,26 @@ class Routines:
     def address(self, name: str, unrolled: bool = False) -> int:
         """An `unrolled` routine takes longer to compile, and scans a small board more quickly."""
         if name not in self._addresses:
-            # Callees are shared by way of the fingerprint, so only while the constants stay.
-            if self._source is None or self._mode.python:
-                parts = [getattr(it, "fields", it) for it in self._layouts]
-                latest = fingerprint_of(self._owner, *parts, self._mode, lines=self._mode.guarded)
-                if self._source is None or self._source.digest != latest.digest:
-                    self._source = latest
+            source = self._current_source()
             method, arguments = getattr(type(self._owner), name), (self._owner, *self._layouts, 0)
-            job = Job(method, arguments, self._mode, routines=self._source, unrolled=unrolled)
-            self._addresses[name] = load_or_compile(self._source, f"_{name}" + "_u" * unrolled, job)
+            job = Job(method, arguments, self._mode, routines=source, unrolled=unrolled)
+            variant = f"_{name}_unrolled" if unrolled else f"_{name}"
+            self._addresses[name] = load_or_compile(source, variant, job)
         return self._addresses[name]
+
+    def _current_source(self) -> Fingerprint:
+        """Routines with the same fingerprint share their callees. Users' constants may change."""
+        if self._source is None or self._mode.python:
+            layouts = [getattr(layout, "fields", layout) for layout in self._layouts]
+            latest = fingerprint_of(self._owner, *layouts, self._mode, lines=self._mode.guarded)
+            if self._source is None or self._source.digest != latest.digest:
+                self._source = latest
+        return self._source
 
 
 def fingerprint_of(owner: Any, *more: Any, lines: bool = True) -> Fingerprint:
     """Of all that the public methods of `owner` read."""
-    methods = [m for name, m in _methods(type(owner)).items() if not name.startswith("_")]
-    return Fingerprint(methods, owner, *more, lines=lines)
+    return Fingerprint(list(_public_methods(type(owner)).values()), owner, *more, lines=lines)
 
 
 @kernel
@@ -146,19 +154,21 @@ def _aligned(layout: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
     return np.dtype(list(layout), align=True)
 
 
-def _methods(cls: Any) -> dict[str, Callable[..., Any]]:
-    """Without those that every `Compiled` has."""
+def _public_methods(cls: Any) -> dict[str, Callable[..., Any]]:
+    """A class's public methods, without those that every `Compiled` has."""
     return {
         name: member
         for name, member in inspect.getmembers(cls, inspect.isfunction)
-        if not name.startswith("__") and not hasattr(Compiled, name)
+        if not name.startswith("_") and not hasattr(Compiled, name)
     }
 
 
 @functools.cache
 def _examples(function: Callable[..., Any], skip: int = 1) -> list[Any]:
+    """An argument of the annotated type for each parameter. A `Compiled` tuple gives its own."""
     parameters = list(inspect.signature(function).parameters.values())[skip:]
-    return [_EXAMPLES[parameter.annotation] for parameter in parameters]
+    kinds = [parameter.annotation for parameter in parameters]
+    return [_EXAMPLES[kind] if kind in _EXAMPLES else kind.example() for kind in kinds]
 
 
 def _type_key(value: Any) -> Any:

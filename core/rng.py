@@ -51,6 +51,15 @@ def uniform(rng: Rng) -> float:
     return float(np.int64(next_word(rng) >> 11)) * 2.0**-53
 
 
+def draw_index(rng: Rng, probabilities: Any, count: int) -> int:
+    """An index below `count`, drawn with the first `count` probabilities, which sum to 1."""
+    index, left = 0, uniform(rng) - probabilities[0]
+    while left >= 0 and index + 1 < count:
+        index += 1
+        left -= probabilities[index]
+    return index
+
+
 def normal(rng: Rng) -> float:
     """A standard normal number, by Box and Muller's transform."""
     radius = math.sqrt(-2.0 * math.log(1.0 - uniform(rng)))

@@ -25,7 +25,8 @@ class RAVEAgent(TreeSearch):
                 child.amaf_wins += value if child.player == node.player else 1 - value
 
     def score(self, child: Any, parent: Any) -> Any:
-        amaf = (child.amaf_wins + 1) / (child.amaf_visits + 1)  # so that each is played once
+        # Each move starts with one win, so that it is played at least once.
+        amaf = (child.amaf_wins + 1) / (child.amaf_visits + 1)
         weight = sqrt(self.k / (3 * parent.visits + self.k)) if child.visits else 1.0
         bonus = self.c * sqrt(log(parent.visits + 1) / (child.visits + 1))
         return weight * amaf + (1 - weight) * child.mean + bonus

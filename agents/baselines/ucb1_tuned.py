@@ -17,6 +17,6 @@ class UCB1TunedAgent(TreeSearch):
         node.squares += value * value
 
     def score(self, child: Any, parent: Any) -> Any:
-        spread = sqrt(log(parent.visits) / child.visits)
-        variance = child.squares / child.visits - child.mean**2 + sqrt(2) * spread
-        return child.mean + self.c * spread * sqrt(min(0.25, max(variance, 0.0)))
+        radius = sqrt(log(parent.visits) / child.visits)
+        variance = child.squares / child.visits - child.mean**2 + sqrt(2) * radius
+        return child.mean + self.c * radius * sqrt(min(0.25, max(variance, 0.0)))

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from plywise.agents.budget import Limits
 from plywise.agents.decision import MoveStats
+from plywise.agents.evaluating import EvaluatorOptions
 from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent
 from plywise.agents.search.search import Search
 from plywise.agents.search.tree import ROOT, tree_buffers
@@ -15,7 +16,8 @@ from plywise.core.errors import GameError, SpecError
 from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Probability, checked
 from plywise.games.cursors.searchable import Searchable
-from plywise.games.evaluators.leaves import RolloutMoves
+from plywise.games.evaluators.choice import RolloutMoves
+from plywise.games.evaluators.pair import new_pair
 from plywise.games.protocol import OVER, Game, State, history_of, turn_of
 from plywise.games.states.identity import same_position
 from plywise.games.states.moves import actions_of, has_chance
@@ -24,7 +26,7 @@ from plywise.games.states.pickling import once_per_game
 from .galton_watson import fit
 from .tree import BAYES_NODE, LOG_LEAST_WIN_SHARE, BayesTree, symmetric_child
 
-_ORDERS = {"gw": 1, "gw2": 2}
+_ORDERS = {"gw": 1, "gw2": 2}  # of the fitted priors
 
 
 class BayesAgent(SearchAgent):
@@ -51,22 +53,27 @@ class BayesAgent(SearchAgent):
         if prior in _ORDERS and (a != 0.5 or b is not None):
             raise SpecError(f"a and b belong to the priors sym and symp; {prior} is fitted.")
         self._order, self._a = _ORDERS.get(prior), a
-        self._b = (2.0 if prior == "symp" else 0.0) if b is None else b
+        usual_b = 2.0 if prior == "symp" else 0.0
+        self._b = usual_b if b is None else b
         self._root_prior: _RootPrior | None = None
         self._ranks: dict[int, float] = {}
-        super().__init__(game, seed, (evaluator, rollout_moves, 1), memory=memory, reuse=reuse)
+        options = EvaluatorOptions(evaluator, rollout_moves)
+        super().__init__(game, seed, options, memory=memory, reuse=reuse)
 
     def _new_search(self, megabytes: float) -> Search:
         if has_chance(self.game):
             raise GameError("bayes needs a game without chance: it asks who can force a win.")
+        choice = self._evaluator_choice
         table, columns = np.zeros((0, 1, 2, 3)), np.zeros(1, np.int64)
         if self._order:
-            searched = self._leaves.searchable
+            searched = choice.searchable
             table, columns = _fitted_prior(searched.game, searched.compiled, self._order)
-        buffers = tree_buffers(BAYES_NODE, megabytes, whole_games=True, question=0, plies=0)
-        evaluates = self._leaves.name != "random"
+        buffers = tree_buffers(
+            {"nodes": BAYES_NODE}, megabytes, whole_games=True, question=0, plies=0
+        )
+        evaluates = choice.name != "random"
         tree = BayesTree(**buffers, b=self._b, table=table, columns=columns, evaluates=evaluates)
-        return Search(tree, self._leaves.new_board())
+        return Search(tree, new_pair(choice.searchable, choice.recipe()))
 
     def _start(self, state: State, root: Any, limits: Limits) -> None:
         super()._start(state, root, limits)
@@ -79,10 +86,7 @@ class BayesAgent(SearchAgent):
     def _root_belief(self, state: State, history: list[int] | None) -> list[float]:
         """The prior, carried from the game's first position down the moves that led here."""
         if history is not None and not self._order:
-            if (
-                self._root_prior is None
-                or history[: len(self._root_prior.moves)] != self._root_prior.moves
-            ):
+            if self._root_prior is None or not self._root_prior.leads_to(history):
                 self._root_prior = _RootPrior(self.game.new_initial_state(), self._a)
             if self._root_prior.follow(history) and same_position(self._root_prior.state, state):
                 return self._root_prior.fails
@@ -90,7 +94,9 @@ class BayesAgent(SearchAgent):
 
     def _move_stats(self, children: Records, player: int) -> list[MoveStats]:
         moves, search = super()._move_stats(children, player), self._searches[0]
-        fails, win, safety = children["fails"], player, 1 - player
+        # A player's win is the question of the same number, and the other is about not losing.
+        win, safety = player, 1 - player
+        fails = children["fails"]
         chances = np.exp(fails[:, :, 1 - player])
         root = search.root["fails"][:, 1 - player]
         question = win if root[win] >= LOG_LEAST_WIN_SHARE + root[safety] else safety
@@ -117,6 +123,9 @@ class _RootPrior:
         if turn_of(state) == 1:
             self.fails.reverse()
 
+    def leads_to(self, history: list[int]) -> bool:
+        return history[: len(self.moves)] == self.moves
+
     def follow(self, history: list[int]) -> bool:
         """Play the rest of `history`, unless it does not start from the game's first position."""
         for action in history[len(self.moves) :]:
@@ -132,4 +141,4 @@ class _RootPrior:
 
 @once_per_game
 def _fitted_prior(game: Game, compiled: bool, order: int) -> tuple[Floats, Ints]:
-    return fit(Searchable(game, compiled=compiled).new_board(), game.new_initial_state(), order)
+    return fit(Searchable(game, compiled=compiled).new_cursor(), game.new_initial_state(), order)

@@ -7,8 +7,10 @@ import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Records, is_compiled, join, scalars
 from plywise.core.rng import Rng, below, new_rng
-from plywise.games.cursors.board import Board
+from plywise.games.cursors.cursor import Cursor
 from plywise.games.protocol import OVER
+
+from .tree import WINS
 
 LONGEST_GAME = 2000
 COMPILED_SAMPLE, PYTHON_SAMPLE = 500_000, 50_000  # positions to fit a prior from
@@ -16,8 +18,9 @@ COMPILED_SAMPLE, PYTHON_SAMPLE = 500_000, 50_000  # positions to fit a prior fro
 POSITION_SEEN = np.dtype(
     [(name, "i4") for name in ("depth", "siblings", "turn", "degree", "result")]
 )
-_UNSEEN = (math.log(0.5), math.log(0.5), math.log(0.25))  # an even bet that one roll-out settles
-_FLOOR = -1e6  # keeps a fitted belief short of certain
+# A position that was never seen is an even bet, which one roll-out settles.
+_UNSEEN = (math.log(0.5), math.log(0.5), math.log(0.25))
+_FLOOR = -1e6  # It keeps a fitted belief short of certain.
 
 
 class _Recorder(Compiled):
@@ -32,7 +35,7 @@ class _Recorder(Compiled):
         return int(moves[below(self.rng, count)])
 
     def note_end(self, depth: int, value: float) -> None:
-        self._note(depth, OVER, 0, (value > 0.5) - (value < 0.5))
+        self._note(depth, OVER, 0, int(np.sign(value - 0.5)))
 
     def _note(self, depth: int, turn: int, degree: int, result: int) -> None:
         head = self.head[0]
@@ -42,28 +45,28 @@ class _Recorder(Compiled):
         head.used, head.siblings = head.used + 1, degree
 
 
-def _play_random_games(recorder: _Recorder, board: Board, positions: int) -> None:
+def _play_random_games(recorder: _Recorder, cursor: Cursor, positions: int) -> None:
     while positions > 0:
-        turn, depth = board.follow(recorder.line, 0), 0
+        turn, depth = cursor.follow(recorder.line, 0), 0
         while turn != OVER and depth < LONGEST_GAME:
-            count = board.legal()
-            turn = board.play(recorder.note_choice(depth, turn, board.moves, count))
+            count = cursor.list_moves()
+            turn = cursor.play(recorder.note_choice(depth, turn, cursor.moves, count))
             depth += 1
         if turn == OVER:
-            recorder.note_end(depth, board.value())
+            recorder.note_end(depth, cursor.result())
         positions -= depth + 1
 
 
-def fit(board: Board, start: Any, order: int) -> tuple[Floats, Ints]:
+def fit(cursor: Cursor, start: Any, order: int) -> tuple[Floats, Ints]:
     """The prior of `order` 1 or 2 for the game that begins at `start`."""
-    positions = COMPILED_SAMPLE if is_compiled(board) else PYTHON_SAMPLE
+    positions = COMPILED_SAMPLE if is_compiled(cursor) else PYTHON_SAMPLE
     positions_seen = np.zeros(positions + LONGEST_GAME + 1, POSITION_SEEN)
     recorder = _Recorder(
         positions_seen, np.zeros(1, np.int64), new_rng(), scalars(used=0, siblings=0)
     )
     if not start.is_terminal():
-        board.load(start, 0, math.inf)
-        join(_play_random_games, recorder, board)(positions)
+        cursor.load(start, math.inf)
+        join(_play_random_games, recorder, cursor)(positions)
     return tabulate(positions_seen[: recorder.head["used"][0]], order)
 
 
@@ -80,9 +83,9 @@ def tabulate(positions_seen: Records, order: int) -> tuple[Floats, Ints]:
     table = np.tile(_UNSEEN, (len(levels) + 1, len(degrees) + 1, 2, 1))
     for depth in reversed(range(1, len(levels))):
         level = levels[depth]
-        theirs = columns[level["degree"].clip(max=len(columns) - 1)]
+        childrens_columns = columns[level["degree"].clip(max=len(columns) - 1)]
         for question in (0, 1):
-            outcomes = _outcomes(level, table[depth + 1, theirs, question], question)
+            outcomes = _outcomes(level, table[depth + 1, childrens_columns, question], question)
             table[depth, :, question] = _average(outcomes)
             for degree in np.unique(level["siblings"]) if order == 2 else ():
                 table[depth, columns[degree], question] = _average(
@@ -92,7 +95,7 @@ def tabulate(positions_seen: Records, order: int) -> tuple[Floats, Ints]:
 
 
 def _outcomes(level: Records, children: Floats, question: int) -> Floats:
-    """Given each position seen: the beliefs about the node, and the log-variance left to reveal."""
+    """For each position seen, the beliefs about it and the log of the variance left to reveal."""
     rows, turn, degree = np.arange(len(level)), level["turn"].clip(0), level["degree"].clip(1)
     mover_fails = degree * children[rows, turn]
     with np.errstate(divide="ignore"):
@@ -105,7 +108,9 @@ def _outcomes(level: Records, children: Floats, question: int) -> Floats:
     outcomes[rows, turn], outcomes[rows, 1 - turn] = mover_fails, other_fails
     outcomes[:, 2] = 2 * (degree - 1) * children[rows, turn] + children[:, 2]
     over = level["turn"] == OVER
-    yes = (np.count_nonzero(level["result"][over] + question > 0) + 0.5) / (over.sum() + 1)
+    results = level["result"][over]
+    successes = results > 0 if question == WINS else results >= 0
+    yes = (np.count_nonzero(successes) + 0.5) / (len(results) + 1)
     outcomes[over] = np.log([1 - yes, yes, yes * (1 - yes)])
     return outcomes
 

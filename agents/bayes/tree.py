@@ -14,14 +14,16 @@ from plywise.agents.search.proofs import tighten
 from plywise.agents.search.tree import ROLLED_OUT, ROOT, Tree, children, node_type
 from plywise.core.errors import GameError
 from plywise.core.jit import Floats, Ints, Record
+from plywise.games.evaluators.evaluator import Advice
 from plywise.games.protocol import CHANCE
 
 BAYES_NODE = node_type(("fails", "f8", (2, 2)), ("gain", "f8", (2,)))
 # Play for a draw once a win is less than this share of the chance not to lose.
 LOG_LEAST_WIN_SHARE = math.log(0.1)
-PAYOFF = 2  # in place of a question: both are settled, but not the size of the payoff
+WINS, DOES_NOT_LOSE = 0, 1  # the two questions, as player 0 sees them
+PAYOFF = 2  # This takes their place when both are settled, but the size of the payoff is not.
 
-_NEARLY_SURE = -1e-200  # the complement of a log-probability above this would underflow
+_NEARLY_SURE = -1e-200  # The complement of a log-probability above this would underflow.
 _LOG_HALF = math.log(0.5)
 
 
@@ -39,10 +41,11 @@ def symmetric_child(mover_fails: float, other_fails: float, degree: int) -> tupl
 
 
 class BayesTree(Tree):
-    b: float
-    # A fitted prior [depth, column, question, (fails of 0, fails of 1, gain)], empty if symmetric.
+    b: float  # the exponent of the symmetric prior
+    # A fitted prior has `fails` for both players and `gain`, by depth, column and question.
+    # The symmetric prior's table is empty.
     table: Floats
-    columns: Ints  # by the parent's degree
+    columns: Ints  # the table's column for each degree of the parent
     evaluates: bool  # whether a simulation adds one level, and not its whole game
 
     def grows(self, turn: int) -> bool:
@@ -54,22 +57,24 @@ class BayesTree(Tree):
         for index in children(node):
             child = self.nodes[index]
             if question == PAYOFF:
-                optimistic = -child.lower if turn else child.upper
+                optimistic = -child.lower if turn == 1 else child.upper
                 score = optimistic if child.lower < child.upper else -np.inf
             else:
-                # The paper's U² Z over the square of the product that all siblings share.
+                # This is the paper's U² Z, over the square of the product that all siblings share.
                 score = child.gain[question] - 2 * child.fails[question, turn]
             if score > highest:
                 best, highest = index, score
         return int(best)
 
-    def _draw(self, node: Record) -> int:
+    def _draw_outcome(self, node: Record) -> int:
         if node.turn == CHANCE:
             raise GameError("bayes needs a game without chance, and this one has a chance move.")
-        return ROOT  # never reached, but the compiler needs a type
+        return ROOT  # This is never reached, but the compiler needs a type.
 
-    def _prepare_children(self, node: Record, priors: Floats) -> None:
-        self._shuffle_children(node, False)
+    def _add_moves(self, node: Record, moves: Ints, advice: Advice, count: int) -> int:
+        """All children start with the same beliefs, so the first is as good a choice as any."""
+        self._shuffle(moves, advice, count)
+        self._add_children(node, moves, count)
         first = self.nodes[node.first]
         if len(self.table):
             depth = min(self.head[0].plies + self.head[0].depth + 1, len(self.table) - 1)
@@ -82,15 +87,18 @@ class BayesTree(Tree):
         for index in children(node):
             for question in range(2):
                 _copy_belief(first, question, self.nodes[index], question)
+        return int(np.int64(node.first))
 
     def _inherit(self, node: Record, child: Record) -> None:
+        """Give a child the beliefs of the symmetric prior."""
         turn, degree = node.turn, int(np.int64(node.count))
         for question in range(2):
             mover, other, gain = _belief(node, question, turn)
-            if question and (mover, other, gain) == _belief(node, 0, turn):
-                _copy_belief(child, 0, child, 1)
+            if question == DOES_NOT_LOSE and (mover, other, gain) == _belief(node, WINS, turn):
+                _copy_belief(child, WINS, child, DOES_NOT_LOSE)
                 continue
-            if gain == -np.inf:  # settled before its children were forgotten
+            was_settled = gain == -np.inf  # Its children have since been forgotten.
+            if was_settled:
                 mover, other, gain = _LOG_HALF, _LOG_HALF, 0.0
             mover, other = symmetric_child(mover, other, degree)
             _set_belief(child, question, turn, mover, other, gain - self.b * (degree - 1) * mover)
@@ -98,7 +106,8 @@ class BayesTree(Tree):
     def back_up(self, value: float, plies: int) -> bool:
         nodes, head = self.nodes, self.head[0]
         head.simulations += 1
-        finished = proving = plies != ROLLED_OUT
+        finished = plies != ROLLED_OUT
+        proving = finished  # A proof goes up for as long as it changes bounds.
         for depth in range(head.depth, -1, -1):
             node = nodes[self.path[depth]]
             node.visits += 1
@@ -110,11 +119,12 @@ class BayesTree(Tree):
                 node.lower, node.upper, node.plies = value, value, plies
             elif self.evaluates and not head.full:
                 _update_belief(node, value)
-            else:  # no room for this game, so look elsewhere next
+            else:
+                # The tree had no room for this game, so the next one should go elsewhere.
                 node.gain[0] -= 1
                 node.gain[1] -= 1
             _obey_proofs(node)
-        self._prepare_root(nodes[ROOT])
+        self._prepare_root()
         return self.must_pause()
 
     def _combine(self, node: Record) -> None:
@@ -129,14 +139,15 @@ class BayesTree(Tree):
                 best = score if score > best else best
             if mover > _NEARLY_SURE:
                 other = self._log_sum(node, question)
-            elif question and mover == node.fails[0, turn]:  # as before any draw is seen
-                other = node.fails[0, 1 - turn]
+            elif question == DOES_NOT_LOSE and mover == node.fails[WINS, turn]:
+                # Until a draw is seen the questions agree, and this saves a logarithm.
+                other = node.fails[WINS, 1 - turn]
             else:
                 other = log_complement(mover)
             _set_belief(node, question, turn, mover, other, best + 2 * mover)
 
     def _log_sum(self, node: Record, question: int) -> float:
-        """The chance that some child succeeds, when each chance is tiny."""
+        """The log-probability that some child succeeds, when each chance is tiny."""
         largest, total = -np.inf, 0.0
         for index in children(node):
             largest = max(largest, self.nodes[index].fails[question, 1 - node.turn])
@@ -146,8 +157,9 @@ class BayesTree(Tree):
             total += math.exp(self.nodes[index].fails[question, 1 - node.turn] - largest)
         return largest + math.log(total)
 
-    def _prepare_root(self, node: Record) -> None:
+    def _prepare_root(self) -> None:
         """Choose the question to work on. A player's win is the question of the same number."""
+        node = self.nodes[ROOT]
         if node.turn <= CHANCE:
             return
         win, safety = np.int64(node.turn), 1 - node.turn
@@ -178,9 +190,13 @@ def _copy_belief(source: Record, question: int, target: Record, its_question: in
 def _obey_proofs(node: Record) -> None:
     """Only proved bounds make a belief certain."""
     for question in range(2):
-        if node.lower > 0.5 or (question and node.lower == 0.5):
+        if question == WINS:
+            is_yes, is_no = node.lower > 0.5, node.upper <= 0.5
+        else:
+            is_yes, is_no = node.lower >= 0.5, node.upper < 0.5
+        if is_yes:
             _set_belief(node, question, 0, -np.inf, 0.0, -np.inf)
-        elif node.upper < 0.5 or (not question and node.upper == 0.5):
+        elif is_no:
             _set_belief(node, question, 1, -np.inf, 0.0, -np.inf)
 
 

@@ -3,24 +3,27 @@
 import logging
 from typing import Any
 
-from plywise.agents.baselines.puct import puct_search
 from plywise.agents.budget import Limits
 from plywise.agents.decision import Decision
+from plywise.agents.evaluating import EvaluatorOptions
 from plywise.agents.search.agent import MEMORY, Megabytes, SearchAgent, Threads
 from plywise.agents.search.search import Search
 from plywise.core.options import NonNegative, checked
-from plywise.games.evaluators.leaves import Batch, RolloutMoves
+from plywise.games.evaluators.choice import Batch, RolloutMoves
 from plywise.games.evaluators.networks.file import is_network, names_network
+from plywise.games.evaluators.pair import new_pair
+from plywise.games.evaluators.policy import USUAL_BUCKETS
 from plywise.games.protocol import Game, State
 
-from .alpha_beta import new_prover
 from .levels import TOP_LEVEL, Level, choose_at, rollouts_at
-from .loop import simulate_and_prove
-from .plan import Parts, plan_for
+from .plan import Parts, Planner
+from .prover import new_prover
+from .search import ChampionSearch
 from .tree import new_tree
 
 _log = logging.getLogger("plywise")
-_SMALL_MEMORY = 16  # megabytes, under which the tables of moves shrink
+_TREE_SHARE, _PROVER_SHARE = 0.75, 0.2  # of the memory
+_SMALL_MEMORY, _FEW_BUCKETS = 16, 2**8  # With so few megabytes, the tables of moves shrink to this.
 
 
 class ChampionAgent(SearchAgent):
@@ -30,7 +33,8 @@ class ChampionAgent(SearchAgent):
     The switches exist to measure its parts: proofs (`solve`), statistics shared between moves
     (`amaf`), the policy or values learned from the roll-outs (`learn`), the game's hints (`hints`),
     alpha-beta search in compiled games (`exact`), and the tree kept between moves (`reuse`).
-    Without an `evaluator`, it chooses one by what the game offers.
+    Without an `evaluator`, it chooses one by what the game offers. An evaluator's prior guides its
+    exploration, and all these parts work beside it.
     """
 
     @checked
@@ -54,15 +58,25 @@ class ChampionAgent(SearchAgent):
         batch: Batch = 1,
     ) -> None:
         self.level = level
-        self._c, self._solve, self._exact = c, solve, exact and solve
-        self._parts = Parts(amaf, learn, hints, evaluator is None or is_network(evaluator))
-        leaves = "random" if evaluator is None else evaluator, rollout_moves, batch
-        super().__init__(game, seed, leaves, memory=memory, reuse=reuse, threads=threads)
+        self._c = c
+        self._solve = solve
+        self._exact = exact and solve
+        chooses_evaluator = evaluator is None or is_network(evaluator)
+        self._parts = Parts(
+            amaf=amaf, learn=learn, hints=hints, chooses_evaluator=chooses_evaluator
+        )
+        options = EvaluatorOptions(
+            "random" if evaluator is None else evaluator,
+            rollout_moves,
+            batch,
+            twin_beside_model=hints or self._exact,
+        )
+        super().__init__(game, seed, options, memory=memory, reuse=reuse, threads=threads)
 
     def _set_up(self) -> None:
         super()._set_up()
         if self.level < TOP_LEVEL:
-            self._level_rollouts = rollouts_at(self.level, self._leaves.searchable)
+            self._level_rollouts = rollouts_at(self.level, self._evaluator_choice)
 
     def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
         if self.level == TOP_LEVEL:
@@ -71,18 +85,25 @@ class ChampionAgent(SearchAgent):
         return choose_at(self.level, searched, state, self.game, self._rank, self._rng)
 
     def _new_search(self, megabytes: float) -> Search:
-        if self._leaves.has_prior:
-            c = 1.0 if self._c is None else self._c
-            return puct_search(self._leaves, megabytes, c, self._solve)
-        plan = plan_for(self._leaves, self._parts, 2**14 if megabytes > _SMALL_MEMORY else 2**8)
-        self._evaluator = plan.evaluator
-        if names_network(self._leaves.name) and plan.evaluator != self._leaves.name:
+        choice = self._evaluator_choice
+        buckets = USUAL_BUCKETS if megabytes > _SMALL_MEMORY else _FEW_BUCKETS
+        planner = Planner(choice, self._parts, buckets=buckets)
+        plan = planner.plan()
+        self._evaluator_name = plan.evaluator_name
+        if names_network(choice.name) and plan.evaluator_name != choice.name:
             _log.info(
-                "No match has shown that %s helps, so champion plays without it.", self._leaves.name
+                "No match has shown that %s helps, so champion plays without it.", choice.name
             )
-        c = plan.c if self._c is None else self._c
-        tree = new_tree(0.75 * megabytes, plan.weights, plan.policy, c, self._solve, self._rng)
-        if self._leaves.batch > 1:
-            return Search(tree, plan.board, batch=self._leaves.batch)
-        prover = new_prover(plan.board, 0.2 * megabytes, self._exact and not plan.has_chance)
-        return Search(tree, plan.board, simulate_and_prove, prover)
+        pair = new_pair(choice.searchable, plan.recipe)
+        tree = new_tree(
+            _TREE_SHARE * megabytes,
+            c=plan.tuning.c if self._c is None else self._c,
+            weights=plan.tuning.weights,
+            trajectory=planner.policy,
+            buckets=buckets,
+            proves=self._solve,
+            rng=self._rng,
+        )
+        wants_prover = self._exact and not planner.profile.has_chance
+        prover = new_prover(pair.cursor, _PROVER_SHARE * megabytes, is_wanted=wants_prover)
+        return ChampionSearch(tree, pair, prover, batch=choice.batch)

@@ -9,12 +9,14 @@ from plywise.games.protocol import CHANCE, OVER, turn_of
 from plywise.games.states.moves import actions_of, random_action
 from plywise.games.states.pickling import once_per_game
 
-_GAMES, _PLIES, _LONG = 6, 150, 60
-_MOST_OUTCOMES = 200  # listing more, again and again, would take too long
+_GAMES, _MOST_PLIES = 6, 150
+_LONG_GAME = 60  # plies
+_WIDE_CHANCE = 200  # outcomes
+_MOST_WIDE_DRAWS = 3  # To list so many outcomes more often in a game would take too long.
 
 
 class GameProfile(NamedTuple):
-    alternates: bool
+    alternates: bool  # whether the players always take turns, and chance never moves
     replayed: float  # the share of early legal moves that the same player makes sooner or later
     lasting: float  # the share of legal moves that are still legal at the player's next turn
     length: float  # of a game, as far as it was followed
@@ -31,13 +33,18 @@ class GameProfile(NamedTuple):
 
     @property
     def has_noisy_rollouts(self) -> bool:
-        """As in long games and those of chance, unless they fill a board with lasting stones."""
-        return (self.length > _LONG and self.lasting < 0.9) or self.has_wide_chance
+        """Whether one roll-out says little, as in a long game that does not just fill a board."""
+        fills_a_board = self.lasting >= 0.9
+        return (self.length > _LONG_GAME and not fills_a_board) or self.has_wide_chance
+
+    @property
+    def has_chance(self) -> bool:
+        return self.outcomes > 0
 
     @property
     def has_wide_chance(self) -> bool:
-        """A search then sees too few outcomes to make up for a model that knows nothing yet."""
-        return self.outcomes > _MOST_OUTCOMES
+        """Whether a search sees too few outcomes to make up for a model that knows nothing yet."""
+        return self.outcomes > _WIDE_CHANCE
 
 
 class _Step(NamedTuple):
@@ -50,25 +57,31 @@ class _Step(NamedTuple):
 def profile_of(game: Any) -> GameProfile:
     rng = random.Random(0)
     games = [_random_game(game, rng) for _ in range(_GAMES)]
-    chances = [len(step.actions) for steps in games for step in steps if step.turn == CHANCE]
+    every_step = [step for steps in games for step in steps]
+    outcomes = [len(step.actions) for step in every_step if step.turn == CHANCE]
+    choices = [len(step.actions) for step in every_step if step.turn != CHANCE]
     return GameProfile(
         alternates=all(map(_alternates, games)),
         replayed=_share([found for steps in games for found in _replayed(steps)]),
         lasting=_share([found for steps in games for found in _lasting(steps)]),
-        length=sum(map(len, games)) / _GAMES,
-        branching=fmean([len(s.actions) for steps in games for s in steps if s.turn >= 0] or [1]),
-        outcomes=max(chances, default=0),
+        length=len(every_step) / _GAMES,
+        branching=fmean(choices or [1]),
+        outcomes=max(outcomes, default=0),
     )
 
 
 def _random_game(game: Any, rng: random.Random) -> list[_Step]:
     state = game.new_initial_state()
     steps: list[_Step] = []
-    wide = 0
-    while (turn := turn_of(state)) != OVER and len(steps) < _PLIES and wide < 3:
-        steps.append(_Step(turn, actions_of(state), random_action(state, turn, rng)))
-        wide += turn == CHANCE and len(steps[-1].actions) > _MOST_OUTCOMES
-        state.apply_action(steps[-1].chosen)
+    wide_draws = 0
+    while (turn := turn_of(state)) != OVER:
+        if len(steps) == _MOST_PLIES or wide_draws == _MOST_WIDE_DRAWS:
+            break
+        step = _Step(turn, actions_of(state), random_action(state, turn, rng))
+        if turn == CHANCE and len(step.actions) > _WIDE_CHANCE:
+            wide_draws += 1
+        steps.append(step)
+        state.apply_action(step.chosen)
     return steps
 
 
@@ -78,6 +91,7 @@ def _alternates(steps: list[_Step]) -> bool:
 
 
 def _replayed(steps: list[_Step]) -> list[tuple[int, int]]:
+    """For each turn in the first third: how many of its moves the player makes, and of how many."""
     later: tuple[set[int], set[int]] = (set(), set())
     counts = []
     for ply, step in reversed(list(enumerate(steps))):
@@ -89,6 +103,7 @@ def _replayed(steps: list[_Step]) -> list[tuple[int, int]]:
 
 
 def _lasting(steps: list[_Step]) -> list[tuple[int, int]]:
+    """For each turn: how many of its moves are still legal two plies later, and of how many."""
     return [
         (len(set(step.actions).intersection(later.actions)), len(step.actions))
         for step, later in zip(steps, steps[2:], strict=False)
@@ -96,5 +111,5 @@ def _lasting(steps: list[_Step]) -> list[tuple[int, int]]:
 
 
 def _share(counts: list[tuple[int, int]]) -> float:
-    """Of all the moves offered, the share found; each count is (found, offered)."""
+    """The share of all offered moves that were found. Each count is a pair (found, offered)."""
     return sum(found for found, _ in counts) / max(sum(offered for _, offered in counts), 1)

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from plywise.agents.decision import Decision, MoveStats, best_move
-from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.choice import EvaluatorChoice
 from plywise.games.protocol import Game, State, for_player, turn_of, utility_range, value_of
 from plywise.games.states.moves import random_game
 from plywise.games.states.native import is_native
@@ -22,23 +22,28 @@ TOP_LEVEL = 10
 Level = Annotated[int, Field(ge=1, le=TOP_LEVEL)]
 
 _CARELESSNESS = (0.95, 0.54, 0.34, 0.22, 0.145, 0.095, 0.06, 0.03, 0.0)  # from level 1 up
-_FIRST_ROLLOUTS, _MOST_ROLLOUTS = 10, 2**14  # with more, small games leave level 10 no lead
-# By what runs the game: the legal moves that a search may list, and its fewest roll-outs.
+_FIRST_ROLLOUTS = 10
+_MOST_ROLLOUTS = 2**14  # With more, small games would leave the top level no lead.
+# For each way to run a game: how many legal moves a search may list, and its fewest roll-outs.
 _COMPILED, _NATIVE, _PYTHON = (8e6, 1000), (3e6, 100), (3e5, 100)
 _GAMES, _PLIES = 4, 150
 
 
-def rollouts_at(level: int, searchable: Searchable) -> int:
-    """Each level multiplies them by one factor, which is smaller in slow games.
+def rollouts_at(level: int, choice: EvaluatorChoice) -> int:
+    """A level's roll-outs for each move.
 
+    They grow by the same factor from level to level, and in a slow game that factor is smaller.
     No clock has a say, so that every machine plays the same moves.
     """
-    uncompiled = _NATIVE if is_native(searchable.game) else _PYTHON
-    work, least = _COMPILED if searchable.compiled else uncompiled
-    last = min(max(work / _moves_listed(searchable.game), least), _MOST_ROLLOUTS)
-    rollouts = _FIRST_ROLLOUTS * (last / _FIRST_ROLLOUTS) ** ((level - 1) / (TOP_LEVEL - 2))
+    if choice.runs_compiled:
+        work, fewest = _COMPILED
+    else:
+        work, fewest = _NATIVE if is_native(choice.searchable.source) else _PYTHON
+    highest = min(max(work / _moves_listed(choice.searchable.game), fewest), _MOST_ROLLOUTS)
+    height = (level - 1) / (TOP_LEVEL - 2)
+    rollouts = int(_FIRST_ROLLOUTS * (highest / _FIRST_ROLLOUTS) ** height + 0.5)
     # The last step has little carelessness left to shed, so its search must gain more.
-    return int(rollouts + 0.5) * (2 if level == TOP_LEVEL - 1 else 1)
+    return 2 * rollouts if level == TOP_LEVEL - 1 else rollouts
 
 
 @once_per_game
@@ -58,11 +63,11 @@ def choose_at(
     rng: random.Random,
 ) -> Decision:
     """A win at once, or else the best of the moves that are not overlooked."""
-    moves = rng.sample(searched.moves, len(searched.moves))  # so that ties fall at random
+    moves = rng.sample(searched.moves, len(searched.moves))  # Ties then fall at random.
     if win := _win_at_once(state, game, moves):
         stop = "proved" if win.low == 1 else searched.stop
         return replace(searched, action=win.action, stop=stop, line=[win.action])
-    # At most as likely as a random player to miss the best move, and less so with each next one.
+    # It misses the best move no more often than a random player, and each next one half as often.
     careless = _CARELESSNESS[level - 1]
     while rng.random() < careless * (1 - 1 / len(moves)):
         moves.remove(best_move(moves, rank))

@@ -1,122 +1,159 @@
 """What the champion does at its leaves, chosen from what a game offers and how it behaves."""
 
-from typing import Any, NamedTuple
+import dataclasses
+from typing import NamedTuple
 
-from plywise.games.cursors.compiled import new_board
-from plywise.games.evaluators.leaves import ADVICE, Leaves
-from plywise.games.evaluators.networks.board import network_board
+from plywise.games.evaluators.choice import ROLLOUT_HINTS, EvaluatorChoice
 from plywise.games.evaluators.networks.file import Use
-from plywise.games.evaluators.policy import Policy, PolicyBoard, new_policy
+from plywise.games.evaluators.pair import Leaves, Recipe
+from plywise.games.evaluators.policy import Policy, new_policy
+from plywise.games.evaluators.value_model import can_learn
 from plywise.games.states.native import is_native
 
-from .game_profile import GameProfile, profile_of
-from .learning import LearningBoard
-from .native import RecordingBoard
-from .tree import SelectionWeights
-from .value_model import can_learn
+from .bandit import SelectionWeights
+from .game_profile import profile_of
 
-_DRAWS = 3  # that a learned policy chooses among
+_DRAWS = 3  # A learned policy chooses among so many moves.
 
-# The exploration constant and the weights, for each kind of result that the leaves give.
-_ROLLOUTS = 0.4, SelectionWeights(first_guess=0.75)
-_AMAF_ROLLOUTS = 0.15, SelectionWeights(first_guess=0.5, amaf=500.0)
-_EVALUATIONS = 0.12, SelectionWeights(first_guess=0.6, minimax=0.6)
-_MOVE_VALUES = 0.17, SelectionWeights(first_guess=0.5, minimax=0.6, has_move_values=True)
-_NETWORK = 0.1, SelectionWeights(first_guess=0.5, minimax=0.7, has_move_values=True)
-# What changes when a network's values are backed up beside the results of roll-outs.
-_MIXED_C = 0.5
-_MIXED: dict[str, Any] = {"first_guess": 0.5, "minimax": 0.55, "patience": 0.4}
+
+class Tuning(NamedTuple):
+    c: float  # the exploration constant
+    weights: SelectionWeights
+
+
+# There is a tuning for each kind of result that the leaves give.
+_ROLLOUTS = Tuning(0.4, SelectionWeights(first_guess=0.75))
+_AMAF_ROLLOUTS = Tuning(0.15, SelectionWeights(first_guess=0.5, amaf=500.0))
+_EVALUATIONS = Tuning(0.12, SelectionWeights(first_guess=0.6, minimax=0.6))
+_MOVE_VALUES = Tuning(0.17, SelectionWeights(first_guess=0.5, minimax=0.6))
+_NETWORK = Tuning(0.1, SelectionWeights(first_guess=0.5, minimax=0.7))
+_PRIORS = Tuning(1.0, SelectionWeights(first_guess=0.5, minimax=0.3))
+_AMAF_BESIDE_PRIORS = 10.0
 
 
 class Parts(NamedTuple):
+    """Which of its parts the champion may use."""
+
     amaf: bool
     learn: bool
     hints: bool
-    chooses_evaluator: bool  # for all that a trained network does not value
+    chooses_evaluator: bool  # A network counts as no choice, since it may be left unused.
 
 
 class Plan(NamedTuple):
-    board: Any
-    evaluator: str
-    policy: Policy
-    c: float
-    weights: SelectionWeights
-    has_chance: bool
+    recipe: Recipe
+    evaluator_name: str
+    tuning: Tuning
 
 
-# A board, its evaluator's name, and one of the pairs above.
-_Choice = tuple[Any, str, tuple[float, SelectionWeights]]
+class Planner:
+    def __init__(self, choice: EvaluatorChoice, parts: Parts, *, buckets: int) -> None:
+        self._choice, self._parts = choice, parts
+        self._game, self._is_compiled = choice.searchable.game, choice.searchable.compiled
+        self.profile = profile_of(self._game)
+        self._uses_amaf = parts.amaf and self.profile.suits_amaf
+        learns = choice.learns_policy
+        if parts.chooses_evaluator:
+            learns = parts.learn and not self._has_hint("informed_move")
+        self.policy: Policy = new_policy(draws=_DRAWS if learns else 1, buckets=buckets)
 
+    def plan(self) -> Plan:
+        use = self._use_of_network()
+        if use == "alone":
+            plan = self._with_network_alone()
+        elif use == "mixed":
+            plan = self._with_network_beside(self._for_compiled_game())
+        elif not self._parts.chooses_evaluator:
+            plan = self._as_chosen()
+        elif self._is_compiled:
+            plan = self._for_compiled_game()
+        else:
+            plan = self._for_other_game()
+        return self._with_hints(plan)
 
-def plan_for(leaves: Leaves, parts: Parts, buckets: int) -> Plan:
-    profile, use = profile_of(leaves.searchable.game), _use_of_network(leaves, parts)
-    if not parts.chooses_evaluator:
-        learns = leaves.learns
-    else:
-        learns = parts.learn and not (parts.hints and leaves.offers({"informed_move"}))
-    policy = new_policy(_DRAWS if learns else 1, buckets)
-    if use == "alone":
-        network, hints = leaves.new_network(), parts.hints
-        board, (c, weights) = network_board(network, leaves.rollout_moves, True, hints), _NETWORK
-    elif use == "mixed":
-        board, _, (c, weights) = _compiled(leaves, parts, profile, policy, leaves.new_network())
-        if not weights.has_move_values:
-            c, weights = c * _MIXED_C, weights._replace(has_move_values=True, **_MIXED)
-    else:
-        choose = _compiled if leaves.searchable.compiled else _uncompiled
-        board, evaluator, (c, weights) = choose(leaves, parts, profile, policy)
-    evaluator = evaluator if use == "none" else leaves.name
-    weights = weights._replace(
-        rated=parts.hints and leaves.offers({"move_merit"}) and not weights.has_move_values,
-        ordered=parts.hints and leaves.searchable.compiled and leaves.offers({"promising_moves"}),
-    )
-    return Plan(board, evaluator, policy, c, weights, profile.outcomes > 0)
+    def _has_hint(self, *hints: str) -> bool:
+        return self._parts.hints and self._choice.offers(*hints)
 
+    def _use_of_network(self) -> Use:
+        stored = self._choice.stored
+        if stored is None:
+            return "none"
+        use = stored.use_with_hints if self._parts.hints else stored.use_without_hints
+        return "none" if use == "mixed" and not self._is_compiled else use
 
-def _use_of_network(leaves: Leaves, parts: Parts) -> Use:
-    if leaves.stored is None:
-        return "none"
-    use = leaves.stored.use_with_hints if parts.hints else leaves.stored.use_without_hints
-    return use if leaves.searchable.compiled or use != "mixed" else "none"
+    def _recipe(self, leaves: Leaves) -> Recipe:
+        """Each has the policy, used or not, so that one compiled loop serves them all."""
+        return Recipe(leaves=leaves, policy=self.policy, hinted_policy=self._parts.hints)
 
+    def _with_hints(self, plan: Plan) -> Plan:
+        """Add the hints of a compiled game, and tell selection which advice it will get."""
+        recipe = plan.recipe
+        if self._is_compiled:
+            merits = self._has_hint("move_merit") and not recipe.move_values
+            recipe = dataclasses.replace(recipe, prunes=self._parts.hints, merits=merits)
+        weights = plan.tuning.weights._replace(
+            has_priors=recipe.priors,
+            has_merits=recipe.merits,
+            has_move_values=recipe.move_values,
+            has_ordered_moves=recipe.prunes and self._has_hint("promising_moves"),
+        )
+        return Plan(recipe, plan.evaluator_name, Tuning(plan.tuning.c, weights))
 
-def _compiled(
-    leaves: Leaves, parts: Parts, profile: GameProfile, policy: Policy, network: Any = None
-) -> _Choice:
-    game, moves = leaves.searchable.game, 0 if parts.chooses_evaluator else leaves.rollout_moves
+    def _with_network_alone(self) -> Plan:
+        return Plan(
+            dataclasses.replace(self._choice.recipe(), move_values=True),
+            self._choice.name,
+            _NETWORK,
+        )
 
-    def board(rollout: str, has_move_values: bool = False) -> Any:
-        has_move_values |= network is not None
-        return new_board(game, parts.hints, rollout, moves, policy, has_move_values, False, network)
+    def _with_network_beside(self, plan: Plan) -> Plan:
+        """The leaves keep their evaluator, and the network's values of moves are backed up too."""
+        c, weights = plan.tuning
+        if not plan.recipe.move_values:
+            c, weights = c / 2, weights._replace(first_guess=0.5, minimax=0.55, patience=0.4)
+        network = self._choice.new_network()
+        recipe = dataclasses.replace(plan.recipe, network=network, move_values=True)
+        return Plan(recipe, self._choice.name, Tuning(c, weights))
 
-    def hinted(*methods: str) -> bool:
-        return parts.hints and leaves.offers(set(methods))
+    def _as_chosen(self) -> Plan:
+        choice = self._choice
+        if choice.has_prior:
+            amaf = _AMAF_BESIDE_PRIORS if self._uses_amaf else 0.0
+            tuning = Tuning(_PRIORS.c, _PRIORS.weights._replace(amaf=amaf))
+            return Plan(choice.recipe(priors=True), choice.name, tuning)
+        if not self._is_compiled or choice.model:
+            return Plan(choice.recipe(), choice.name, _EVALUATIONS if choice.model else _ROLLOUTS)
+        if choice.name == "game":
+            return self._with_games_evaluate(choice.rollout_moves)
+        leaves = "policy" if choice.learns_policy else choice.recipe().leaves
+        return Plan(self._recipe(leaves), choice.name, _ROLLOUTS)
 
-    if hinted("evaluate") if parts.chooses_evaluator else leaves.name == "game":
+    def _with_games_evaluate(self, rollout_moves: int) -> Plan:
         # A guess that follows random moves is too noisy to rank moves by.
-        steady = not (profile.outcomes or moves)
-        return board("evaluate", steady), "game", _MOVE_VALUES if steady else _EVALUATIONS
-    if not parts.chooses_evaluator:
-        return board("" if leaves.learns else leaves.name), leaves.name, _ROLLOUTS
-    name = "informed" if parts.learn or hinted(*ADVICE) else "random"
-    if hinted("informed_rollout"):
-        return board("informed"), name, _ROLLOUTS
-    if parts.amaf and profile.suits_amaf:
-        return board(""), name, _AMAF_ROLLOUTS
-    return board("" if parts.learn and not hinted("informed_move") else name), name, _ROLLOUTS
+        is_steady = not (self.profile.has_chance or rollout_moves)
+        recipe = self._recipe("game")
+        recipe = dataclasses.replace(recipe, rollout_moves=rollout_moves, move_values=is_steady)
+        return Plan(recipe, "game", _MOVE_VALUES if is_steady else _EVALUATIONS)
 
+    def _for_compiled_game(self) -> Plan:
+        if self._has_hint("evaluate"):
+            return self._with_games_evaluate(rollout_moves=0)
+        is_informed = self._parts.learn or self._has_hint(*ROLLOUT_HINTS)
+        name: Leaves = "informed" if is_informed else "random"
+        if self._has_hint("informed_rollout"):
+            return Plan(self._recipe("informed"), name, _ROLLOUTS)
+        if self._uses_amaf:
+            return Plan(self._recipe("policy"), name, _AMAF_ROLLOUTS)
+        if self._parts.learn and not self._has_hint("informed_move"):
+            return Plan(self._recipe("policy"), name, _ROLLOUTS)
+        return Plan(self._recipe(name), name, _ROLLOUTS)
 
-def _uncompiled(leaves: Leaves, parts: Parts, profile: GameProfile, policy: Policy) -> _Choice:
-    game = leaves.searchable.game
-    if not parts.chooses_evaluator:
-        return leaves.new_board(), leaves.name, _EVALUATIONS if leaves.users else _ROLLOUTS
-    shares = parts.amaf and profile.suits_amaf
-    if not is_native(game):
-        board = PolicyBoard(game, policy, parts.hints)
-        name = "informed" if parts.learn or board.hinted else "random"
-        return board, name, _AMAF_ROLLOUTS if shares else _ROLLOUTS
-    if parts.learn and profile.has_noisy_rollouts and can_learn(game):
-        return LearningBoard(game, practised=profile.has_wide_chance), "learned", _EVALUATIONS
-    if shares:
-        return RecordingBoard(game, policy), "random", _AMAF_ROLLOUTS
-    return leaves.searchable.new_board(), "random", _ROLLOUTS
+    def _for_other_game(self) -> Plan:
+        rollouts = _AMAF_ROLLOUTS if self._uses_amaf else _ROLLOUTS
+        if not is_native(self._game):
+            is_informed = self._parts.learn or self._has_hint("promising_actions")
+            return Plan(self._recipe("policy"), "informed" if is_informed else "random", rollouts)
+        if self._parts.learn and self.profile.has_noisy_rollouts and can_learn(self._game):
+            recipe = Recipe(leaves="learned", practised=self.profile.has_wide_chance)
+            return Plan(recipe, "learned", _EVALUATIONS)
+        return Plan(self._recipe("recorded" if self._uses_amaf else "random"), "random", rollouts)

@@ -1,4 +1,7 @@
-"""A node as the methods of a `TreeSearch` see it, and the memory that lies behind."""
+"""A node as the methods of a `TreeSearch` see it."""
+
+# The functions here belong to `Node`, whose members are private only from users.
+# ruff: noqa: SLF001
 
 import functools
 import math
@@ -10,78 +13,47 @@ import numpy as np
 from plywise.core.jit import Record, SequenceView, View, record_at
 from plywise.games.protocol import CHANCE
 
+from .columns import Columns
+from .exchange import is_marked
 from .tree import node_type
 
 MAX_FIELDS = 64
-CLOSED = -1.0  # in place of a spread: proofs have shown that visits would be wasted
-_SPREADS = 1 / np.sqrt(np.arange(2048).clip(1))
-UNKNOWN_LOGS = -1.0, -1.0
-MOST_TIES = 1023  # later ones are left out of the draw
-_MARKS, _MOST_MARKS = 2048, 1500
-# What the tree and the rule's routines share. The path goes on behind it, at the tree's own length.
-SIMULATION_FIELDS = [
-    ("variables", "i8"),  # the address of the rule's
-    ("longest", "i8"),  # path
-    ("value", "f8"),  # that is being backed up
-    ("rng", "u8", (1,)),
-    ("ties", "u4", (MOST_TIES + 1,)),
-    ("stamp", "i8"),  # differs from one simulation to the next
-    ("marked", "i8"),
-    ("marks", "i8", (_MARKS, 2)),  # a hash table of this simulation's moves, each with its stamp
-]
-SIMULATION = np.dtype([*SIMULATION_FIELDS, ("path", "i8", (1,))])
+_ROOM_FOR_FIELDS = (0, 2, 8, MAX_FIELDS)  # There are few sizes, since the tree compiles for each.
 
 
 @functools.cache
 def node_layout(fields: int) -> np.dtype[Any]:
-    """`spread` is 1 / sqrt(visits). There are few sizes, since the tree compiles for each."""
-    room = next(room for room in (0, 2, 8, MAX_FIELDS) if fields <= room)
-    return node_type(("mean", "f8"), ("spread", "f8"), *[("own", "f8", (room,))] * (room > 0))
+    """A node with room for so many of a search's own fields."""
+    room = next(room for room in _ROOM_FOR_FIELDS if fields <= room)
+    return node_type(("own", "f8", (room,))) if room else node_type()
 
 
-def refresh(node: Record, player: int, uses_spread: bool = True) -> None:
-    """After the visits or the total have changed."""
-    visits, spread = node["visits"], 0.0
-    if visits > 0:
-        if node["lower"] < node["upper"]:
-            node["mean"] = (visits - node["total"] if player else node["total"]) / visits
-        if not uses_spread:
-            spread = 1.0
-        elif visits < len(_SPREADS):
-            spread = _SPREADS[np.uint64(np.int64(visits))]
-        else:
-            spread = 1 / math.sqrt(visits)
-    if sign_of(node["spread"]) >= 0:
-        node["spread"] = spread
+@dataclass(slots=True, repr=False, eq=False)
+class Known(View):
+    """What selection knows of a node's visits beforehand, for the shortcuts in a `score`."""
+
+    is_tried: bool  # If this is false, the node may still have visits.
+    has_log: bool
+    log: float  # ln(visits)
+    root_of_log: float
 
 
-def sign_of(number: float) -> Any:
-    """An integer of the same sign, which the processor tests more quickly."""
-    return np.float64(number).view(np.int64)
-
-
-def _slot(simulation: Record, player: int, action: int) -> tuple[Any, int]:
-    key, marks = 2 * (action % 2**61) + player, simulation["marks"]
-    slot = key % 2039
-    while marks[slot, 0] == simulation["stamp"] and marks[slot, 1] != key:
-        slot = (slot + 1) % _MARKS
-    return slot, key
-
-
-def mark(simulation: Record, player: int, action: int) -> None:
-    if player != CHANCE and simulation["marked"] < _MOST_MARKS:
-        slot, key = _slot(simulation, player, action)
-        simulation["marks"][slot, 0], simulation["marks"][slot, 1] = simulation["stamp"], key
-        simulation["marked"] += 1
+def nothing_known() -> Known:
+    return Known(False, False, 0.0, 0.0)
 
 
 @dataclass(slots=True, repr=False, eq=False)
 class Node(View):
     _nodes: Any
-    _simulation: Record
-    _record: Record
+    _columns: Columns
+    _exchange: Record
+    _index: int
     player: int  # who chose the node's move; below chance, who chose last
-    _logs: tuple[float, float]  # ln(visits) and its root, known beforehand for a parent
+    _known: Known
+
+    @property
+    def _record(self) -> Record:
+        return record_at(self._nodes, self._index)
 
     @property
     def visits(self) -> int:
@@ -89,7 +61,7 @@ class Node(View):
 
     @property
     def mean(self) -> float:
-        return float(self._record["mean"])
+        return float(self._columns.means[self._index])
 
     @property
     def wins(self) -> float:
@@ -99,7 +71,7 @@ class Node(View):
 
     @property
     def prior(self) -> float:
-        return float(np.float64(self._record["score"]))
+        return float(np.float64(self._record["probability"]))
 
     @property
     def action(self) -> int:
@@ -112,9 +84,8 @@ class Node(View):
 
     @property
     def played(self) -> bool:
-        """In `update`: whether `player` made this move anywhere below the parent."""
-        slot = _slot(self._simulation, self.player, self.action)[0]
-        return bool(self._simulation["marks"][slot, 0] == self._simulation["stamp"])
+        """Whether `player` made this move anywhere below the parent. It is for `update`."""
+        return is_marked(self._exchange, self.player, self.action)
 
     @property
     def children(self) -> Any:
@@ -123,23 +94,35 @@ class Node(View):
     def child(self, index: int) -> Any:
         raise NotImplementedError
 
-    def log_of_visits(self) -> float:
-        return self._logs[0]
-
-    def root_of_log(self) -> float:
-        return self._logs[1]
-
-    def spread(self) -> float:
-        return float(self._record["spread"])
-
-    def has_spread(self) -> bool:
-        return bool(sign_of(self._record["spread"]) > 0)
-
-    def visits_as_float(self) -> float:
-        return float(self._record["visits"])
-
     def __repr__(self) -> str:
         return f"Node(action={self.action}, visits={self.visits}, mean={self.mean:.3f})"
+
+
+# `shortcuts.py` puts calls of these into a `score`. As methods, they would take names from fields.
+
+
+def has_log(node: Node) -> bool:
+    return node._known.has_log
+
+
+def log_of_visits(node: Node) -> float:
+    return node._known.log
+
+
+def root_of_log(node: Node) -> float:
+    return node._known.root_of_log
+
+
+def has_visits(node: Node) -> bool:
+    return bool(node._known.is_tried or node._record["visits"] > 0)
+
+
+def inverse_root_of_visits(node: Node) -> float:
+    return float(node._columns.inverse_roots[node._index])
+
+
+def visits_as_float(node: Node) -> float:
+    return float(node._record["visits"])
 
 
 @dataclass(slots=True, repr=False, eq=False)
@@ -155,38 +138,42 @@ class _Children(SequenceView):
 
 
 @functools.lru_cache(maxsize=256)
-def node_class(fields: tuple[tuple[str, type], ...], compiled: bool) -> Any:
-    """With a property for each of a search's own fields, given with its type."""
+def node_class(fields: tuple[tuple[str, type], ...], *, compiled: bool) -> Any:
+    """A `Node` with a property for each of a search's own fields, which come with their types."""
 
     class NodeWithFields(Node):
         __slots__ = ()
 
         def child(self, index: int) -> Any:
-            record = record_at(self._nodes, int(np.int64(self._record["first"])) + index)
+            place = int(np.int64(self._record["first"])) + index
             player = self.player if self.turn == CHANCE else self.turn
-            return NodeWithFields(self._nodes, self._simulation, record, player, UNKNOWN_LOGS)
+            return NodeWithFields(
+                self._nodes, self._columns, self._exchange, place, player, nothing_known()
+            )
 
     NodeWithFields.__name__ = "Node"
     for place, (name, kind) in enumerate(fields):
-        setattr(NodeWithFields, name, _field(place, kind, compiled))
+        setattr(NodeWithFields, name, _field(place, kind, compiled=compiled))
     return NodeWithFields
 
 
-def _field(place: int, kind: Any, compiled: bool) -> property:
-    """All are stored as floats. In Python a field that starts whole may take a fraction later."""
+def _field(place: int, kind: Any, *, compiled: bool) -> property:
+    """Fields are stored as floats. In Python one that starts whole may take a fraction later."""
 
     def read(node: Any) -> Any:
-        return kind(node._record["own"][place])  # noqa: SLF001
+        return kind(node._record["own"][place])
 
     def read_any(node: Any) -> Any:
-        value = float(node._record["own"][place])  # noqa: SLF001
+        value = float(node._record["own"][place])
         return kind(value) if math.isfinite(value) and kind(value) == value else value
 
     def write(node: Any, value: Any) -> None:
-        node._record["own"][place] = value + 0  # noqa: SLF001
+        # The sum fails for what is not a number.
+        node._record["own"][place] = value + 0
 
     def write_whole(node: Any, value: Any) -> None:
-        node._record["own"][place] = value | 0  # noqa: SLF001
+        # This does not compile for a fraction, and the fields are then tried as floats.
+        node._record["own"][place] = value | 0
 
     if not compiled:
         return property(read_any, write)

@@ -1,41 +1,49 @@
-"""One tree and one board, searched within limits and under a memory cap."""
+"""One tree with its cursor and evaluator, searched within limits and under a cap on memory."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from plywise.agents.budget import Limits, run_in_chunks
 from plywise.core.jit import Records, bind, join
 from plywise.core.rng import new_rng
-from plywise.games.cursors.board import Board
+from plywise.games.evaluators.pair import Pair
 
-from .batches import simulate_in_batches
 from .memory import allocate
-from .tree import ROOT, Tree, simulate
+from .simulation import simulate, simulate_in_batches
+from .tree import NO_ACTION, NO_NODE, ROOT, Tree
 
-# Copying nodes cannot be interrupted, so plan with a rate well below that of a slow machine.
-_BYTES_PER_SECOND = 5e8
+# Copying nodes cannot be interrupted, so this rate is well below that of a slow machine.
+_COPIED_BYTES_PER_SECOND = 5e8
+_ALWAYS_COPYABLE = 1000  # nodes
+
+
+class Start(NamedTuple):
+    """The position to search."""
+
+    state: Any  # as the user gave it
+    root: Any  # the same, in the game that is searched
+    moves_since: list[int] | None  # the moves that lead here from the last root, if any do
+
+
+def never() -> bool:
+    return False
 
 
 class Search:
-    def __init__(
-        self,
-        tree: Tree,
-        board: Board,
-        loop: Callable[..., bool] = simulate,
-        *aids: Any,
-        batch: int = 1,
-    ) -> None:
-        self.tree = tree
-        self.board = board
-        self._loop: Callable[..., bool] = simulate_in_batches if batch > 1 else loop
-        self._aids: tuple[Any, ...] = (batch,) if batch > 1 else aids
-        self._stride = batch
+    def __init__(self, tree: Tree, pair: Pair, *, batch: int = 1) -> None:
+        self.tree, self.pair, self.batch = tree, pair, batch
         self._compile()
-        self.steps.clear()
+        self._steps.clear()
 
     def _compile(self) -> None:
-        self.steps = bind(self.tree, "clear", "child_by", "keep_subtree", "main_line")
-        self._simulate = join(self._loop, self.tree, self.board, *self._aids)
+        self._steps = bind(self.tree, "clear", "child_by", "keep_subtree", "main_line")
+        self._simulate = self._new_loop()
+
+    def _new_loop(self) -> Callable[[int], bool]:
+        """A function that makes so many simulations, and tells whether the tree must pause."""
+        if self.batch > 1:
+            return join(simulate_in_batches, self.tree, *self.pair.parts, self.batch)
+        return join(simulate, self.tree, *self.pair.parts)
 
     @property
     def root(self) -> Any:
@@ -53,42 +61,62 @@ class Search:
     def simulations(self) -> int:
         return int(self.tree.head["simulations"][0])
 
-    def children(self) -> Records:
+    def child_indices(self) -> range:
         first = int(self.root["first"])
-        return self.tree.nodes[first : first + self.root["count"]]
+        return range(first, first + int(self.root["count"]))
+
+    def _all_children(self) -> Records:
+        indices = self.child_indices()
+        return self.tree.nodes[indices.start : indices.stop]
+
+    def children(self) -> Records:
+        """The root's children, without one that stands for the moves that have no node yet."""
+        nodes = self._all_children()
+        return nodes[:-1] if len(nodes) and nodes["action"][-1] == NO_ACTION else nodes
 
     def main_line(self, action: int) -> list[int]:
-        line: list[int] = self.tree.line[: self.steps.main_line(action)].tolist()
+        line: list[int] = self.tree.line[: self._steps.main_line(action)].tolist()
         return line
 
-    def start(self, state: Any, moves_since: list[int] | None, seed: int, limits: Limits) -> None:
-        """Move the root to `state`, which `moves_since` the last root lead to, if any do."""
-        self.board.load(state, seed, limits.deadline)
+    def start(self, start: Start, seed: int, limits: Limits) -> None:
+        """Move the root to a new position, and keep what the tree knows below it."""
+        self.pair.load(start.root, seed, limits.deadline, original=start.state)
         self.tree.rng[:] = new_rng(seed + 1)
-        self.tree.head["simulations"], self.tree.head["forced"] = 0, False
-        node = -1 if moves_since is None else ROOT
-        for action in moves_since or ():
-            if node >= 0:
-                node = self.steps.child_by(node, action)
-        if node >= 0:
-            self._keep_subtree(node, self._copyable(limits), 0.0)
-        if node < 0 or not self.root["count"]:
-            self.steps.clear()
+        self.tree.head["simulations"] = 0
+        self.tree.head["forced"] = False
+        node = self._node_after(start.moves_since)
+        if node != NO_NODE:
+            self._keep_subtree(node, most=self._copyable(limits), least_visits=0.0)
+        if node == NO_NODE or not self.root["count"]:
+            self._steps.clear()
 
-    def _keep_subtree(self, node: int, most: int, least_visits: float) -> bool:
+    def _node_after(self, moves: list[int] | None) -> int:
+        if moves is None:
+            return NO_NODE
+        node = ROOT
+        for action in moves:
+            node = self._steps.child_by(node, action)
+            if node == NO_NODE:
+                break
+        return node
+
+    def _keep_subtree(self, node: int, *, most: int, least_visits: float) -> bool:
         """The new root keeps only the bounds that its children prove.
 
-        One from alpha-beta search or from forgotten nodes is true, but does not say which move
-        attains it.
+        A bound from alpha-beta search or from forgotten nodes is true, but it does not say which
+        move attains it.
         """
-        enough: bool = self.steps.keep_subtree(node, most, least_visits)
-        children, root = self.children(), self.root
-        for bound, unknown in (("lower", 0.0), ("upper", 1.0)):
-            best = children[bound].min if root["turn"] else children[bound].max
-            root[bound] = best() if len(children) else unknown
-        return enough
+        were_enough: bool = self._steps.keep_subtree(node, most, least_visits)
+        children, root = self._all_children(), self.root
+        if not len(children):
+            root["lower"], root["upper"] = 0.0, 1.0
+        elif root["turn"] == 0:
+            root["lower"], root["upper"] = children["lower"].max(), children["upper"].max()
+        else:
+            root["lower"], root["upper"] = children["lower"].min(), children["upper"].min()
+        return were_enough
 
-    def run(self, limits: Limits, interrupted: Callable[[], bool] = bool) -> None:
+    def run(self, limits: Limits, interrupted: Callable[[], bool] = never) -> None:
         """Simulate until the move is settled or the limits are reached. A full tree is thinned."""
 
         def step(count: int) -> bool:
@@ -96,40 +124,52 @@ class Search:
 
         while not (self.proved or self.forced or interrupted()):
             left = limits._replace(rollouts=limits.rollouts - self.simulations)
-            if not run_in_chunks(step, left, self._stride) or limits.seconds_left <= 0:
+            has_paused = run_in_chunks(step, left, stride=self.batch)
+            if not has_paused or limits.seconds_left <= 0:
                 return
             if self.tree.head["full"][0] and not self.proved:
-                self._prune(limits)
+                self._thin(limits)
 
-    def _prune(self, limits: Limits) -> None:
-        """Forget the children of the least visited nodes; the nodes keep what they learned."""
+    def _thin(self, limits: Limits) -> None:
+        """Forget the children of the least visited nodes, which keep what they have learned."""
         room, least_visits = len(self.tree.nodes) // 3, 2.0
         if self._copyable(limits) < room:
-            self.tree.head["full"] = False  # too late to copy: go on with the tree as it is
+            # It is too late to copy, so the search goes on with the tree as it is.
+            self.tree.head["full"] = False
             return
-        while (
-            not self._keep_subtree(ROOT, room, least_visits) or self.tree.head["used"] > room // 2
-        ):
+        while True:
+            has_fitted = self._keep_subtree(ROOT, most=room, least_visits=least_visits)
+            if has_fitted and self.tree.head["used"] <= room // 2:
+                return
             least_visits *= 4
             if least_visits > self.root["visits"] or self._copyable(limits) < room:
                 return
 
     def _copyable(self, limits: Limits) -> int:
-        nodes = limits.seconds_left * _BYTES_PER_SECOND / self.tree.nodes.itemsize
-        return int(min(max(nodes, 1000), len(self.tree.nodes)))
+        """How many nodes can be copied in the time that is left."""
+        node_bytes = sum(array.itemsize for array in self._per_node().values())
+        nodes = limits.seconds_left * _COPIED_BYTES_PER_SECOND / node_bytes
+        return int(min(max(nodes, _ALWAYS_COPYABLE), len(self.tree.nodes)))
+
+    def _per_node(self) -> dict[str, Any]:
+        return {name: getattr(self.tree, name) for name in self.tree.per_node}
 
     def __getstate__(self) -> dict[str, Any]:
-        tree: Any = self.tree
-        used = tree.nodes[: tree.head["used"][0]]
-        saved = {"tree": tree.replacing(nodes=used), "size": len(tree.nodes)}
-        return vars(self) | saved | {"steps": None, "_simulate": None}
+        """Only the nodes that are in use are saved."""
+        used = self.tree.head["used"][0]
+        tree = self.tree.replacing(**{name: it[:used] for name, it in self._per_node().items()})
+        saved = {"tree": tree, "size": len(self.tree.nodes), "_steps": None, "_simulate": None}
+        return vars(self) | saved
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        used = saved["tree"].nodes
-        nodes = allocate(saved.pop("size"), used.dtype)
-        nodes[: len(used)] = used
-        vars(self).update(saved, tree=saved["tree"].replacing(nodes=nodes))
+        size = saved.pop("size")
+        vars(self).update(saved)
+        used = self._per_node()
+        arrays = allocate(size, {name: array.dtype for name, array in used.items()})
+        for name, array in used.items():
+            arrays[name][: len(array)] = array
+        self.tree = self.tree.replacing(**arrays)
 
     def relink(self, agent: Any) -> None:
-        """After unpickling, once the agent is whole again."""
+        """Compile again after unpickling, once the agent is whole."""
         self._compile()

@@ -5,19 +5,21 @@ from typing import Any, ClassVar
 
 from plywise.agents.decision import MoveStats
 from plywise.agents.declared_options import DeclaredOptions, is_overridden, set_options
+from plywise.agents.evaluating import EvaluatorOptions
 from plywise.agents.hooks import RandomNumbers, compiling_after
 from plywise.core.errors import SpecError, quoted
 from plywise.core.jit import Records
-from plywise.games.evaluators.leaves import Batch, RolloutMoves
+from plywise.games.evaluators.choice import Batch, RolloutMoves
 from plywise.games.protocol import Game
 
 from .agent import MEMORY, Megabytes, SearchAgent, Threads
 from .nodes import MAX_FIELDS, Node
-from .rule_tree import EXPANSIONS, RuleSearch
+from .rule_search import RuleSearch
+from .rule_tree import EXPANSIONS
 
 
 class TreeSearch(SearchAgent, DeclaredOptions, RandomNumbers):
-    """A tree search whose selection rule is plain Python, and runs compiled if it can.
+    """A tree search whose selection rule is written in Python, and runs compiled if it can.
 
     Define `score`, and if need be `update` and `rank`. Annotated class attributes are options.
     A node has `visits`, `mean`, `wins`, `prior`, `action`, `children`, `player`, `turn`, `played`
@@ -53,9 +55,10 @@ class TreeSearch(SearchAgent, DeclaredOptions, RandomNumbers):
     def __init__(self, game: str | Game, seed: int | None = None, **options: Any) -> None:
         set_options(self, options)
         self._check_definition()
-        leaves = self.evaluator, self.rollout_moves, self.batch
-        limits = {"memory": self.memory, "reuse": self.reuse, "threads": self.threads}
-        super().__init__(game, seed, leaves, **limits)  # type: ignore[arg-type]
+        evaluator = EvaluatorOptions(self.evaluator, self.rollout_moves, self.batch)
+        super().__init__(
+            game, seed, evaluator, memory=self.memory, reuse=self.reuse, threads=self.threads
+        )
 
     def score(self, child: Any, parent: Any) -> float:
         """The child with the highest score is visited."""
@@ -64,7 +67,7 @@ class TreeSearch(SearchAgent, DeclaredOptions, RandomNumbers):
     def update(self, node: Any, value: float) -> None:
         """For each node of a simulation, from the leaf up, once `visits` and `mean` are new."""
 
-    vars(update)["is_absent"] = True
+    vars(update)["is_absent"] = True  # A search that does not define it pays nothing for it.
 
     def rank(self, child: Any) -> float:
         """The root's child with the highest rank is played, unless proofs know better."""
@@ -81,22 +84,24 @@ class TreeSearch(SearchAgent, DeclaredOptions, RandomNumbers):
         if not isinstance(fields, dict) or len(fields) > MAX_FIELDS:
             raise SpecError(f"{name}.fields must be a dict of up to {MAX_FIELDS} numbers.")
         for field, value in fields.items():
-            if not isinstance(value, Real) or not str(field).isidentifier() or hasattr(Node, field):
+            is_free_name = str(field).isidentifier() and not hasattr(Node, field)
+            if not (is_free_name and isinstance(value, Real)):
                 raise SpecError(
                     f"{name}.fields has {field!r}: {quoted(value)}. A field is a number, under a "
                     "name that nodes do not have yet."
                 )
 
     def _new_search(self, megabytes: float) -> RuleSearch:
-        return RuleSearch(self, self._leaves, megabytes)
+        return RuleSearch(self, self._evaluator_choice, megabytes)
 
     def _move_stats(self, children: Records, player: int) -> list[MoveStats]:
         search: Any = self._searches[0]
         is_ranked = type(self).rank is not TreeSearch.rank
-        self._ranks = search.ranks(children, player) if is_ranked else None
+        self._ranks = search.ranks(children) if is_ranked else None
         return super()._move_stats(children, player)
 
     def _rank(self, move: MoveStats) -> Any:
         if self._ranks is None:
             return super()._rank(move)
-        return self._ranks[move.action], self._rng.random() if self.random_ties else move.rollouts
+        tie_breaker = self._rng.random() if self.random_ties else move.rollouts
+        return self._ranks[move.action], tie_breaker

@@ -11,18 +11,18 @@ import numpy as np
 from plywise.agents.budget import MAX_ROLLOUTS, Limits, run_in_chunks
 from plywise.agents.decision import WIDE_ROOT, Decision, MoveStats
 from plywise.agents.declared_options import DeclaredOptions, declared_options, rule_of, set_options
-from plywise.agents.evaluating import EvaluatingAgent
+from plywise.agents.evaluating import EvaluatingAgent, EvaluatorOptions
 from plywise.agents.search.agent import MEMORY, Megabytes
 from plywise.core.errors import SpecError, TreeError
-from plywise.core.jit import is_compiled
 from plywise.core.options import NonNegative
-from plywise.games.evaluators.leaves import Batch, RolloutMoves, Training
+from plywise.games.evaluators.choice import Batch, RolloutMoves
+from plywise.games.evaluators.pair import PolicyLessons, new_pair
 from plywise.games.oracle.cutting import Cut, cut, prepare
 from plywise.games.oracle.nodes import MAX, MAX_DEPTH, MAX_NODES, MIN, children_of
 from plywise.games.oracle.oracles import RolloutOracle
 from plywise.games.oracle.transpositions import (
     has_position_key,
-    hash_positions,
+    position_hasher,
     require_position_key,
 )
 from plywise.games.oracle.tree import Depth, OracleTree, tree_from_cut
@@ -31,10 +31,16 @@ from plywise.games.protocol import Game, State
 from .base import Delta, Goal, Solution, Solver
 
 _BYTES_PER_NODE = 1200  # at the peak, over the cut, the tree and the solver
-_SAMPLES_PER_LEAF = 100  # that a third or deeper level must leave, on average
-_SIBLING_SAMPLES = 80  # positions that are one move apart differ little in their roll-outs
-_TRAINING_SHARE = 6  # a policy is learned from one part in so many of the budget
-_SECONDS_PER_MOVE = 1.5e-6
+_COMPILED_RATE, _PYTHON_RATE = 1e6, 2e4  # samples a second, until a search has measured them
+_SAMPLING_SHARE = 0.8  # of the time, which cutting must leave
+_SECONDS_PER_MOVE = 1.5e-6  # to build the first level
+# A leaf takes about a microsecond to build, which cannot be interrupted, so this leaves a margin.
+_BUILDABLE_LEAVES_PER_SECOND = 2e5
+# Where the agent chooses the depth, a third or deeper level must leave so many samples for a leaf.
+_SAMPLES_PER_LEAF = 100
+_MOST_CHOSEN_LEAVES, _DEEPEST_CHOSEN = 20_000, 20
+_SIBLING_SAMPLES = 80  # Positions that are one move apart differ little in their roll-outs.
+_PARTS_OF_BUDGET, _MOST_LESSONS = 6, 20_000  # A policy is learned from one part, or so many games.
 _warmed: set[tuple[type, type, bool]] = set()
 
 
@@ -45,6 +51,7 @@ class _SolverFactory:
         def solver(tree: OracleTree, goal: Goal, **options: Any) -> Solver:
             return solver_for(cls, options, tree, goal)
 
+        # Its signature shows the solver's own options, in place of **options.
         shared, signature = declared_options(SolverAgent), inspect.signature(solver)
         own = [option for name, option in declared_options(cls).items() if name not in shared]
         parameters = [*list(signature.parameters.values())[:2], *own]
@@ -58,7 +65,7 @@ class SolverAgent(EvaluatingAgent, DeclaredOptions):
     A confident move is within `epsilon` of the best in that tree, under the `evaluator` at its
     leaves, which is no claim about perfect play.
     If time or `memory` cannot hold the `depth`, the tree is shallower.
-    Lines that the evaluator cannot tell apart share a leaf, or as `transpositions` says.
+    Lines that the evaluator cannot tell apart share a leaf, unless `transpositions` says otherwise.
     """
 
     depth: Depth | None = None
@@ -83,34 +90,39 @@ class SolverAgent(EvaluatingAgent, DeclaredOptions):
         if self.transpositions and not self._allows_shared_leaves:
             raise SpecError("This solver's proof does not allow transpositions.")
         self._most_nodes = min(int(self.memory * 2**20) // _BYTES_PER_NODE, MAX_NODES)
-        super().__init__(game, seed, (self.evaluator, self.rollout_moves, self.batch))
+        super().__init__(
+            game, seed, EvaluatorOptions(self.evaluator, self.rollout_moves, self.batch)
+        )
 
     def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
         raise NotImplementedError
 
     def _set_up(self) -> None:
+        choice = self._evaluator_choice
         if self.transpositions:
-            require_position_key(self._leaves.searchable.game.new_initial_state())
-        self._board = self._leaves.new_board()
-        self._rate = 1e6 if is_compiled(self._board) else 2e4  # roll-outs a second, as last seen
+            require_position_key(choice.searchable.game.new_initial_state())
+        self._pair = new_pair(choice.searchable, choice.recipe())
+        self._samples_per_second = _COMPILED_RATE if self._pair.is_compiled else _PYTHON_RATE
         self._warm_up()
 
     def _warm_up(self) -> None:
         """Compile on a toy tree, so that no roll-out of a slow or endless game is needed."""
-        if self._leaves.learns:
-            Training(self._board)
+        pair, learns_policy = self._pair, self._evaluator_choice.learns_policy
+        if learns_policy:
+            PolicyLessons(pair)
         toy = OracleTree.from_sampler([[0.0, 0.5], [0.9, 1.0]], lambda mean, _: mean, bounds=(0, 1))
         solver = self._new_solver(toy, Goal(float(self.epsilon), self.delta, 0))
-        key = type(solver), type(self._board), self._leaves.learns
+        key = type(solver), type(pair.cursor), learns_policy
         if key in _warmed:
             return
-        if is_compiled(self._board):
-            self._board.load(self._leaves.searchable.game.new_initial_state(), 0, perf_counter())
-            no_moves = np.zeros((toy.leaves, toy.leaves), np.int64)
-            toy.layout.oracle = lambda *_: RolloutOracle(self._board, no_moves, no_moves[0], 0)
-            hash_positions(self._board, no_moves, no_moves[0], no_moves[0])
+        if pair.is_compiled:
+            pair.load(pair.searchable.game.new_initial_state(), 0, perf_counter())
+            lines = np.zeros((toy.leaves, toy.leaves), np.int64)
+            lengths, keys = lines[0], lines[1]
+            toy.layout.oracle = lambda *_: RolloutOracle(*pair.parts, lines, lengths, 0)
+            position_hasher(pair.cursor, lines, lengths, keys)
         solver.warm_up()
-        prepare(self._board)
+        prepare(pair.cursor)
         no_nodes = np.zeros(0, np.int64)
         Cut(no_nodes, no_nodes, no_nodes, no_nodes, 1, complete=True).lines(no_nodes)
         _warmed.add(key)
@@ -120,34 +132,36 @@ class SolverAgent(EvaluatingAgent, DeclaredOptions):
         self._warm_up()
 
     def _search(self, state: State, root: Any, actions: list[int], limits: Limits) -> Decision:
-        trained = self._train_policy(root, limits) if self._leaves.learns else 0
-        limits, seconds = limits._replace(rollouts=limits.rollouts - trained), limits.seconds_left
-        cut_by = limits.deadline - 0.8 * seconds if seconds < math.inf else math.inf
+        choice = self._evaluator_choice
+        lessons = self._teach_policy(root, limits) if choice.learns_policy else 0
+        limits = limits._replace(rollouts=limits.rollouts - lessons)
+        seconds = limits.seconds_left
+        cut_by = limits.deadline - _SAMPLING_SHARE * seconds if seconds < math.inf else math.inf
         # Building on the first level cannot be interrupted, and only a wide one takes long.
-        building = _SECONDS_PER_MOVE * len(actions) if len(actions) > WIDE_ROOT else 0.0
-        self._board.load(root, 0, limits.deadline - building)
+        is_wide = len(actions) > WIDE_ROOT
+        building_seconds = _SECONDS_PER_MOVE * len(actions) if is_wide else 0.0
+        self._pair.load(root, 0, limits.deadline - building_seconds)
         levels = self._cut(limits, cut_by)
-        if not levels.depth or (building and limits.seconds_left < building):
+        if not levels.depth or (is_wide and limits.seconds_left < building_seconds):
             return self._guess(actions)
         merge = self._merges(root, levels.depth)
-        tree = tree_from_cut(levels, self._board, root, self._leaves, merge, cut_by)
-        goal = Goal(self.epsilon, self.delta, self._next_seed())
-        solver, started = self._new_solver(tree, goal), perf_counter()
+        tree = tree_from_cut(levels, self._pair, root, choice, merge=merge, deadline=cut_by)
+        solver = self._new_solver(tree, Goal(self.epsilon, self.delta, self._next_seed()))
         solver.sibling_samples = _SIBLING_SAMPLES
+        started = perf_counter()
         solution = solver.run(limits)
         if solution.stop in ("budget", "confident") and seconds > 1e-3:
-            self._rate = max(solution.samples, 1) / (perf_counter() - started)
-        claimed = solution.guaranteed and solution.epsilon is not None
+            self._samples_per_second = max(solution.samples, 1) / (perf_counter() - started)
+        is_claimed = solution.guaranteed and solution.epsilon is not None
+        line = tree.layout.nodes["source"][_main_line(solver, solution.move)]
         return Decision(
             tree.actions[solution.move],
-            solution.samples + trained,
+            solution.samples + lessons,
             moves=_move_stats(tree, solution),
             stop=solution.stop,
-            line=levels.actions[
-                tree.layout.nodes["source"][_main_line(solver, solution.move)]
-            ].tolist(),
-            epsilon=solution.epsilon if claimed else None,
-            delta=self.delta if claimed else None,
+            line=levels.actions[line].tolist(),
+            epsilon=solution.epsilon if is_claimed else None,
+            delta=self.delta if is_claimed else None,
             depth=levels.depth,
         )
 
@@ -156,35 +170,35 @@ class SolverAgent(EvaluatingAgent, DeclaredOptions):
         if self.transpositions is not None:
             return self.transpositions
         # Compiled code sees a position's fields and no more, and all of them can be compared.
-        sound = self._leaves.sees_only_the_rules or self._leaves.searchable.compiled
-        return depth >= 3 and sound and self._allows_shared_leaves and has_position_key(root)
+        is_sound = self._evaluator_choice.sees_only_the_rules or self._pair.is_compiled
+        return depth >= 3 and is_sound and self._allows_shared_leaves and has_position_key(root)
 
-    def _train_policy(self, root: Any, limits: Limits) -> int:
+    def _teach_policy(self, root: Any, limits: Limits) -> int:
         """Learn the policy, which is then frozen. Returns the roll-outs that it took."""
-        deadline = perf_counter() + limits.seconds_left / _TRAINING_SHARE
-        self._board.load(root, self._next_seed(), deadline)
-        training = Training(self._board)
-        run_in_chunks(training, Limits(deadline, min(limits.rollouts // _TRAINING_SHARE, 20_000)))
-        return training.rollouts
+        deadline = perf_counter() + limits.seconds_left / _PARTS_OF_BUDGET
+        rollouts = min(limits.rollouts // _PARTS_OF_BUDGET, _MOST_LESSONS)
+        self._pair.load(root, self._next_seed(), deadline)
+        lessons = PolicyLessons(self._pair)
+        run_in_chunks(lessons.teach, Limits(deadline, rollouts))
+        return lessons.rollouts
 
     def _cut(self, limits: Limits, deadline: float) -> Cut:
-        expected = min(limits.rollouts, self._rate * limits.seconds_left, MAX_ROLLOUTS)
-        # Building and setting up cost about a microsecond a leaf, and cannot be interrupted.
-        buildable = 2e5 * limits.seconds_left
+        samples = min(limits.rollouts, self._samples_per_second * limits.seconds_left, MAX_ROLLOUTS)
+        buildable = _BUILDABLE_LEAVES_PER_SECOND * limits.seconds_left
 
         def most_leaves(depth: int) -> float:
             if depth == 1:
                 return math.inf
             if self.depth:
                 return max(buildable, 100)
-            # The second level shows the replies that win at once, so it is worth thin sampling.
-            return (
-                max(expected / 4, 256) if depth == 2 else min(expected / _SAMPLES_PER_LEAF, 20_000)
-            )
+            if depth == 2:
+                # This level shows the replies that win at once, so it is worth thin sampling.
+                return max(samples / 4, 256)
+            return min(samples / _SAMPLES_PER_LEAF, _MOST_CHOSEN_LEAVES)
 
-        # The first level may take all the time that the board has, but no deeper one.
-        deepest = self.depth or min(self.deepest, 20)
-        return cut(self._board, deepest, self._most_nodes, most_leaves, deadline)
+        # The first level may take all the time that the cursor has, but no deeper one.
+        deepest = self.depth or min(self.deepest, _DEEPEST_CHOSEN)
+        return cut(self._pair.cursor, deepest, self._most_nodes, most_leaves, deadline)
 
 
 def solver_for(cls: Any, options: dict[str, Any], tree: OracleTree, goal: Goal) -> Solver:
@@ -203,6 +217,7 @@ def solver_for(cls: Any, options: dict[str, Any], tree: OracleTree, goal: Goal) 
 
 
 def _move_stats(tree: OracleTree, solution: Solution) -> list[MoveStats]:
+    # Nodes are in depth-first order, so a leaf belongs to the last move that comes before it.
     owners = np.searchsorted(tree.layout.moves, tree.layout.leaf_nodes, side="right") - 1
     samples = (
         np.bincount(owners, solution.leaf_samples, len(tree.layout.moves)).astype(int).tolist()

@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Records, scalars
-from plywise.core.rng import Rng, below, new_rng, uniform
-from plywise.games.evaluators.networks.board import network_board
+from plywise.core.rng import Rng, below, draw_index, new_rng, uniform
+from plywise.games.evaluators.evaluator import Advice
 from plywise.games.evaluators.networks.network import Network
+from plywise.games.evaluators.pair import Pair, Recipe, new_pair
 from plywise.games.protocol import CHANCE, OVER, for_player
 
-MAX_MOVES = 1000  # after which a game counts as drawn
+MAX_MOVES = 1000  # A longer game counts as drawn.
 _LAMBDA = 0.7
 _EXPLORATION = 0.05  # the share of moves that are random
-_NOISE = 0.1  # in the others, each move's value gets up to this much added
-_MARGIN = 0.01  # of targets, from 0 and 1; weights would grow for ever to reach those
-_OPENING = 6  # the most random moves at the start
-# The values of the best move and of the one played, and the weight of what came of that one.
+_NOISE = 0.1  # For the others, up to this much is added to each move's value.
+_MARGIN = 0.01  # Targets keep so far from 0 and 1, which weights would grow for ever to reach.
+_MOST_OPENING_MOVES = 6  # Each game begins with up to so many random moves.
+# A step has the values of the best move and of the played one, and the weight of what follows it.
 _STEP = np.dtype([("place", "i8"), ("best", "f8"), ("played", "f8"), ("carried", "f8")])
 
 
@@ -27,39 +28,44 @@ class Episode(Compiled):
     rng: Rng
     head: Records
 
-    def begin(self, explores: bool) -> None:
-        head = self.head[0]
-        head.length, head.explores = 0, explores
-        head.opening = below(self.rng, _OPENING + 1)
+    def begin_exploring(self) -> None:
+        self._begin(_NOISE, _EXPLORATION)
 
-    def choose(self, turn: int, values: Floats, count: int, place: int) -> int:
-        """The index of a move. For chance, `values` are probabilities."""
-        head, chosen = self.head[0], 0
+    def begin_greedily(self) -> None:
+        self._begin(0.0, 0.0)
+
+    def _begin(self, noise: float, exploration: float) -> None:
+        head = self.head[0]
+        head.length = 0
+        head.noise, head.exploration = noise, exploration
+        head.opening = below(self.rng, _MOST_OPENING_MOVES + 1)
+
+    def choose(self, turn: int, advice: Advice, count: int, place: int) -> int:
+        """The index of a listed move. The position's target is to be written at `place`."""
+        head = self.head[0]
         step = self.steps[head.length]
-        step.place, step.best, step.played, step.carried = place, 0.0, 0.0, 1.0
         head.length += 1
+        step.place = place
         if turn == CHANCE:
-            left = uniform(self.rng) - values[0]
-            while left >= 0 and chosen + 1 < count:
-                chosen += 1
-                left -= values[chosen]
-            return chosen
-        best, highest = 0.0, -1.0
+            # The result passes through chance unchanged.
+            step.best, step.played, step.carried = 0.0, 0.0, 1.0
+            return draw_index(self.rng, advice.probabilities, count)
+        chosen, best, highest = 0, 0.0, -1.0
         for index in range(count):
-            value = for_player(values[index], turn)
-            noisy = value + _NOISE * uniform(self.rng) * head.explores
+            value = for_player(advice.move_values[index], turn)
+            noisy = value + head.noise * uniform(self.rng)
             best = max(best, value)
             if noisy > highest:
                 chosen, highest = index, noisy
-        if head.length <= head.opening or uniform(self.rng) < _EXPLORATION * head.explores:
+        if head.length <= head.opening or uniform(self.rng) < head.exploration:
             chosen = below(self.rng, count)
-        step.best, step.played = for_player(best, turn), values[chosen]
+        step.best, step.played = for_player(best, turn), advice.move_values[chosen]
         # As in Watkins's Q(λ), what follows a clearly worse move says nothing of the position.
         step.carried = _LAMBDA if abs(step.played - step.best) <= _NOISE else 0.0
         return int(chosen)
 
     def write_targets(self, result: float, targets: Floats) -> None:
-        """Each is the best move's value, corrected by how the move played went against its own."""
+        """A target is the best move's value, plus how far the played move exceeded its own."""
         for ply in range(self.head[0].length - 1, -1, -1):
             step = self.steps[ply]
             result = step.best + step.carried * (result - step.played)
@@ -67,41 +73,44 @@ class Episode(Compiled):
 
 
 def new_episode(seed: int) -> Episode:
-    head = scalars(length=0, opening=0, explores=False)
+    head = scalars(length=0, opening=0, noise=0.0, exploration=0.0)
     return Episode(np.zeros(MAX_MOVES, _STEP), np.zeros(0, np.int64), new_rng(seed), head)
 
 
-def board_at_start(network: Network) -> Any:
-    board = network_board(network, has_move_values=True)
-    board.load(network.searchable.game.new_initial_state(), 0, math.inf)
-    return board
+def pair_at_start(network: Network) -> Pair:
+    """A pair whose evaluator gives the network's value of each move."""
+    pair = new_pair(network.searchable, Recipe(leaves="network", network=network, move_values=True))
+    pair.load(network.searchable.game.new_initial_state(), 0, math.inf)
+    return pair
 
 
-def practise(episode: Any, learner: Any, board: Any, games: int) -> None:
-    """Play both sides, and give the learner every position. The board must have move values."""
+def _choose_action(episode: Any, cursor: Any, evaluator: Any, turn: int, place: int) -> int:
+    count = cursor.list_moves()
+    evaluator.advise(cursor)
+    return int(cursor.moves[episode.choose(turn, evaluator.advice, count, place)])
+
+
+def practise(episode: Any, learner: Any, cursor: Any, evaluator: Any, games: int) -> None:
+    """Play both sides, and give the learner every position."""
     for _ in range(games):
-        episode.begin(True)
-        turn = board.follow(episode.no_moves, 0)
+        episode.begin_exploring()
+        turn = cursor.follow(episode.no_moves, 0)
         for _ in range(MAX_MOVES):
-            board.estimate()
-            place, count = learner.remember(turn), board.legal()
-            turn = board.play(board.moves[episode.choose(turn, board.priors, count, place)])
+            evaluator.value(cursor)  # The learner keeps the position that the network saw last.
+            place = learner.remember(turn)
+            turn = cursor.play(_choose_action(episode, cursor, evaluator, turn, place))
             if turn == OVER:
                 break
-        episode.write_targets(board.value() if turn == OVER else 0.5, learner.targets)
+        episode.write_targets(cursor.result() if turn == OVER else 0.5, learner.targets)
 
 
-def duel(episode: Any, first: Any, second: Any) -> float:
-    """Player 0's result in a game between two boards' networks."""
-    episode.begin(False)
-    first.follow(episode.no_moves, 0)
-    turn = second.follow(episode.no_moves, 0)
+def duel(episode: Any, cursor: Any, first: Any, second: Any) -> float:
+    """Player 0's result in a game between the networks of two evaluators."""
+    episode.begin_greedily()
+    turn = cursor.follow(episode.no_moves, 0)
     for _ in range(MAX_MOVES):
-        board = second if turn == 1 else first
-        count = board.legal()
-        action = board.moves[episode.choose(turn, board.priors, count, 0)]
-        first.play(action)
-        turn = second.play(action)
+        evaluator = second if turn == 1 else first
+        turn = cursor.play(_choose_action(episode, cursor, evaluator, turn, 0))
         if turn == OVER:
-            return float(second.value())
+            return float(cursor.result())
     return 0.5

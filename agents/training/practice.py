@@ -15,33 +15,34 @@ from plywise.games.cursors.searchable import Searchable
 from plywise.games.evaluators.networks.file import StoredNetwork
 from plywise.games.evaluators.networks.network import Network
 
-from .episodes import board_at_start, new_episode, practise
+from .episodes import new_episode, pair_at_start, practise
 from .ladder import Ladder
 from .learner import BATCH, Learner, new_learner
 
-_RATE = 0.0015  # at the start; it falls evenly to 0
-_ROUND = 8192  # examples that a worker learns from between merges
-_PASSES, _SLOW_PASSES = 3, 32  # times that it learns from each, where games are quick or slow
-_STRIDE = 1.8  # times the workers' mean step, which is less noisy than one's; 2 could diverge
+_FIRST_RATE = 0.0015  # The learning rate falls evenly from this to 0.
+_ROUND = 8192  # A worker learns from so many examples between merges.
+_PASSES, _SLOW_PASSES = 3, 32  # It learns from each so often, where games are quick or slow.
+# The workers' mean step is less noisy than one's, so it is stretched. A factor of 2 may diverge.
+_STRIDE = 1.8
 _POINTS = 20  # on the curve, in one run
 _FEWEST_PAIRS, _MOST_PAIRS = 3, 100  # of games, for a point
-_GAMES_PER_PAIR = 30  # of practice, that pay for one
+_GAMES_PER_PAIR = 30  # So many games of practice pay for one such pair.
 
 
 class _Worker:
     def __init__(self, network: Network, seed: int) -> None:
-        self.network, self.board = network, board_at_start(network)
+        self.network, self.pair = network, pair_at_start(network)
         self._learner = new_learner(network, derive_seed(seed, "batches"))
-        self._practise = join(practise, new_episode(seed), self._learner, self.board)
+        self._practise = join(practise, new_episode(seed), self._learner, *self.pair.parts)
         self._learn = join(Learner.learn, self._learner)
-        self._owed = 0.0  # batches
+        self._owed = 0.0  # the fraction of a batch that is left over from the last round
 
     @property
     def positions(self) -> int:
         return int(self._learner.head["remembered"][0])
 
     def train(self, weights: Any, games: int, passes: float, rate: float) -> float:
-        """Returns how many passes would take half as long as the games did."""
+        """Play and learn. Returns how many passes would take half as long as the games did."""
         self.network.set_weights(weights)
         before, started = self.positions, perf_counter()
         self._practise(games)
@@ -75,9 +76,10 @@ class Practice:
         """Train until either limit is reached, and yield the share done after each round."""
         started, done, points = perf_counter(), 0.0, 0
         passes: float = _PASSES if self._searchable.compiled else _SLOW_PASSES
-        for board in (*(worker.board for worker in self._workers), *self._ladder.boards):
-            # Only a game that is slow beyond all measure comes up against this.
-            board.load(self._searchable.game.new_initial_state(), 0, started + 1.05 * seconds + 1)
+        # Only a game that is slow beyond all measure comes up against this deadline.
+        deadline = started + 1.05 * seconds + 1
+        for pair in (*(worker.pair for worker in self._workers), *self._ladder.pairs):
+            pair.load(self._searchable.game.new_initial_state(), 0, deadline)
         with ThreadPoolExecutor(len(self._workers)) as pool:
             while done < 1:
                 try:
@@ -88,20 +90,23 @@ class Practice:
                         self._extend_curve()
                 except OutOfTimeError:
                     return
-                if seconds < np.inf:  # without a clock, a run must repeat exactly
+                # Without a clock a run must repeat exactly, so the passes cannot follow the timing.
+                if seconds < np.inf:
                     passes += 0.1 * (min(max(fitting, _PASSES), _SLOW_PASSES) - passes)
                 yield done
 
     def _rate(self, done: float) -> float:
-        """As if the earlier runs had been the first part of this one."""
+        """The learning rate, as if the earlier runs had been the first part of this one."""
         planned = self.games / done if done else 1
-        return _RATE * (1 - done) * planned / (self._earlier_games + planned)
+        return _FIRST_RATE * (1 - done) * planned / (self._earlier_games + planned)
 
     def _round(self, pool: ThreadPoolExecutor, most: float, passes: float, rate: float) -> float:
+        """Have the workers `train` on up to `most` games in all, and merge their weights."""
         count = len(self._workers)
         each = int(_ROUND / passes * self.games / max(self.positions, 1)) + 1
         games = int(min(count * each, most))
-        shares = [games // count + (number < games % count) for number in range(count)]
+        share, extra = divmod(games, count)
+        shares = [share + 1] * extra + [share] * (count - extra)
 
         def train(worker: _Worker, share: int) -> float:
             return worker.train(self.stored.weights, share, passes, rate)

@@ -4,7 +4,7 @@ import statistics
 from typing import Any
 
 from .practice import Practice
-from .trial import Verdict
+from .trial import MatchResult
 
 _FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
 
@@ -23,7 +23,7 @@ class Progress:
             text += f", {practice.score:.0%} against an earlier self, {elo:+.0f} Elo"
         self._show(done, text)
 
-    def show_match(self, verdict: Verdict) -> None:
+    def show_match(self, verdict: MatchResult) -> None:
         score, games = statistics.fmean(verdict.pairs), 2 * len(verdict.pairs)
         self._show(1, f"match: {score:.0%} against champion after {games} games")
 

@@ -1,13 +1,19 @@
 """What compiled code can do beyond plain Python. `intrinsics` has the machine's version of each."""
 
 import collections
+import ctypes
+import functools
 import inspect
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
+import numpy as np
+
+LANES = 8
 _WORD = 2**64 - 1
-if TYPE_CHECKING:  # which would refuse a field named like a method of tuples
+# The type checker would refuse a field that is named like a method of tuples.
+if TYPE_CHECKING:
     _Tuple = object
 else:
     _Tuple = tuple
@@ -26,7 +32,9 @@ class Compiled(_Tuple):
 
     def __init_subclass__(cls) -> None:
         declared = (inspect.get_annotations(base) for base in reversed(cls.__mro__))
-        names = dict.fromkeys(name for group in declared for name in group if name[0] != "_")
+        names = dict.fromkeys(
+            name for group in declared for name in group if not name.startswith("_")
+        )
         plain = collections.namedtuple(cls.__name__, names)  # type: ignore[misc]
         for name in ("__new__", "__getnewargs__", "_fields", *names):
             setattr(cls, name, vars(plain)[name])
@@ -78,13 +86,36 @@ class WithVariables(NamedTuple):
 
 
 def variables_at(thing: Any, address: int) -> Any:
-    """Compiled, a `WithVariables` with its record at `address`. Python has the object itself."""
+    """In compiled code, a `WithVariables` whose record is at `address`. In Python, the object."""
     return thing
 
 
 def record_at(records: Any, index: int) -> Any:
-    """Compiled, `records` is the first record of the array, as a routine gets it."""
+    """`records[index]`, also in a routine, which is given only the array's first record."""
     return records[index]
+
+
+def floats_at(address: int, length: int) -> Any:
+    """The array of doubles at an address, which something else must keep alive."""
+    return _array_at(int(address), int(length), ctypes.c_double)
+
+
+def bytes_at(address: int, length: int) -> Any:
+    """The array of signed bytes at an address, which something else must keep alive."""
+    return _array_at(int(address), int(length), ctypes.c_int8)
+
+
+@functools.lru_cache(maxsize=64)
+def _array_at(address: int, length: int, element: Any) -> Any:
+    return np.ctypeslib.as_array((element * length).from_address(address))
+
+
+def index_of_highest(floats: Any, count: int) -> int:
+    """The first place of the highest among the first `count` of `floats_at`. None may be NaN.
+
+    Compiled, it compares several at once, and so reads up to `LANES` numbers after them.
+    """
+    return int(np.argmax(floats[:count]))
 
 
 def count_bits(word: int) -> int:

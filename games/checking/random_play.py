@@ -11,8 +11,8 @@ import numpy as np
 from plywise.core.errors import OutOfTimeError
 from plywise.core.jit import join
 from plywise.games.cursors.searchable import Searchable
-from plywise.games.evaluators.leaves import roll_out
-from plywise.games.protocol import OVER, Game, turn_of
+from plywise.games.evaluators.pair import Recipe, evaluate_root, new_pair
+from plywise.games.protocol import CHANCE, OVER, Game, turn_of
 from plywise.games.states.moves import actions_of, random_action
 
 _LONGEST_GAME = 10_000
@@ -35,32 +35,38 @@ def random_play(game: Game, seed: int, games: int = 1000, seconds: float = 2) ->
     while len(lengths) < games and (not lengths or perf_counter() < until):
         state, length = game.new_initial_state(), 0
         while (turn := turn_of(state)) != OVER and length < _LONGEST_GAME:
-            choices += [len(actions_of(state))] if turn >= 0 else []
+            if turn != CHANCE:
+                choices.append(len(actions_of(state)))
             state.apply_action(random_action(state, turn, rng))
             length += 1
         lengths.append(length)
         leads.append(state.returns()[0] - state.returns()[1] if turn == OVER else math.nan)
     lead = np.array(leads)
-    first, second, drawn, cut = (
-        float(it.mean()) for it in (lead > 0, lead < 0, lead == 0, np.isnan(lead))
+    return RandomPlay(
+        games=len(lengths),
+        mean_length=float(np.mean(lengths)),
+        mean_branching=sum(choices) / max(len(choices), 1),
+        wins=(float(np.mean(lead > 0)), float(np.mean(lead < 0))),
+        draws=float(np.mean(lead == 0)),
+        unfinished=float(np.mean(np.isnan(lead))),
     )
-    branching = sum(choices) / max(len(choices), 1)
-    return RandomPlay(len(lengths), float(np.mean(lengths)), branching, (first, second), drawn, cut)
 
 
 def rollouts_per_second(game: Game, seconds: float = 0.3) -> float:
-    """From the first position, as a search makes them."""
+    """The rate of random roll-outs from the first position, made as a search makes them."""
     searchable = Searchable(game)
     root: Any = searchable.state(game.new_initial_state())
     if root is None:
         searchable, root = Searchable(game, compiled=False), game.new_initial_state()
     if root.is_terminal():
         return 0.0
-    step = join(roll_out, board := searchable.new_board(), np.zeros(1, np.int64))
+    pair = new_pair(searchable, Recipe(leaves="random"))
+    roll_out = join(evaluate_root, *pair.parts, np.zeros(1, np.int64))
     started, done = perf_counter(), 0
-    board.load(root, 0, started + 20 * seconds)
+    pair.load(root, 0, started + 20 * seconds)
     with contextlib.suppress(OutOfTimeError):
         while perf_counter() < started + seconds:
-            step(count := 1 + done // 4)
+            count = 1 + done // 4
+            roll_out(count)
             done += count
     return done / (perf_counter() - started)

@@ -1,1 +1,1 @@
-"""What a search moves about: a compiled game, a Python one, or one in OpenSpiel's C++."""
+"""The one position that a search moves about: compiled, in Python, or in OpenSpiel's C++."""

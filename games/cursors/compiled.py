@@ -1,4 +1,4 @@
-"""The one board of all compiled games. It calls them by address, so searches compile once."""
+"""The one cursor of all compiled games. It calls them by address, so a search compiles once."""
 
 from typing import Any, NamedTuple
 
@@ -6,257 +6,172 @@ import numpy as np
 
 from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Compiled, Floats, Ints, Records, call_at, clock
-from plywise.core.rng import mix, new_rng
-from plywise.games.protocol import CHANCE, OVER
+from plywise.core.rng import mix
+from plywise.games.protocol import MAX_LINE, OVER
 from plywise.games.rules.loading import runner_of
-from plywise.games.rules.methods import rollout_routine
 from plywise.games.rules.steps import CLOCK_INTERVAL, UNKNOWN_LENGTH
 
-NETWORK_HEAD = np.dtype([("value", "f8")])  # all that a board reads of a network's memory
-_NO_NETWORK = np.zeros(1, NETWORK_HEAD)
-SLOTS = 64  # positions that a board can keep; slot 0 holds the root
+SLOTS = 64  # positions that a cursor can save
+_ROOT_SLOT = 0
 
 
-class Routines(NamedTuple):
-    """Addresses of the routines in `rules.steps`, or 0 for those that are not in use."""
+class _Addresses(NamedTuple):
+    """The addresses of routines in `rules.steps`. Those that are not in use are 0."""
 
     advance: int
     list_moves: int
-    rollout: int
-    propose: int
-    rate_moves: int
     list_promising: int
     bound: int
     hash_position: int
-    evaluate_child: int
-    network: int  # see `networks.network`
 
 
-class NoPolicy(Compiled):
-    """Spares a search the compiling of roll-outs that the game's own routine makes anyway."""
+class CompiledCursor(Compiled):
+    """A cursor that `prunes` follows the game's hints, which change no position's value.
 
-    unused: int  # a tuple cannot be empty
-
-    def play_out(self, board: Any) -> float:
-        return 0.5
-
-
-class CompiledBoard(Compiled):
-    """With hints, `legal` lists only the moves worth trying, best first, and `play` ends a game
-    whose result is already certain. Neither changes a position's value. If the game rates its
-    moves, their merits are then in `priors`. A board with move values puts there instead what the
-    network, or else the game's `evaluate`, makes of each move, for player 0.
+    It lists only the moves that are worth trying, best first, and it ends a game whose result is
+    already certain.
     """
 
-    now: Ints  # [words] the position
-    stack: Ints  # [SLOTS, words]
-    scratch: Records
-    spare_scratch: Records
+    now: Ints  # [words] the position, whose first word is the turn
+    saved: Ints  # [SLOTS, words]
+    scratch: Records  # where the game's routines leave their answers
     moves: Ints
-    priors: Floats
+    probabilities: Floats
     merits: Floats
-    candidates: Ints
-    routines: Routines
-    can_be_stuck: bool  # if not, moves are listed only when they are needed
-    rollout_moves: int
-    policy: Any  # has `play_out(board)`
-    network: Records
-    has_move_values: bool
-    estimates_leaves: bool  # by the network
+    line: Ints  # the actions that `follow` and `play` have made since the root
+    addresses: _Addresses
+    can_be_stuck: bool  # whether a game may end because a player has no move
 
-    def load(self, state: Any, seed: int, deadline: float) -> None:
-        if len(getattr(state, "words", ())) != len(self.now):
+    def load(self, root: Any, deadline: float) -> None:
+        if len(getattr(root, "words", ())) != len(self.now):
             raise GameError("This state is not of the agent's game.")
-        self.stack[0] = state.words
-        self.scratch["rng"], self.scratch["deadline"] = new_rng(seed), deadline
-        if self.has_move_values:
-            self.spare_scratch["rng"], self.spare_scratch["deadline"] = new_rng(seed + 2), deadline
+        self.saved[_ROOT_SLOT] = root.words
+        self.scratch["deadline"] = deadline
 
     def save(self, slot: int) -> None:
-        copy_words(self.now, self.stack[slot])
+        """Keep the position in one of the slots from 1 up."""
+        copy_words(self.now, self.saved[slot])
 
     def restore(self, slot: int) -> None:
-        copy_words(self.stack[slot], self.now)
-
-    def advance(self, action: int) -> int:
-        """Play a move, without looking whether the next player has one."""
-        return call_at(self.routines.advance, self.now, self.scratch, action)
+        copy_words(self.saved[slot], self.now)
 
     def follow(self, line: Ints, depth: int) -> int:
-        self.restore(0)
+        self.restore(_ROOT_SLOT)
         for ply in range(depth):
+            self.line[ply] = line[ply]
             self.advance(line[ply])
-        return self._arrive(depth > 0)
+        self.scratch[0].depth = depth
+        return self._arrive()
 
     def play(self, action: int) -> int:
         scratch = self.scratch[0]
         scratch.played += 1
         if scratch.played % CLOCK_INTERVAL == 0 and clock() > scratch.deadline:
             raise OutOfTimeError
+        self.line[min(scratch.depth, MAX_LINE)] = action
+        scratch.depth += 1
         self.advance(action)
-        return self._arrive(True)
+        return self._arrive()
 
-    def _arrive(self, may_end_early: bool) -> int:
-        scratch, turn = self.scratch[0], int(self.now[0])
+    def advance(self, action: int) -> int:
+        """The quickest way to play. It does not look whether the next player has a move."""
+        return self.call(self.addresses.advance, action)
+
+    def call(self, address: int, argument: int) -> int:
+        """Call one of the game's routines on the position."""
+        return call_at(address, self.now, self.scratch, argument)
+
+    def _arrive(self) -> int:
+        """Find out whose turn it really is, now that the moves have been made."""
+        scratch, turn = self.scratch[0], self.turn()
         if turn < 0 or self.can_be_stuck:
-            turn = call_at(self.routines.list_moves, self.now, self.scratch, 0)
+            turn = self.list_all_moves()
         scratch.left = 0
-        if turn != OVER and self.routines.bound:
-            call_at(self.routines.bound, self.now, self.scratch, 0)
-            if may_end_early and scratch.least == scratch.most:
-                scratch.value = scratch.least
+        if turn != OVER and self.addresses.bound:
+            least, most = self.bounds()
+            # The root is searched even if its result is certain, since a move must be found.
+            if least == most and scratch.depth > 0:
+                scratch.value = least
                 return OVER
         return turn
 
-    def legal(self) -> int:
-        if self.routines.list_promising or not self.can_be_stuck:
-            self.list_promising()
-        if self.routines.rate_moves and self.now[0] != CHANCE:
-            call_at(self.routines.rate_moves, self.now, self.scratch, 0)
-            for index in range(self.scratch[0].count):
-                self.priors[index] = self.merits[index]
-        after = self.stack[1]
-        for index in range(self.scratch[0].count * self.has_move_values * (self.now[0] >= 0)):
-            copy_words(self.now, after)
-            call_at(self.routines.advance, after, self.spare_scratch, self.moves[index])
-            if self.routines.network:
-                self.priors[index] = self._ask_network(after, self.spare_scratch)
-            else:
-                call_at(self.routines.evaluate_child, after, self.spare_scratch, 0)
-                self.priors[index] = self.spare_scratch[0].value
+    def turn(self) -> int:
+        return int(self.now[0])
+
+    def list_moves(self) -> int:
+        are_listed = self.can_be_stuck and not self.lists_best_first()  # by `_arrive`
+        if not are_listed:
+            self.list_promising_moves()
+        return self.move_count()
+
+    def list_all_moves(self) -> int:
+        """List the legal moves, or put the result in the scratch. Returns the turn."""
+        return self.call(self.addresses.list_moves, 0)
+
+    def list_promising_moves(self) -> int:
+        """List the moves as `list_moves` does, but after `advance`. Returns the turn."""
+        return self.call(self.addresses.list_promising or self.addresses.list_moves, 0)
+
+    def lists_best_first(self) -> bool:
+        return self.addresses.list_promising != 0
+
+    def move_count(self) -> int:
+        """The number of moves that were last listed."""
         return int(self.scratch[0].count)
 
-    def estimate(self) -> float:
-        """What the network makes of the position, or the result if the game is over."""
-        return self._ask_network(self.now, self.scratch)
-
-    def _ask_network(self, position: Ints, scratch: Records) -> float:
-        turn, moves = int(position[0]), 0
-        if turn == OVER or (turn != CHANCE and self.can_be_stuck):
-            turn, moves = call_at(self.routines.list_moves, position, scratch, 0), scratch[0].count
-            if turn == OVER:
-                return float(scratch[0].value)
-        call_at(self.routines.network, position, self.network, 4 * moves + turn + 1)
-        return float(self.network[0].value)
-
-    def list_promising(self) -> int:
-        """After `advance`: list the moves as `legal` would, and return the turn."""
-        return call_at(
-            self.routines.list_promising or self.routines.list_moves, self.now, self.scratch, 0
-        )
-
-    def bounds(self) -> tuple[float, float]:
-        """The least and the most that player 0 can get, as far as the hints can tell."""
-        if not self.routines.bound:
-            return 0.0, 1.0
-        call_at(self.routines.bound, self.now, self.scratch, 0)
-        return self.scratch[0].least, self.scratch[0].most
-
-    def remaining(self) -> int:
-        """After `follow` or `play`: the most moves that the game can still take."""
-        return int(self.scratch[0].left) if self.routines.bound else UNKNOWN_LENGTH
-
-    def value(self) -> float:
+    def result(self) -> float:
         return float(self.scratch[0].value)
 
     def unplayed(self) -> int:
         return int(self.scratch[0].left)
 
-    def rollout(self) -> float:
-        if self.routines.rollout:
-            call_at(self.routines.rollout, self.now, self.scratch, self.rollout_moves)
-        elif not self.estimates_leaves:
-            return float(self.policy.play_out(self))
-        return self.estimate() if self.estimates_leaves else self.value()
+    def bounds(self) -> tuple[float, float]:
+        """The least and the most that player 0 can get, as far as the hints can tell."""
+        if not self.addresses.bound:
+            return 0.0, 1.0
+        self.call(self.addresses.bound, 0)
+        return self.scratch[0].least, self.scratch[0].most
 
-    def propose(self, draws: int, ply: int) -> int:
-        """For a policy: put moves to choose among in `candidates`, or return 0 at the end."""
-        scratch = self.scratch[0]
-        if (
-            self.now[0] == OVER
-            or call_at(self.routines.propose, self.now, self.scratch, draws) == OVER
-        ):
-            call_at(self.routines.list_moves, self.now, self.scratch, 0)
-            return 0
-        if ply % CLOCK_INTERVAL == CLOCK_INTERVAL - 1 and clock() > scratch.deadline:
-            raise OutOfTimeError
-        return int(scratch.count)
-
-    def turn(self) -> int:
-        return int(self.now[0])
+    def remaining(self) -> int:
+        """The most moves that the game can still take, after `follow` or `play`."""
+        return int(self.scratch[0].left) if self.addresses.bound else UNKNOWN_LENGTH
 
     def key(self) -> int:
-        """A 64-bit hash of the position, with its turn."""
-        if self.routines.hash_position:
-            own = call_at(self.routines.hash_position, self.now, self.scratch, 0)
-            return int(np.int64(mix(mix(np.uint64(own)) + np.uint64(self.now[0]))))
+        """A 64-bit hash of the position with its turn, by the game's own hash if it has one."""
+        if not self.addresses.hash_position:
+            return self.key_of_all_fields()
+        own_hash = np.uint64(self.call(self.addresses.hash_position, 0))
+        return int(np.int64(mix(mix(own_hash) + np.uint64(self.now[0]))))
+
+    def key_of_all_fields(self) -> int:
         hashed = np.uint64(0)
         for word in range(len(self.now)):
             hashed = mix(hashed + np.uint64(word + 1)) ^ np.uint64(self.now[word])
         return int(np.int64(mix(hashed)))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Addresses and views do not survive a pickle, and a search loads its board anyway."""
-        return new_board, vars(self)["recipe"]
 
-
-def new_board(
-    rules: Any,
-    hints: bool = False,
-    rollout: str = "random",
-    rollout_moves: int = 0,
-    policy: Any = None,
-    has_move_values: bool = False,
-    informed_draws: bool = False,
-    network: Any = None,
-) -> CompiledBoard:
-    """`rollout` is random, informed, network, a routine's name, or empty to leave it to a `policy`.
-
-    The board works in the memory of its `network`, so no other thread may use that.
-    """
-    recipe = rules, hints, rollout, rollout_moves, policy, has_move_values, informed_draws, network
-    if estimates_leaves := rollout == "network":
-        rollout = "play_randomly" if rollout_moves else ""
+def new_compiled_cursor(rules: Any, *, prunes: bool = False) -> CompiledCursor:
     runner: Any = runner_of(rules)
-    scratch, offers = runner.new_scratch(), runner.offers.keys()
-
-    has_policy = not (rollout or estimates_leaves)
-
-    def address(routine: str, wanted: object = True) -> int:
-        return runner.address(routine) if wanted else 0
-
-    routines = Routines(
-        address("advance"),
-        address("list_moves"),
-        address(rollout_routine(rollout, runner.offers), rollout),
-        address("propose_informed" if hints or informed_draws else "propose", has_policy),
-        address("rate_moves", hints and "move_merit" in offers and not has_move_values),
-        address("list_promising", hints and "promising_moves" in offers),
-        address("bound", hints and offers & {"value_bounds", "moves_left"}),
-        address("hash_position", "position_hash" in offers),
-        address("evaluate", has_move_values and not network),
-        network.address if network else 0,
+    offers, scratch = runner.offers, runner.new_scratch()
+    has_promising = prunes and "promising_moves" in offers
+    has_bounds = prunes and ("value_bounds" in offers or "moves_left" in offers)
+    return CompiledCursor(
+        now=runner.start.copy(),
+        saved=np.zeros((SLOTS, len(runner.start)), np.int64),
+        scratch=scratch.head,
+        moves=scratch.moves,
+        probabilities=scratch.probabilities,
+        merits=scratch.merits,
+        line=np.empty(MAX_LINE + 1, np.int64),
+        addresses=_Addresses(
+            advance=runner.address("advance"),
+            list_moves=runner.address("list_moves"),
+            list_promising=runner.address("list_promising") if has_promising else 0,
+            bound=runner.address("bound") if has_bounds else 0,
+            hash_position=runner.address("hash_position") if "position_hash" in offers else 0,
+        ),
+        can_be_stuck=not getattr(rules, "always_has_a_move", False),
     )
-    now, stack = runner.start.copy(), np.zeros((SLOTS, len(runner.start)), np.int64)
-    board = CompiledBoard(
-        now,
-        stack,
-        scratch.head,
-        (runner.new_scratch() if has_move_values else scratch).head,
-        scratch.moves,
-        scratch.probabilities,
-        scratch.merits,
-        scratch.head["candidates"][0],
-        routines,
-        not getattr(rules, "always_has_a_move", False),
-        rollout_moves,
-        policy or NoPolicy(0),
-        network.head if network else _NO_NETWORK,
-        has_move_values,
-        estimates_leaves,
-    )
-    vars(board)["recipe"] = recipe
-    return board
 
 
 def copy_words(source: Ints, target: Ints) -> None:

@@ -1,1 +1,1 @@
-"""What a leaf is worth, to searches and oracle trees alike."""
+"""What a leaf is worth, and advice on its moves. `pair.py` gives a search its evaluator."""

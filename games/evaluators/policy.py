@@ -9,120 +9,150 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Compiled, Ints, Record, Records, bind, scalars
-from plywise.games.cursors.state_board import StateBoard
+from plywise.games.cursors.python import PythonCursor, as_array
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 from plywise.games.states.moves import random_action
 
+from .evaluator import Evaluator
+
 LONGEST_TRAJECTORY = 1000
-_RECORD = np.dtype([("games", "f4"), ("lead", "f4")])  # the mover's mean result, less a half
-_MEMORY = 1000  # games
-_PRIOR_GAMES = 5.0  # games of no lead that each record starts with
+USUAL_BUCKETS = 2**14
+# A move's `lead` is its player's mean result, less a half.
+_MOVE_RECORD = np.dtype([("games", "f4"), ("lead", "f4")])
+_REMEMBERED_GAMES = 1000
+_FIRST_GAMES = 5.0  # Each record starts as if it had so many games with no lead.
+_REPLY_STRIDE = 7919  # A prime spreads the pairs of moves over the table.
 
 
 class Policy(Compiled):
+    """It also keeps the trajectory of the last roll-out, from which AMAF learns."""
+
     moves: Records
     replies: Records
-    actions: Ints  # the trajectory: the first moves of the last roll-out
-    movers: Ints
+    actions: Ints  # the trajectory's first moves
+    movers: Ints  # who made each of them
     head: Records
 
     def _move(self, player: int, action: int) -> Record:
         return self.moves[(2 * action + player) & (len(self.moves) - 1)]
 
     def _reply(self, player: int, action: int, previous: int) -> Record:
-        return self.replies[(2 * (action + 7919 * previous) + player) & (len(self.replies) - 1)]
+        pair = action + _REPLY_STRIDE * previous
+        return self.replies[(2 * pair + player) & (len(self.replies) - 1)]
+
+    def begin(self) -> int:
+        """Start a trajectory, and return how many draws each move is chosen among."""
+        head = self.head[0]
+        head.length = 0
+        head.last_action = 0
+        return int(head.draws)
 
     def choose(self, player: int, candidates: Ints, count: int) -> int:
         """The best of the candidates, which is added to the trajectory."""
-        head, action, highest = self.head[0], candidates[0], -np.inf
-        for index in range(count if count > 1 else 0):
-            move = candidates[index]
-            lead = self._move(player, move).lead + self._reply(player, move, head.last).lead
-            if lead > highest:
-                action, highest = move, lead
+        head, action = self.head[0], candidates[0]
+        if count > 1:
+            highest = -np.inf
+            for index in range(count):
+                move = candidates[index]
+                lead = self._move(player, move).lead
+                lead += self._reply(player, move, head.last_action).lead
+                if lead > highest:
+                    action, highest = move, lead
         if head.length < LONGEST_TRAJECTORY:
-            self.actions[head.length], self.movers[head.length] = action, player
+            self.actions[head.length] = action
+            self.movers[head.length] = player
             head.length += 1
-        head.last = action
+        head.last_action = action
         return int(action)
 
-    def begin(self) -> int:
-        """Start a trajectory, and return how many draws to choose among."""
-        self.head[0].length = self.head[0].last = 0
-        return int(self.head[0].draws)
-
-    def learn(self, value: float) -> float:
+    def learn(self, result: float) -> None:
+        """Credit the trajectory's moves with player 0's result."""
         head, previous = self.head[0], 0
-        for ply in range(head.length if head.learning else 0):
+        if not head.is_learning:
+            return
+        for ply in range(head.length):
             player, action = self.movers[ply], self.actions[ply]
             if player != CHANCE:
-                lead = 0.5 - value if player else value - 0.5
+                lead = 0.5 - result if player == 1 else result - 0.5
                 _add_result(self._move(player, action), lead)
                 _add_result(self._reply(player, action, previous), lead)
             previous = action
-        return value
 
-    def play_out(self, board: Any) -> float:
-        return _play_out(self, board)
+    def play_out(self, cursor: Any, proposer: Any) -> float:
+        return play_out(self, cursor, proposer)
 
 
 def _add_result(record: Record, lead: float) -> None:
-    record.games = min(record.games + 1, _MEMORY)
-    record.lead += (lead - record.lead) / (record.games + _PRIOR_GAMES)
+    record.games = min(record.games + 1, _REMEMBERED_GAMES)
+    record.lead += (lead - record.lead) / (record.games + _FIRST_GAMES)
 
 
-def _play_out(policy: Any, board: Any) -> float:
+def play_out(policy: Any, cursor: Any, proposer: Any) -> float:
+    """Player 0's result of one roll-out.
+
+    `proposer.propose` draws the moves to choose among into `proposer.candidates`. It returns their
+    number, which is 0 once the game is over.
+    """
     draws = policy.begin()
     for ply in range(MAX_LINE):
-        count = board.propose(draws, ply)
-        if not count:
-            return float(policy.learn(board.value()))
-        board.advance(policy.choose(board.turn(), board.candidates, count))
+        count = proposer.propose(cursor, draws, ply)
+        if count == 0:
+            result = cursor.result()
+            policy.learn(result)
+            return float(result)
+        cursor.advance(policy.choose(cursor.turn(), proposer.candidates, count))
     return 0.5
 
 
-def new_policy(draws: int = 4, buckets: int = 2**14) -> Policy:
-    """With one draw it only keeps the trajectory. Moves share `buckets`, a power of two."""
-    actions, movers = (np.zeros(LONGEST_TRAJECTORY, np.int64) for _ in range(2))
-    moves, replies = (
-        np.zeros(size if draws > 1 else 1, _RECORD) for size in (buckets, 4 * buckets)
+def new_policy(*, draws: int = 4, buckets: int = USUAL_BUCKETS) -> Policy:
+    """With one draw it learns nothing, and only keeps the trajectory.
+
+    The moves share `buckets` records, which must be a power of two.
+    """
+    learns = draws > 1
+    return Policy(
+        moves=np.zeros(buckets if learns else 1, _MOVE_RECORD),
+        replies=np.zeros(4 * buckets if learns else 1, _MOVE_RECORD),
+        actions=np.zeros(LONGEST_TRAJECTORY, np.int64),
+        movers=np.zeros(LONGEST_TRAJECTORY, np.int64),
+        head=scalars(length=0, last_action=0, draws=draws, is_learning=learns),
     )
-    head = scalars(length=0, last=0, buckets=buckets, draws=draws, learning=draws > 1)
-    return Policy(moves, replies, actions, movers, head)
 
 
-class PolicyBoard(StateBoard):
-    """The same roll-outs in an uncompiled game, among its `promising_actions()` if asked."""
+class PolicyRollouts(Evaluator):
+    """A policy's roll-outs in a game that is not compiled.
 
-    def __init__(self, game: Any, policy: Policy, hints: bool) -> None:
-        super().__init__(game)
+    If it is `hinted`, the moves are drawn from the states' `promising_actions()`, if they have it.
+    """
+
+    candidates: Ints
+
+    def __init__(self, game: Any, policy: Policy, *, hinted: bool) -> None:
         self.policy = policy
-        self.hinted = hints and hasattr(game.new_initial_state(), "promising_actions")
-        self._steps = bind(policy, "begin", "choose", "learn")
+        self._hinted = hinted and hasattr(game.new_initial_state(), "promising_actions")
+        self._bind_policy()
 
-    def propose(self, draws: int, ply: int) -> int:
-        if self._turn == OVER:
+    def _bind_policy(self) -> None:
+        self._steps = bind(self.policy, "begin", "choose", "learn")
+
+    def value(self, cursor: PythonCursor) -> float:
+        return play_out(self._steps, cursor, self)
+
+    def propose(self, cursor: PythonCursor, draws: int, ply: int) -> int:
+        state, turn = cursor.state, cursor.turn()
+        if turn == OVER:
             return 0
-        if self._turn == CHANCE or not (self.hinted or draws > 1):
-            return self._offer([random_action(self.state, self._turn, self._rng)])
-        actions = self.state.promising_actions() if self.hinted else self.state.legal_actions()
-        return self._offer(self._rng.choices(actions, k=draws) if len(actions) else [])
-
-    @property
-    def candidates(self) -> Ints:
-        return self.moves
-
-    def turn(self) -> int:
-        return self._turn
-
-    def advance(self, action: int) -> int:
-        return self.play(action)
-
-    def rollout(self) -> float:
-        return _play_out(self._steps, self)
+        if turn == CHANCE or (draws == 1 and not self._hinted):
+            drawn = [random_action(state, turn, self._rng)]
+        else:
+            actions = state.promising_actions() if self._hinted else state.legal_actions()
+            drawn = self._rng.choices(actions, k=draws) if len(actions) else []
+        self.candidates = as_array(drawn)
+        return len(drawn)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_steps": None}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(saved, _steps=bind(saved["policy"], "begin", "choose", "learn"))
+        vars(self).update(saved)
+        self._bind_policy()

@@ -11,7 +11,8 @@ import numpy as np
 from plywise.core.errors import OutOfTimeError, TreeError, quoted
 from plywise.core.jit import Compiled, Floats, Ints
 from plywise.core.rng import Rng, normal, uniform
-from plywise.games.cursors.board import Board
+from plywise.games.cursors.cursor import Cursor
+from plywise.games.protocol import for_player
 
 Sampler = Callable[[Any, np.random.Generator], float]
 
@@ -25,7 +26,7 @@ class Noise(NamedTuple):
     """What is known of the samples. Solvers see a bounded reward r as (r - low) / span."""
 
     bounded: bool = True
-    sigma: float = 0.5  # the sub-Gaussian scale; 1/2 holds for anything in [0, 1]
+    sigma: float = 0.5  # The sub-Gaussian scale 1/2 holds for anything in [0, 1].
     gaussian: bool = False
     low: float = 0.0
     span: float = 1.0
@@ -62,15 +63,16 @@ class MeansOracle(Compiled):
 
 
 class RolloutOracle(Compiled):
-    board: Board
+    cursor: Cursor
+    evaluator: Any
     lines: Ints  # [leaves, depth] the moves from the root to each leaf
     lengths: Ints
     player: int  # who moves at the root
 
     def draw(self, leaf: int) -> float:
-        self.board.follow(self.lines[leaf], self.lengths[leaf])
-        value = self.board.rollout()
-        return 1.0 - value if self.player else value
+        self.cursor.follow(self.lines[leaf], self.lengths[leaf])
+        value = self.evaluator.value(self.cursor)
+        return for_player(value, self.player)
 
 
 class FunctionOracle:
@@ -86,8 +88,8 @@ class FunctionOracle:
         if perf_counter() > self._deadline:
             raise OutOfTimeError
         noise, sample = self._noise, self._sampler(self._keys[leaf], self._rng)
-        number = isinstance(sample, Real | np.bool_)
-        scaled = (float(sample) - noise.low) / noise.span if number else math.nan
+        is_real = isinstance(sample, Real | np.bool_)
+        scaled = (float(sample) - noise.low) / noise.span if is_real else math.nan
         if not math.isfinite(scaled) or (noise.bounded and not 0 <= scaled <= 1):
             wanted = f" from {noise.low:g} to {noise.low + noise.span:g}" if noise.bounded else ""
             raise TreeError(

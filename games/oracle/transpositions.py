@@ -8,7 +8,6 @@ import numpy as np
 
 from plywise.core.errors import TreeError
 from plywise.core.jit import Ints, is_compiled, join
-from plywise.games.cursors.board import Board
 from plywise.games.protocol import turn_of
 
 
@@ -25,7 +24,7 @@ def require_position_key(state: Any) -> None:
 
 
 def transpositions_of(
-    board: Any, root: Any, lines: Ints, lengths: Ints, deadline: float, *, all_fields: bool
+    cursor: Any, root: Any, lines: Ints, lengths: Ints, deadline: float, *, all_fields: bool
 ) -> tuple[Ints, Ints]:
     """The first line to each position, and each line's position, numbered as they first appear.
 
@@ -33,10 +32,8 @@ def transpositions_of(
     """
     require_position_key(root)
     keys = np.arange(len(lines))
-    if is_compiled(board):
-        if all_fields:
-            board = board.replacing(routines=board.routines._replace(hash_position=0))
-        hash_positions(board, lines, lengths, keys)()
+    if is_compiled(cursor):
+        position_hasher(cursor, lines, lengths, keys)(all_fields)
     else:
         _number_states(root, lines, lengths, keys, deadline)
     _, firsts, positions = np.unique(keys, return_index=True, return_inverse=True)
@@ -44,15 +41,15 @@ def transpositions_of(
     return ordered, ordered.searchsorted(firsts)[positions]
 
 
-def hash_positions(board: Board, lines: Ints, lengths: Ints, keys: Ints) -> Callable[[], None]:
-    """The compiled loop that fills `keys`."""
-    return join(_hash_positions, board, lines, lengths, keys)
+def position_hasher(cursor: Any, lines: Ints, lengths: Ints, keys: Ints) -> Callable[[bool], None]:
+    """The compiled loop that fills `keys`. Its argument is `all_fields`."""
+    return join(_hash_positions, cursor, lines, lengths, keys)
 
 
-def _hash_positions(board: Any, lines: Ints, lengths: Ints, keys: Ints) -> None:
+def _hash_positions(cursor: Any, lines: Ints, lengths: Ints, keys: Ints, all_fields: bool) -> None:
     for line in range(len(keys)):
-        board.follow(lines[line], lengths[line])
-        keys[line] = board.key()
+        cursor.follow(lines[line], lengths[line])
+        keys[line] = cursor.key_of_all_fields() if all_fields else cursor.key()
 
 
 def _number_states(root: Any, lines: Ints, lengths: Ints, keys: Ints, deadline: float) -> None:

@@ -12,18 +12,18 @@ from pydantic import Field
 
 from plywise.core.errors import GameOverError, TreeError, unknown
 from plywise.core.files import check_format, read_json
-from plywise.core.jit import Floats, Records
+from plywise.core.jit import Floats, Ints, Records
 from plywise.core.options import Seed, checked
 from plywise.core.rng import new_rng
-from plywise.games.cursors.board import Board
-from plywise.games.evaluators.batches import BatchOracle
-from plywise.games.evaluators.leaves import Batch, Leaves, RolloutMoves, Training
+from plywise.games.evaluators.choice import Batch, EvaluatorChoice, RolloutMoves
+from plywise.games.evaluators.pair import Pair, PolicyLessons, new_pair
 from plywise.games.loading import load_game
 from plywise.games.protocol import CHANCE, OVER, Game, State, move_name, turn_of
 from plywise.games.states.pickling import Sealed
 
+from .batches import BatchOracle
 from .cutting import Cut, cut
-from .layout import Layout, OracleMaker
+from .layout import OracleMaker, TreeLayout
 from .nodes import (
     MAX,
     MAX_DEPTH,
@@ -40,7 +40,7 @@ from .outline import outline_of
 from .transpositions import transpositions_of
 
 FORMAT_VERSION = 1
-_TRAINING_ROLLOUTS = 2000  # roll-outs that a policy is learned from
+_LESSON_ROLLOUTS = 2000  # A policy is learned from so many.
 Depth = Annotated[int, Field(ge=1, le=MAX_DEPTH)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -53,7 +53,7 @@ class OracleTree(Sealed):
     """
 
     def __init__(self, nodes: Records, noise: Noise, oracle: OracleMaker) -> None:
-        self.layout = Layout(nodes, noise, oracle)
+        self.layout = TreeLayout(nodes, noise, oracle)
         """What the solvers read. Unlike the rest, it may change from release to release."""
         self.means: Floats | None = None
         """The leaves' means, if they are known."""
@@ -81,8 +81,8 @@ class OracleTree(Sealed):
             fields = {"tree": content}
         check_format(fields.pop("format_version", 1), FORMAT_VERSION, Path(path))
         try:
-            for key in fields.keys() - {"tree", "sigma"}:
-                raise TreeError(unknown("key", key, ["tree", "sigma", "format_version"]))
+            if strays := fields.keys() - {"tree", "sigma"}:
+                raise TreeError(unknown("key", min(strays), ["tree", "sigma", "format_version"]))
             return cls.from_means(fields["tree"], sigma=fields.get("sigma"))
         except TreeError as error:
             raise TreeError(f"{path}: {error}") from None
@@ -102,7 +102,8 @@ class OracleTree(Sealed):
         widths = [branching**level for level in range(depth + 1)]
         check_size(sum(widths))
         index = np.arange(sum(widths))
-        kinds = np.repeat([*((MAX, MIN)[level % 2] for level in range(depth)), SAMPLED], widths)
+        movers = [MIN if level % 2 else MAX for level in range(depth)]
+        kinds = np.repeat([*movers, SAMPLED], widths)
         leaves = np.maximum(index - sum(widths[:-1]), NONE)
         noise = _noise_of_means(sigma)
         nodes = arrange(
@@ -154,22 +155,27 @@ class OracleTree(Sealed):
             raise GameOverError("The game is over, so there is no tree below this state.")
         if turn_of(state) == CHANCE:
             raise TreeError("Chance is to move. Apply one of chance_outcomes() first.")
-        leaves = Leaves(load_game(game), evaluator, seed, rollout_moves, batch)
-        if (root := leaves.searchable.state(state)) is None:
-            leaves, root = leaves.without_twin(), state
-        board, root = leaves.new_board(), root.clone()
-        board.load(root, seed, math.inf)
-        if leaves.learns:
-            Training(board)(_TRAINING_ROLLOUTS)
-        wanted = depth or (MAX_DEPTH if max_leaves else 2)
-        levels = cut(board, wanted, MAX_NODES, lambda _: min(max_leaves or MAX_NODES, MAX_NODES))
+        choice = EvaluatorChoice(
+            load_game(game), evaluator, seed=seed, rollout_moves=rollout_moves, batch=batch
+        )
+        root = choice.searchable.state(state)
+        if root is None:
+            choice, root = choice.without_twin(), state
+        root = root.clone()
+        pair = new_pair(choice.searchable, choice.recipe())
+        pair.load(root, seed, math.inf)
+        if choice.learns_policy:
+            PolicyLessons(pair).teach(_LESSON_ROLLOUTS)
+        wanted_depth = depth or (MAX_DEPTH if max_leaves else 2)
+        most_leaves = min(max_leaves or MAX_NODES, MAX_NODES)
+        levels = cut(pair.cursor, wanted_depth, MAX_NODES, lambda _: most_leaves)
         if not levels.complete and not max_leaves:
             raise TreeError(
                 f"At depth {levels.depth + 1} the tree passes the limit of {MAX_NODES:,} nodes."
             )
         if not levels.depth:
             raise TreeError(f"max_leaves={max_leaves} is less than the number of legal moves.")
-        tree: Any = tree_from_cut(levels, board, root, leaves, transpositions, kind=cls)
+        tree: Any = tree_from_cut(levels, pair, root, choice, merge=transpositions, kind=cls)
         names = (move_name(state, action) for action in tree.actions)
         tree.layout.names = dict(zip(tree.layout.moves.tolist(), names, strict=True))
         return cast(Self, tree)
@@ -208,25 +214,27 @@ class OracleTree(Sealed):
 
 def tree_from_cut(
     levels: Cut,
-    board: Board,
+    pair: Pair,
     root: Any,
-    leaves: Leaves,
+    choice: EvaluatorChoice,
+    *,
     merge: bool,
     deadline: float = math.inf,
     kind: Any = OracleTree,
 ) -> OracleTree:
+    """The pair samples the leaves. With `merge`, lines to the same position share one."""
     nodes = arrange(levels.parents, levels.kinds, np.zeros_like(levels.kinds), levels.values, True)
     sampled = (nodes["kind"] == SAMPLED).nonzero()[0]
     lines, lengths = levels.lines(nodes["source"][sampled])
     numbers = np.arange(len(sampled))
     if merge:
         firsts, numbers = transpositions_of(
-            board, root, lines, lengths, deadline, all_fields=not leaves.sees_only_the_rules
+            pair.cursor, root, lines, lengths, deadline, all_fields=not choice.sees_only_the_rules
         )
         lines, lengths = lines[firsts], lengths[firsts]
     renumber(nodes, sampled, numbers)
-    oracle = RolloutOracle(board, lines, lengths, turn_of(root))
-    tree: OracleTree = kind(nodes, Noise(), functools.partial(_loaded, oracle, root, leaves.batch))
+    new_oracle = functools.partial(_evaluators_oracle, pair, root, lines, lengths, choice.batch)
+    tree: OracleTree = kind(nodes, Noise(), new_oracle)
     tree.actions = levels.actions[nodes["source"][tree.layout.moves]].tolist()
     return tree
 
@@ -246,11 +254,10 @@ def _means_oracle(means: Floats, noise: Noise, seed: int, deadline: float) -> Or
     return MeansOracle(means, noise.sigma if noise.gaussian else 0.0, new_rng(seed))
 
 
-def _loaded(oracle: RolloutOracle, root: Any, batch: int, seed: int, deadline: float) -> Oracle:
-    board: Any = oracle.board
-    board.load(root, seed, deadline)
-    return (
-        BatchOracle(board, oracle.lines, oracle.lengths, oracle.player, batch)
-        if batch > 1
-        else oracle
-    )
+def _evaluators_oracle(
+    pair: Pair, root: Any, lines: Ints, lengths: Ints, batch: int, seed: int, deadline: float
+) -> Oracle:
+    pair.load(root, seed, deadline)
+    if batch > 1:
+        return BatchOracle(pair, lines, lengths, turn_of(root), batch)
+    return RolloutOracle(pair.cursor, pair.evaluator, lines, lengths, turn_of(root))

@@ -11,7 +11,7 @@ import numpy as np
 
 from plywise.core.errors import GameError, OutOfTimeError
 from plywise.core.jit import Record, clock
-from plywise.core.rng import WORD, below, uniform
+from plywise.core.rng import WORD, below, draw_index
 from plywise.games.protocol import CHANCE, MAX_LINE, OVER
 
 from .methods import PARAMETERS, described, is_trusted, offered
@@ -26,14 +26,15 @@ SCRATCH_FIELDS = [
     ("least", "f8"),  # the bounds that hints put on the value
     ("most", "f8"),
     ("left", "i8"),  # the most moves that the game can still take, or UNKNOWN_LENGTH
-    ("played", "i8"),  # moves that a board has added to a tree
+    ("played", "i8"),  # the moves that a cursor has added to a tree
+    ("depth", "i8"),  # the moves between a cursor's root and its position
     ("action", "i8"),  # the last that was drawn
     ("candidates", "i8", (MOST_DRAWS,)),
 ]
 SCRATCH_LISTS = {"moves": "i8", "probabilities": "f8", "merits": "f8"}
 SCRATCH = np.dtype(SCRATCH_FIELDS)
 UNKNOWN_LENGTH = 30_000
-SPARE_MOVES = 4096  # so that too many moves are counted, and not just an index off an array
+SPARE_MOVES = 4096  # With this room, too many moves get an error that gives their limit.
 _LISTING = {"list_moves", "list_promising", "rate_moves"}
 # The routine that calls each optional method, and its argument.
 ROUTINES = {
@@ -45,7 +46,7 @@ ROUTINES = {
     **dict.fromkeys(["value_bounds", "moves_left"], ("bound", 0)),
     **{name: (name, 0) for name in ("random_rollout", "informed_rollout", "evaluate")},
 }
-_DRAWN = -1  # in place of a count: the move was drawn without a list
+_DRAWN = -1  # This stands in place of a count if the move was drawn without a list.
 CLOCK_INTERVAL = 256  # moves of a roll-out between looks at the clock
 
 
@@ -160,14 +161,15 @@ class Steps:
             if now.turn == CHANCE:
                 self._weigh_outcomes(now, scratch)
             elif count == 0:
-                now.turn, now.value = OVER, float(now.turn != self.stuck_wins)
+                winner = now.turn if self.stuck_wins else 1 - now.turn
+                now.turn, now.value = OVER, 1.0 if winner == 0 else 0.0
         scratch.value = now.value
         return int(now.turn)
 
     def _legal(self, now: Record, scratch: Record) -> Any:
-        """Called apart for each player, so that what depends on the turn compiles to constants."""
+        """Each player gets a call of its own, in which what depends on the turn is a constant."""
         if now.turn == 0:
-            now.turn = 0  # keeps the compiler from merging the calls again
+            now.turn = 0  # This keeps the compiler from merging the calls again.
             return self.rules.legal(now, scratch.moves)
         if now.turn == 1:
             now.turn = 1
@@ -180,7 +182,7 @@ class Steps:
         total = 0.0
         for index in range(scratch.count):
             weight = scratch.probabilities[index] = self.chance_odds(now, int(scratch.moves[index]))
-            total += weight if weight >= 0 else np.nan
+            total += weight if weight >= 0 else np.nan  # NaN fails the test below.
         if not 0 < total < np.inf:
             self._bad_weights()
         for index in range(scratch.count):
@@ -243,7 +245,7 @@ class Steps:
             self._unadvised(now, scratch)
 
     def propose(self, now: Record, scratch: Record, draws: int) -> int:
-        """List candidates for a roll-out's move: some independent draws."""
+        """Put so many independent draws in the scratch, as candidates for a roll-out's move."""
         return self._propose(now, scratch, draws, self._uniform_choice)
 
     def propose_informed(self, now: Record, scratch: Record, draws: int) -> int:
@@ -255,7 +257,8 @@ class Steps:
         choose(now, scratch)
         if now.turn == OVER:
             return OVER
-        if now.turn == CHANCE or 0 <= scratch.count <= 1 or draws == 1:
+        has_no_choice = now.turn == CHANCE or 0 <= scratch.count <= 1
+        if has_no_choice or draws == 1:
             draws = 1
         elif scratch.count == _DRAWN:
             for index in range(1, draws):
@@ -301,8 +304,9 @@ class Steps:
         """The game's own guess, after `moves` uniform moves and any turns of chance."""
         self._play_out(now, scratch, moves, self._uniform_choice)
         for _ in range(MAX_LINE):
-            # Listing the moves can cost more than the guess.
-            if (now.turn >= 0 and self.never_stuck) or self.list_moves(now, scratch, 0) != CHANCE:
+            # Listing the moves can cost more than the guess, so it is left out where it can be.
+            surely_goes_on = now.turn >= 0 and self.never_stuck
+            if surely_goes_on or self.list_moves(now, scratch, 0) != CHANCE:
                 break
             self._play_out(now, scratch, 1, self._uniform_choice)
         if now.turn != OVER:
@@ -314,12 +318,8 @@ class Steps:
 
 def _draw(now: Record, scratch: Record) -> None:
     """Choose among the listed moves."""
-    index = 0
     if now.turn == CHANCE:
-        left = uniform(scratch.rng) - scratch.probabilities[0]
-        while left >= 0 and index + 1 < scratch.count:
-            index += 1
-            left -= scratch.probabilities[index]
+        index = draw_index(scratch.rng, scratch.probabilities, scratch.count)
     else:
         index = below(scratch.rng, scratch.count)
     scratch.action = int(scratch.moves[index])

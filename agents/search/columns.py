@@ -1,0 +1,53 @@
+"""What selection reads of every child, in arrays beside the nodes.
+
+A node's children are adjacent in each array, so vector instructions can score several at once.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from plywise.core.jit import Record, View
+
+# A node's status in its parent's selection.
+UNTRIED = 0
+OPEN = 1
+CLOSED = 2  # Proofs have shown that visits would be wasted.
+
+COLUMN_TYPES = {
+    "means": np.dtype(np.float64),  # for the player who chose the node's move
+    "inverse_roots": np.dtype(np.float64),  # 1 / sqrt(visits)
+    "statuses": np.dtype(np.int8),
+}
+_LOOKED_UP = 2048
+_INVERSE_ROOTS = 1 / np.sqrt(np.arange(_LOOKED_UP).clip(1))
+
+
+@dataclass(slots=True, repr=False, eq=False)
+class Columns(View):
+    """The three arrays, as the routines of a rule see them. The tree has them as fields."""
+
+    means: Any
+    inverse_roots: Any
+    statuses: Any
+
+
+def refresh(columns: Any, index: int, node: Record, player: int) -> None:
+    """Bring a node's elements up to date, after its visits or its total have changed."""
+    place, visits = np.uint64(index), node["visits"]
+    if visits > 0:
+        is_solved = node["lower"] == node["upper"]
+        if not is_solved:
+            wins = visits - node["total"] if player == 1 else node["total"]
+            columns.means[place] = wins / visits
+        columns.inverse_roots[place] = _inverse_root(visits)
+    if columns.statuses[place] != CLOSED:
+        columns.statuses[place] = OPEN if visits > 0 else UNTRIED
+
+
+def _inverse_root(visits: float) -> float:
+    if visits < _LOOKED_UP:
+        return float(_INVERSE_ROOTS[np.uint64(np.int64(visits))])
+    return 1 / math.sqrt(visits)
