@@ -1,4 +1,4 @@
-"""Hold the searches' proofs to brute force, in whole games of self-play of every small twin.
+"""Compare the searches' proofs with brute force, in whole games of self-play of every small twin.
 
 Give specs of games, or nothing for all. The agents and budgets take turns from game to game.
 """
@@ -38,8 +38,11 @@ ROLLOUTS = [100, 300, 2000]
 
 
 def check(spec: str, games: int, positions: int) -> Counter[str]:
-    truth, checked = BruteForce(spec), Counter({"games": games})
-    agents = [a for a in AGENTS if not (a.startswith("bayes") and has_chance(load_game(spec)))]
+    truth = BruteForce(spec)
+    checked = Counter({"games": games})
+    agents = AGENTS
+    if has_chance(load_game(spec)):
+        agents = [agent for agent in AGENTS if not agent.startswith("bayes")]
     settings = itertools.cycle(itertools.product(ROLLOUTS, agents))
     for seed, (rollouts, agent) in enumerate(itertools.islice(settings, games)):
         checked += check_self_play(spec, truth, agent, seed, rollouts, positions)
@@ -50,8 +53,10 @@ def check(spec: str, games: int, positions: int) -> Counter[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("specs", nargs="*", default=GAMES)
-    parser.add_argument("--games", type=int, default=105, help="of each spec")
-    parser.add_argument("--positions", type=int, default=5000, help="to solve anew for each game")
+    parser.add_argument("--games", type=int, default=105, help="the games to play of each spec")
+    parser.add_argument(
+        "--positions", type=int, default=5000, help="the new positions to solve for each game"
+    )
     arguments = parser.parse_args()
     counts = [check(spec, arguments.games, arguments.positions) for spec in arguments.specs]
     print("No false claim in", dict(sum(counts, Counter[str]())))

@@ -4,6 +4,7 @@ Give the names of games or whole specs, or nothing for all.
 """
 
 import argparse
+import math
 import random
 import sys
 from pathlib import Path
@@ -23,15 +24,19 @@ from twin_games import (
 from plywise.games import check_game, load_game
 from plywise.games.cursors.searchable import Searchable
 
+MOST_SURPRISE = 4.5  # standard errors
+
 
 def check(name: str, moves: int, rollouts: int) -> None:
     variants = [*TWINS[name].variants, *TWINS[name].more] if name in TWINS else []
     specs = [f"{name}({variant})" for variant in variants] or [name]
-    made, solved, surprises, rng = 0, 0, [], random.Random(1)
+    made = solved = 0
+    surprises = []
+    rng = random.Random(1)
     for spec in specs:
         game = load_game(spec)
         check_game(Searchable(game).game, games=4)
-        made += compare(game, -(-moves // len(specs)), seed=1)
+        made += compare(game, math.ceil(moves / len(specs)), seed=1)
         solved += check_hints(game, games=10, seed=1)
         for share in (0.3, 0.6, 0.9):
             state = random_position(game, rng, share)
@@ -40,12 +45,14 @@ def check(name: str, moves: int, rollouts: int) -> None:
         f"{name}: {made:,} moves agree, and hints in {solved:,} solved positions; "
         f"roll-outs differ by {max(surprises):.1f} standard errors at most"
     )
-    if max(surprises) > 4.5:
+    if max(surprises) > MOST_SURPRISE:
         raise SystemExit(f"The roll-outs of {name} are not uniform.")
 
 
 def check_chess_positions(moves: int) -> None:
-    game, made = load_game("chess"), 0
+    """Compare the numbers of lines of each length (perft) with the published ones."""
+    game = load_game("chess")
+    made = 0
     for position, counts in PERFT.items():
         if (found := perft(game, position, len(counts))) != counts:
             raise SystemExit(f"From {position} there are {found} lines, not {counts}.")

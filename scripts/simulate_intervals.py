@@ -31,11 +31,11 @@ class Design:
     lead: float = 200
     spread: float = 0
     advantages: tuple[float, ...] = (40,)  # of moving first, in each game
-    draws: float = 0  # their share between equals
-    repeats: bool = False  # both games of a pair have the same luck
+    draws: float = 0  # the share of draws between equal players
+    repeats: bool = False  # whether both games of a pair have the same luck
     lopsided: float = 0  # the deviation of an opening's advantage
     suits: float = 0  # the deviation of an entrant's strength from opening to opening
-    finished: float = 1
+    finished: float = 1  # the share of the schedule that has been played
 
 
 def gauntlet(opponents, games, **details):
@@ -79,8 +79,8 @@ DESIGNS = {
     "Gauntlet of 20, 2 games of 3 kinds": gauntlet(20, 2, spread=100, advantages=(0, 60, 200)),
     "Gauntlet of 50, 2 games, lead 600": gauntlet(50, 2, lead=600),
     "Gauntlet of 199, 2 games": gauntlet(199, 2, spread=100),
-    "Gauntlet of 199, 4 games": gauntlet(199, 4, lead=300),
-    "Gauntlet of 199, 4 games, spread 300": gauntlet(199, 4, lead=400, spread=300),
+    "Gauntlet of 199, 4 games, lead 300": gauntlet(199, 4, lead=300),
+    "Gauntlet of 199, 4 games, lead 400, spread 300": gauntlet(199, 4, lead=400, spread=300),
 }
 
 
@@ -104,8 +104,9 @@ def simulate(design, rng):
     """One run in the order of the schedule: its pairs by opening, and the true strengths."""
     strengths = np.append(design.lead, rng.normal(0, design.spread, design.entrants - 1))
     labels = [str(entrant) for entrant in range(design.entrants)]
-    pairings = itertools.combinations(range(design.entrants), 2)
-    pairings = [pairing for pairing in pairings if not (design.gauntlet and pairing[0])]
+    pairings = list(itertools.combinations(range(design.entrants), 2))
+    if design.gauntlet:
+        pairings = [pairing for pairing in pairings if pairing[0] == 0]
     one, other = np.transpose(pairings)
     left = round(design.finished * len(pairings) * design.games * len(design.advantages))
     openings = []
@@ -116,7 +117,9 @@ def simulate(design, rng):
             expected = score((here[one] - here[other])[:, None] + seat)
             drawn = design.draws * np.minimum(expected, 1 - expected)
             luck = rng.random((len(pairings), 1 if design.repeats else 2))
-            points = 0.5 * (luck < expected - drawn) + 0.5 * (luck < expected + drawn)
+            is_won = luck < expected - drawn
+            is_lost = luck >= expected + drawn
+            points = np.select([is_won, is_lost], [1.0, 0.0], default=0.5)
             section, pairs = tally.Section(str(game), ""), []
             for (a, b), (first, second) in zip(pairings, points.tolist(), strict=True):
                 if (count := min(2, design.games - 2 * number, left)) > 0:
@@ -124,13 +127,16 @@ def simulate(design, rng):
                     back = tally.Outcome(section, labels[b], labels[a], 1 - second)
                     pairs.append(tuple(sorted((there, back)[:count])))
                     left -= count
-            openings += [pairs] if pairs else []
+            if pairs:
+                openings.append(pairs)
     return openings, dict(zip(labels, strengths, strict=True))
 
 
 def measure(design, runs, seed):
     """Rows of (covered, error, width) for entrant 0 and for a random other."""
-    rng, flatter, rows = np.random.default_rng(seed), flattening(design), []
+    rng = np.random.default_rng(seed)
+    flatter = flattening(design)
+    rows = []
     for _ in range(runs):
         openings, strengths = simulate(design, rng)
         pairs = Counter(itertools.chain(*openings))

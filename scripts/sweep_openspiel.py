@@ -18,8 +18,8 @@ from plywise.games.cursors.searchable import Searchable
 from plywise.games.spiel.catalogue import supported_games
 from plywise.games.spiel.lengths import most_moves
 
-LONGEST = 5000  # moves, at which a tournament stops by default
-TRIES = 4  # moves in each position
+LONGEST = 5000  # A tournament stops a game after this many moves by default.
+TRIES = 4  # The search for a long game tries this many moves in each position.
 
 
 def longest_game(game: Any, seconds: float) -> list[int]:
@@ -35,26 +35,33 @@ def longest_game(game: Any, seconds: float) -> list[int]:
         actions = state.legal_actions() if state.move_number() < most_moves(game) else []
         children = [state.child(a) for a in rng.sample(actions, min(len(actions), TRIES))]
         stack += sorted(children, key=lambda child: len(child.legal_actions()))
-        if rng.random() < 0.001:  # a dead end can be vast, so go back now and then
+        if rng.random() < 0.001:  # A dead end can be vast, so go back now and then.
             del stack[int(rng.random() ** 0.3 * len(stack)) :]
     history: list[int] = longest.history()
     return history
 
 
 def positions(game: Any, line: list[int]) -> list[Any]:
-    """Where a player moves: first, and last of all. The twin must follow the whole way."""
-    state, found, searchable = game.new_initial_state(), [], Searchable(game)
+    """The first position of the line in which a player has a choice, and the last three.
+
+    On the way it checks that the game's twin can follow the whole line.
+    """
+    state = game.new_initial_state()
+    searchable = Searchable(game)
+    found = []
     for action in line:
         if searchable.state(state) is None:
             raise SystemExit(f"The twin of {game} loses track at move {state.move_number()}.")
         if not state.is_chance_node() and len(state.legal_actions()) > 1:
-            found = [*found[:1], *found[1:][-2:], state.clone()]
+            found.append(state.clone())
+            del found[1:-3]
         state.apply_action(action)
     return found
 
 
-def sweep(name: str, agents: list[str], seconds: float, whole: bool) -> None:
-    game, refusals = pyspiel.load_game(name), []
+def sweep(name: str, agents: list[str], seconds: float, *, whole: bool) -> None:
+    game = pyspiel.load_game(name)
+    refusals = []
     line = longest_game(game, seconds)
     states = positions(game, line)
     for agent in agents:
@@ -77,8 +84,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("games", nargs="*")
     parser.add_argument("--agents", nargs="+", default=list(AGENTS))
-    parser.add_argument("--seconds", type=float, default=2, help="to look for a long game")
+    parser.add_argument("--seconds", type=float, default=2, help="how long to seek a long game")
     parser.add_argument("--whole", action="store_true")
     arguments = parser.parse_args()
     for game_name in arguments.games or supported_games():
-        sweep(game_name, arguments.agents, arguments.seconds, arguments.whole)
+        sweep(game_name, arguments.agents, arguments.seconds, whole=arguments.whole)

@@ -31,7 +31,9 @@ ALONE = [-1, 0, 1, 2, 3, 4, 5, 9, 13, 20, 27, 100, 1000, 2**31 - 1]
 TOGETHER = [(1, 1), (1, 4), (4, 1), (2, 2), (2, 7), (7, 2), (6, 8), (8, 6), (3, 30), (30, 3)]
 TEXTS = ["", "0", "1", "x", "-1", "0;0", "1000;1"]
 ENDINGS = ["played", "refused", "raised", "out of memory"]
-PLAY_SECONDS, MOST_SECONDS, MOST_BYTES = 0.02, 1.0, 2**29
+PLAY_SECONDS = 0.02
+MOST_SECONDS = 1.0
+MOST_BYTES = 2**29
 
 
 def corners(defaults):
@@ -51,23 +53,38 @@ def corners(defaults):
     ]
 
 
+def play_first_moves(game):
+    """Play each first move with its last reply, since special replies such as a swap come last."""
+    start = game.new_initial_state()
+    if start.is_chance_node():
+        return
+    for action in start.legal_actions()[:60]:
+        child = start.child(action)
+        if not child.is_chance_node() and child.legal_actions():
+            child.apply_action(child.legal_actions()[-1])
+
+
+def use_state(game, state):
+    """Call the methods that agents and views call. Only a crash matters, and not their results."""
+    picture_of(state.clone())
+    state.returns()
+    for action in state.legal_actions()[-2:]:
+        move_name(state, action)
+        state.child(action)
+    if game.get_type().provides_observation_tensor and not state.is_chance_node():
+        state.observation_tensor(0)
+
+
 def play(spec):
     """Use what agents and views use of a game, along random games."""
-    game, rng = rules_of(load_game(f"openspiel:{spec}")), random.Random(0)
-    start = game.new_initial_state()
-    for action in start.legal_actions()[:60] if not start.is_chance_node() else ():
-        child = start.child(action)  # special replies, such as a swap, come last
-        for reply in child.legal_actions()[-1:] if not child.is_chance_node() else ():
-            child.apply_action(reply)
+    game = rules_of(load_game(f"openspiel:{spec}"))
+    rng = random.Random(0)
+    play_first_moves(game)
     until = time.process_time() + PLAY_SECONDS
     for _ in range(30):
         for ply, state in enumerate(random_game(game, rng, 1000)):
             if ply < 4 or ply % 16 == 0 or state.is_terminal():
-                picture_of(state.clone()), state.returns()
-                for action in state.legal_actions()[-2:]:
-                    move_name(state, action), state.child(action)
-                if game.get_type().provides_observation_tensor and not state.is_chance_node():
-                    state.observation_tensor(0)
+                use_state(game, state)
             if time.process_time() > until + 4 * PLAY_SECONDS:
                 return
         if time.process_time() > until:
@@ -75,6 +92,7 @@ def play(spec):
 
 
 def ending_of(spec):
+    """Play the game in a forked process, whose exit status is an index into ENDINGS."""
     if child := os.fork():
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if code == -signal.SIGPROF:
@@ -101,12 +119,13 @@ def main():
     games, counts = supported_games(), collections.Counter()
     for name in parser.parse_args().games or games:
         for options in corners(games[name]):
-            ending = ending_of(spec := Spec(name, options))
+            spec = Spec(name, options)
+            ending = ending_of(spec)
             counts[ending] += 1
             if ending not in ("played", "refused"):
                 print(f"{ending}: {spec}", flush=True)
     print(f"{counts.total()} cases:", ", ".join(f"{n} {end}" for end, n in counts.items()))
-    sys.exit(bool(counts["CRASHED"]))
+    sys.exit(1 if counts["CRASHED"] else 0)
 
 
 if __name__ == "__main__":

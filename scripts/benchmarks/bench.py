@@ -42,7 +42,7 @@ def main(about: str | None, *sections: Section, **options: str) -> None:
 
 
 def scaled(size: int, arguments: argparse.Namespace) -> int:
-    """An even number, so that games come in pairs."""
+    """The size times --scale, rounded to an even number so that games come in pairs."""
     return 2 * max(1, round(size * float(arguments.scale) / 2))
 
 
@@ -78,13 +78,21 @@ def percent(scores: list[float]) -> str:
     return with_error([100 * score for score in scores], ".1f")
 
 
+def points(returns: Sequence[float], seat: int) -> float:
+    """What a game gives the player in that seat: 1 for a win, 1/2 for a draw and 0 for a loss."""
+    lead = returns[seat] - returns[1 - seat]
+    if lead == 0:
+        return 0.5
+    return 1.0 if lead > 0 else 0.0
+
+
 def match(game: str, ours: Any, theirs: Any, **settings: Any) -> list[float]:
     """Our score in each seat-swapped pair of games."""
     return pair_scores(Tournament(game, {"ours": ours, "theirs": theirs}, **settings).run())
 
 
 def pair_scores(results: Any, game: str | None = None) -> list[float]:
-    """The same from the results of a match in which we are called "ours", or of one game of it."""
+    """The score of the entrant "ours" in each pair of the results, or only in those of `game`."""
     if results.to_dict()["forfeits"]:
         raise SystemExit(f"A forfeit spoils the match: {results.to_dict()['forfeits']}")
     pairs: dict[int, float] = {}
@@ -92,6 +100,5 @@ def pair_scores(results: Any, game: str | None = None) -> list[float]:
         if game not in (None, record["game"]):
             continue
         seat = record["players"].index("ours")
-        lead = record["returns"][seat] - record["returns"][1 - seat]
-        pairs[record["pair"]] = pairs.get(record["pair"], 0) + ((lead > 0) + (lead >= 0)) / 4
+        pairs[record["pair"]] = pairs.get(record["pair"], 0) + points(record["returns"], seat) / 2
     return list(pairs.values())

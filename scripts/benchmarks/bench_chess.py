@@ -59,8 +59,16 @@ def _looks_like_mate_in_two(board: CompiledBoard, lines: Ints) -> bool:
     return found
 
 
-def mates_in_two(game: Any, seed: int, quiet: bool) -> Iterator[tuple[Any, list[int]]]:
-    """Each careless game's first mate in two, and its keys. Quiet ones neither check nor take."""
+def _checks_or_captures(state: Any, action: int) -> bool:
+    name = state.action_to_string(action)
+    return "+" in name or "x" in name
+
+
+def mates_in_two(game: Any, seed: int, *, quiet: bool) -> Iterator[tuple[Any, list[int]]]:
+    """The first mate in two of each careless game, with its keys, which are the moves that mate.
+
+    With `quiet`, only positions count in which no key checks or captures.
+    """
     rng, twin = random.Random(seed), Searchable(game)
     agent, board = make_agent("champion(memory=2)", game, seed), twin.new_board()
     lines = np.zeros((2, len(board.moves)), np.int64)
@@ -72,9 +80,8 @@ def mates_in_two(game: Any, seed: int, quiet: bool) -> Iterator[tuple[Any, list[
             if _looks_like_mate_in_two(board, lines):
                 set_up = game.new_initial_state(str(state))
                 keys = [action for action in actions if _mates(set_up, action, 2)]
-                if keys and not (
-                    quiet and {"x", "+"} & set("".join(map(state.action_to_string, keys)))
-                ):
+                is_quiet = not any(_checks_or_captures(state, key) for key in keys)
+                if keys and (is_quiet or not quiet):
                     yield set_up, keys
                     break
             if rng.random() < 0.7:
@@ -85,14 +92,13 @@ def mates_in_two(game: Any, seed: int, quiet: bool) -> Iterator[tuple[Any, list[
 
 def mates(arguments: Namespace) -> None:
     """the share of mates in two in which its move is a key"""
-    game, specs, size = (
-        load_game("chess"),
-        ["champion", "champion(exact=false)"],
-        scaled(100, arguments),
-    )
+    game = load_game("chess")
+    specs = ["champion", "champion(exact=false)"]
+    size = scaled(100, arguments)
 
     def row(quiet: bool) -> list[object]:
-        cases = list(islice(mates_in_two(game, 2 * arguments.seed + quiet, quiet), size))
+        games_seed = 2 * arguments.seed + (1 if quiet else 0)
+        cases = list(islice(mates_in_two(game, games_seed, quiet=quiet), size))
         solved = [
             [
                 float(make_agent(spec, game, seed).choose(state, Budget(0.1)).action in keys)
@@ -110,7 +116,7 @@ def engine(arguments: Namespace) -> None:
 
     def row(elo: int) -> list[object]:
         settings = {"games": scaled(100, arguments), "time": "100ms", "opening_plies": 4}
-        folder = arguments.out and f"{arguments.out}/{elo}"
+        folder = f"{arguments.out}/{elo}" if arguments.out else None
         scores = match(
             "chess", "champion", ENGINE.format(elo), seed=arguments.seed, out=folder, **settings
         )
@@ -118,11 +124,9 @@ def engine(arguments: Namespace) -> None:
         level = ""
         if 0 < score < 1:
             slope = 400 / math.log(10)
-            lead, spread = (
-                slope * math.log(score / (1 - score)),
-                slope * error / score / (1 - score),
-            )
-            level = f"{elo + lead:.0f} ± {spread:.0f}"
+            lead = slope * math.log(score / (1 - score))
+            lead_error = slope * error / score / (1 - score)
+            level = f"{elo + lead:.0f} ± {lead_error:.0f}"
         return [elo, 2 * len(scores), percent(scores), level]
 
     elos = map(int, (arguments.elo or "1500,2100").split(","))

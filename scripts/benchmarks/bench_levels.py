@@ -17,7 +17,8 @@ from plywise.games.protocol import turn_of
 from plywise.games.states.moves import random_game
 from plywise.tournaments import Tournament
 
-GAMES = "connect_four othello breakthrough hex my_game.py:Domineering"  # the file is the manual's
+# The manual has its readers save my_game.py.
+GAMES = "connect_four othello breakthrough hex my_game.py:Domineering"
 
 
 def chosen(arguments: Namespace) -> list[str]:
@@ -25,6 +26,7 @@ def chosen(arguments: Namespace) -> list[str]:
 
 
 def at(level: int) -> str:
+    """The spec of that level, where level 0 is the random player."""
     return f"champion(level={level})" if level else "random"
 
 
@@ -58,10 +60,12 @@ def effort(arguments: Namespace) -> None:
     """a move of level 9, in the first ten positions of a random game; timed"""
 
     def row(spec: str) -> list[str]:
-        game, decisions = load_game(spec), []
+        game = load_game(spec)
+        decisions = []
         agent = make_agent(at(TOP_LEVEL - 1), game, arguments.seed)
         for state in random_game(game, random.Random(arguments.seed), 100):
-            if len(decisions) < 10 and turn_of(state) >= 0 and len(state.legal_actions()) > 1:
+            has_choice = turn_of(state) >= 0 and len(state.legal_actions()) > 1
+            if has_choice and len(decisions) < 10:
                 decisions.append(agent.choose(state, Budget(rollouts=1)))
         milliseconds = 1e3 * statistics.median(decision.seconds for decision in decisions)
         return [f"`{spec}`", f"{max(d.rollouts for d in decisions):,}", f"{milliseconds:.0f}"]

@@ -17,8 +17,9 @@ from plywise.games import OracleTree, check_game, load_game
 from plywise.games.rules.loading import is_interpreted
 
 GAMES = ["connect_four", "hex(board_size=7)", "othello"]
-Rate = Callable[[int], float]  # from a seed
+Rate = Callable[[int], float]  # It takes a seed, and measures a rate.
 
+# A field that holds a set keeps these two subclasses from being compiled.
 INTERPRETED = """
 
 class WithArray(Domineering):
@@ -67,19 +68,17 @@ def rates(arguments: Namespace) -> None:
 
     def row(name: str, one: Rate, other: Rate) -> list[str]:
         ratios = [one(seed) / other(seed) for seed in range(scaled(20, arguments) + 1)]
-        return [name, with_error(ratios[1:], ".2f")]  # the first turn warms up
+        return [name, with_error(ratios[1:], ".2f")]  # The first turn only warms up.
 
     with examples() as folder, (folder / "my_game.py").open("a") as rules:
         print(INTERPRETED, file=rules, flush=True)
-        searches, solvers = (f"{folder}/my_search.py:PlainUCT", "uct"), f"{folder}/my_solver.py"
-        cases = [
-            (
-                f"`PlainUCT` over `uct`, in `{game}`",
-                *(simulations(s, game, 20_000) for s in searches),
-            )
-            for game in GAMES
-        ]
-        race, lucb = (functools.partial(samples, s) for s in (f"{solvers}:Race", "lucb"))
+        cases = []
+        for game in GAMES:
+            plain_uct = simulations(f"{folder}/my_search.py:PlainUCT", game, 20_000)
+            uct = simulations("uct", game, 20_000)
+            cases.append((f"`PlainUCT` over `uct`, in `{game}`", plain_uct, uct))
+        race = functools.partial(samples, f"{folder}/my_solver.py:Race")
+        lucb = functools.partial(samples, "lucb")
         cases.append(("`Race` over `lucb`", race, lucb))
         plain = simulations("uct", f"{folder}/plain.py:Domineering", 300)
         for name, rollouts in (("Domineering", 10_000), ("WithList", 300), ("WithArray", 300)):
@@ -91,7 +90,8 @@ def rates(arguments: Namespace) -> None:
 def first_use(arguments: Namespace) -> None:
     """seconds of compiling, from an empty cache and in this order"""
     searches = (f"my_search.py:{it}" for it in ("PlainUCT", "UCB1Tuned", "UCB1Tuned(c=0.3)"))
-    specs, runs = ["my_game.py:Domineering", *searches, "my_solver.py:Race"], []
+    specs = ["my_game.py:Domineering", *searches, "my_solver.py:Race"]
+    runs = []
     for _ in range(scaled(2, arguments)):
         with examples() as folder, tempfile.TemporaryDirectory() as cache:
             command = [sys.executable, "-P", "-c", FIRST_USE, *specs]

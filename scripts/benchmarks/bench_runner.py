@@ -19,7 +19,7 @@ PLAYERS = ["--agent=uct(solve=false)", "--agent=mogo", "--time=1ms"]
 
 class Cost(NamedTuple):
     seconds: float
-    cpu_seconds: float  # of all processes; other work on the machine changes these far less
+    cpu_seconds: float  # This covers all processes, and depends far less on the machine's load.
     megabytes: float  # at the peak of the largest process
 
     def __str__(self) -> str:
@@ -38,7 +38,7 @@ def run(*words: str) -> Cost:
 
 
 def timed_games(games: int, workers: int, seed: int) -> tuple[float, float]:
-    """The seconds from the first stored game to the last, and the agents' own share of those."""
+    """The seconds from the first stored game to the last, and the seconds that the agents took."""
     with tempfile.TemporaryDirectory() as out:
         run(
             "tournament",
@@ -57,7 +57,7 @@ def timed_games(games: int, workers: int, seed: int) -> tuple[float, float]:
 def throughput(arguments: Namespace) -> None:
     """Connect Four at 1 ms a move, in four runs"""
     games = scaled(300, arguments)
-    timed_games(2, 1, 0)  # compiles
+    timed_games(2, 1, 0)  # This compiles the agents.
     runs = [[timed_games(games, workers, seed) for workers in (1, 2)] for seed in range(4)]
     speed_ups = [one[0] / two[0] for one, two in runs]
     overheads = [one[0] / one[1] - 1 for one, _ in runs]
@@ -69,7 +69,7 @@ def throughput(arguments: Namespace) -> None:
 
 
 def costs(games: int) -> list[Cost]:
-    """Of playing so many games, of resuming for one more pair, and of the report."""
+    """The costs of playing so many games, of resuming for one more pair, and of the report."""
     with tempfile.TemporaryDirectory() as out:
         command = ["tournament", "--agent=a=random", "--agent=b=random", f"--out={out}"]
         played = [run(*command, f"--games={total}") for total in (games, games + 2)]
@@ -82,7 +82,9 @@ def size(arguments: Namespace) -> None:
     before, large, after = map(costs, (few, many, few))
     rows = zip((few, many, few), (before, large, after), strict=True)
     table(["Games", "Play", "Resume", "Report"], ([f"{n:,}", *row] for n, row in rows))
-    wall, cpu = (large[0][i] / statistics.fmean([before[0][i], after[0][i]]) for i in (0, 1))
+    small_runs = before[0], after[0]
+    wall = large[0].seconds / statistics.fmean(cost.seconds for cost in small_runs)
+    cpu = large[0].cpu_seconds / statistics.fmean(cost.cpu_seconds for cost in small_runs)
     print(f"Ten times the games take {wall:.1f} times as long, and {cpu:.1f} times the CPU time.")
 
 

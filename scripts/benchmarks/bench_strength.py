@@ -20,7 +20,7 @@ from plywise.games import load_game
 from plywise.games.protocol import CHANCE
 from plywise.tournaments import Tournament
 
-# The games of the first two groups, and of the fifth, must take no part in any tuning.
+# The games of the groups that are held out must take no part in any tuning.
 TWINS = {
     "Games held out": "y havannah mnk pentago oware lines_of_action einstein_wurfelt_nicht",
     "Sizes held out": "hex(board_size=13) go(board_size=11) breakthrough(rows=10,columns=7) "
@@ -42,13 +42,17 @@ YARDSTICKS = ["openspiel_mcts(c=0.5)", "openspiel_mcts(c=1)"]
 
 
 def _error(pairs: list[float]) -> float:
-    """Of the mean. One lost and one won pair are added, since a few pairs often agree by luck."""
+    """The mean's standard error. A lost and a won pair are added, as few pairs often agree."""
     return statistics.stdev([*pairs, 0, 1]) / math.sqrt(len(pairs) + 2)
 
 
 def _mean(cells: list[list[float]]) -> str:
     error = math.hypot(*map(_error, cells)) / len(cells)
     return f"**{100 * statistics.fmean(map(statistics.fmean, cells)):.1f} ± {100 * error:.1f}**"
+
+
+def _heading(spec: str, odds: int) -> str:
+    return f"`{spec}`, {odds}× the time" if odds > 1 else f"`{spec}`"
 
 
 def _against(
@@ -76,7 +80,7 @@ def _against(
             lower = _mean([min(row[: len(YARDSTICKS)], key=statistics.fmean) for row in group])
             yield ["by each game's harder `c`", lower, *[""] * (len(rivals) - 1)]
 
-    names = [f"`{spec}`{f', {odds}× the time' * (odds > 1)}" for spec, odds, _ in rivals]
+    names = [_heading(spec, odds) for spec, odds, _ in rivals]
     table(["Game", *names], rows())
 
 
@@ -87,7 +91,7 @@ def twins(arguments: Namespace) -> None:
 
 
 def others(arguments: Namespace) -> None:
-    """the same at 50 ms on OpenSpiel's own rules"""
+    """champion at 50 ms on OpenSpiel's own rules"""
     _against(OTHERS, 0.05, [(spec, 1, 25.0) for spec in YARDSTICKS], arguments)
 
 
@@ -115,7 +119,8 @@ def yacht(arguments: Namespace) -> None:
             for seconds, mover in zip(record["seconds"], record["movers"], strict=True):
                 if mover != CHANCE:
                     late[record["players"][mover]].append(seconds > 0.012)
-        pairs, counts = pair_scores(results), (f"{sum(m)} of {len(m):,}" for m in late.values())
+        pairs = pair_scores(results)
+        counts = (f"{moves.count(True)} of {len(moves):,}" for moves in late.values())
         return [f"`{agent}`", 2 * len(pairs), percent(pairs), *counts]
 
     header = ["Agent", "Games", "Score", "Its moves over 12 ms", "OpenSpiel's"]
@@ -136,7 +141,8 @@ def positions(arguments: Namespace) -> None:
         for action in case["moves"].split(","):
             state.apply_action(int(action))
         action = make_agent(spec, game, seed).choose(state, Budget(seconds=seconds)).action
-        return float(case["results"][action] == next(r for r in "WDL" if r in case["results"]))
+        best_result = next(result for result in "WDL" if result in case["results"])
+        return float(case["results"][action] == best_result)
 
     def share(spec: str, seconds: float) -> str:
         return percent([kept(spec, seconds, *case) for case in enumerate(cases, arguments.seed)])
@@ -162,9 +168,8 @@ def parts(arguments: Namespace) -> None:
     def row(game: str, part: str) -> list[object]:
         entrants = {"with": "champion", "without": f"champion({part}=false)"}
         settings = {"games": scaled(600, arguments), "opening_plies": 2, "seed": arguments.seed}
-        test = (
-            Tournament(game, entrants, time="3ms", sprt="0,40", **settings).run().to_dict()["sprt"]
-        )
+        results = Tournament(game, entrants, time="3ms", sprt="0,40", **settings).run()
+        test = results.to_dict()["sprt"]
         pairs = [points / 4 for points, count in enumerate(test["pairs"]) for _ in range(count)]
         verdict = {"H1": "gains", "H0": "no gain", None: "open"}[test["verdict"]]
         return [f"`{part}`", f"`{game}`", 2 * len(pairs), percent(pairs), verdict]

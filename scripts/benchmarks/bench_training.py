@@ -37,10 +37,12 @@ USERS = {
 
 
 def network(game: str, minutes: float, arguments: Namespace) -> Path:
+    """The file of a network with that much training. It continues from a shorter run, if any."""
     folder = Path(arguments.folder or tempfile.mkdtemp())
     minutes = float(arguments.minutes or minutes)
     name = game.rpartition(":")[2].partition("(")[0]
-    path, unfinished = folder / f"{name}-{minutes:g}.npz", folder / f"{name}.npz"
+    path = folder / f"{name}-{minutes:g}.npz"
+    unfinished = folder / f"{name}.npz"
     if not path.exists():
         earlier = [float(file.stem.rpartition("-")[2]) for file in folder.glob(f"{name}-*.npz")]
         done = max((time for time in earlier if time < minutes), default=0)
@@ -55,14 +57,16 @@ def network(game: str, minutes: float, arguments: Namespace) -> Path:
 
 
 def against_champion(
-    groups: dict[str, list[str]], minutes: float, hints: bool, arguments: Namespace
+    groups: dict[str, list[str]], arguments: Namespace, *, minutes: float, hints: bool
 ) -> None:
     settings = {"games": scaled(100, arguments), "time": "10ms", "opening_plies": 4}
 
     def rows() -> Any:
         for group, games in groups.items():
             figures = []
-            for game in (game for game in games if (arguments.only or "") in game):
+            for game in games:
+                if arguments.only and arguments.only not in game:
+                    continue
                 ours = f'champion(hints={hints},evaluator="{network(game, minutes, arguments)}")'
                 theirs = f"champion(hints={hints})"
                 scores = match(game, ours, theirs, **settings, seed=arguments.seed + 1)
@@ -78,22 +82,22 @@ def against_champion(
 
 def unhinted(arguments: Namespace) -> None:
     """after 1 min, and neither side has hints"""
-    against_champion(TWINS, 1, False, arguments)
+    against_champion(TWINS, arguments, minutes=1, hints=False)
 
 
 def users(arguments: Namespace) -> None:
     """after 1 min, in games written as users write them"""
-    against_champion(USERS, 1, True, arguments)
+    against_champion(USERS, arguments, minutes=1, hints=True)
 
 
 def hinted(arguments: Namespace) -> None:
     """after 5 min, and both sides have hints"""
-    against_champion(TWINS, 5, True, arguments)
+    against_champion(TWINS, arguments, minutes=5, hints=True)
 
 
 def backgammon(arguments: Namespace) -> None:
     """after 10 min, and both sides have hints"""
-    against_champion({"tuned": ["backgammon"]}, 10, True, arguments)
+    against_champion({"tuned": ["backgammon"]}, arguments, minutes=10, hints=True)
 
 
 def rhino(arguments: Namespace) -> None:
@@ -110,5 +114,5 @@ if __name__ == "__main__":
         *(unhinted, users, hinted, backgammon, rhino),
         folder="where to keep the networks",
         only="only the games whose name has this",
-        minutes="of training, in place of the section's own",
+        minutes="the minutes of training, in place of the section's own",
     )

@@ -24,17 +24,22 @@ from twin_games import DEFAULTS, random_position  # noqa: E402
 
 GAMES = [spec.removesuffix("()") for spec in DEFAULTS]
 GAMES.insert(GAMES.index("go(board_size=9)") + 1, "go")
-SIMULATIONS, SECONDS = 20_000, 0.1  # a search ends at the first of these
+# A search ends at the first of these two limits.
+SIMULATIONS = 20_000
+SECONDS = 0.1
+# Where we make fewer simulations a second than this, OpenSpiel's bot gets the time limit too.
+SLOW_RATE = 2e6
 
 
 def our_rate(game: Any, state: Any, seed: int, budget: Budget) -> float:
-    """In a new agent's first search, with all its overhead. Proofs would cut small games short."""
+    """Simulations a second in a new agent's first search, with all its overhead."""
+    # Proofs would cut the search short in small games.
     agent = make_agent("uct(solve=false)", game, seed)
     started = time.perf_counter()
     return agent.choose(state, budget).rollouts / (time.perf_counter() - started)
 
 
-def their_rate(game: Any, state: Any, seed: int, seconds: float) -> float:
+def their_rate(game: Any, state: Any, seed: int, seconds: float | None) -> float:
     evaluator = pyspiel.RandomRolloutEvaluator(1, seed)
     limit = {"max_wall_clock_time": seconds} if seconds else {}
     bot = pyspiel.MCTSBot(game, evaluator, 2.0, SIMULATIONS, 1000, False, seed, False, **limit)
@@ -56,6 +61,7 @@ def first_use(specs: list[str], agent: str = "uct") -> list[float]:
     )
     with tempfile.TemporaryDirectory() as cache:
         environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        # The first process compiles the search, so that the second times only the games.
         for games in (["pearl", "tic_tac_toe", "oware(num_houses_per_player=3)"], specs):
             command = [sys.executable, "-c", program, *games]
             done = subprocess.run(command, env=environment, check=True, capture_output=True)
@@ -64,17 +70,19 @@ def first_use(specs: list[str], agent: str = "uct") -> list[float]:
 
 def twins(arguments: Namespace) -> None:
     """uct over pyspiel.MCTSBot, taking turns, from the start and from 40% of random games"""
-    searches, rng, means = scaled(6, arguments), random.Random(arguments.seed), []
+    searches = scaled(6, arguments)
+    rng = random.Random(arguments.seed)
+    means = []
 
     def cell(game: Any, share: float) -> list[float]:
-        ratios, slow = [], False
+        ratios = []
         for seed in range(searches):
             state = random_position(game, rng, share)
             while len(state.legal_actions()) < 2:
                 state = random_position(game, rng, share + rng.random() / 10)
             ours = our_rate(game, state, seed, Budget(SECONDS, SIMULATIONS))
-            slow = ours < 2e6
-            ratios.append(ours / their_rate(game, state, seed, SECONDS * slow))
+            their_seconds = SECONDS if ours < SLOW_RATE else None
+            ratios.append(ours / their_rate(game, state, seed, their_seconds))
         means.append(statistics.fmean(ratios))
         return ratios
 
@@ -88,10 +96,8 @@ def twins(arguments: Namespace) -> None:
 
 def compiling(arguments: Namespace) -> None:
     """seconds for the first use of each twin, measured once"""
-    games, agents = (
-        [game for game in chosen(arguments) if game != "tic_tac_toe"],
-        ["uct", "champion"],
-    )
+    games = [game for game in chosen(arguments) if game != "tic_tac_toe"]
+    agents = ["uct", "champion"]
     columns = ([f"{seconds:.1f}" for seconds in first_use(games, agent)] for agent in agents)
     table(["Game", *agents], zip(games, *columns, strict=True))
 
@@ -101,9 +107,11 @@ def short_moves(arguments: Namespace) -> None:
     rng = random.Random(arguments.seed)
 
     def row(spec: str) -> list[str]:
-        game, times = load_game(spec), []
+        game = load_game(spec)
+        times = []
         for seed in range(scaled(20, arguments)):
-            agent, state = make_agent("uct", game, seed), random_position(game, rng, 0.9)
+            agent = make_agent("uct", game, seed)
+            state = random_position(game, rng, 0.9)
             started = time.perf_counter()
             agent.choose(state, Budget(seconds=0.001))
             times.append(1e3 * (time.perf_counter() - started))

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
+from bench import points
+
 from plywise.agents import Budget, make_agent
 from plywise.core.cores import usable_cores
 from plywise.games import load_game
@@ -20,29 +22,33 @@ OPENING_PLIES = 2
 class Duel(NamedTuple):
     game: str
     specs: tuple[str, str]
-    seconds: tuple[float, float]  # a move
-    duration: float  # after which no further pair of games starts
+    seconds: tuple[float, float]  # each agent's time for a move
+    duration: float  # No pair of games starts after this many seconds.
     seed: int
 
 
 def _points(duel: Duel, game: Any, seat: int, seed: int) -> float:
+    """Play one game, and return the points of the first agent, who has that seat."""
     agents = [make_agent(spec, game, seed + side) for side, spec in enumerate(duel.specs)]
-    state, dice, plies = game.new_initial_state(), random.Random(seed), 0
+    state = game.new_initial_state()
+    dice = random.Random(seed)
+    plies = 0
     while (turn := turn_of(state)) != OVER:
-        plies += turn != CHANCE
+        if turn != CHANCE:
+            plies += 1
         if turn == CHANCE or plies <= OPENING_PLIES:
             state.apply_action(random_action(state, turn, dice))
         else:
-            side = turn != seat
+            side = 0 if turn == seat else 1
             state.apply_action(agents[side].choose(state, Budget(duel.seconds[side])).action)
-    lead = state.returns()[seat] - state.returns()[1 - seat]
-    return float((lead > 0) + (lead >= 0)) / 2
+    return points(state.returns(), seat)
 
 
 def _pairs(duel: Duel) -> list[float]:
-    game, scores = load_game(duel.game), []
+    game = load_game(duel.game)
+    scores = []
     for spec in duel.specs:
-        make_agent(spec, game)  # compiles
+        make_agent(spec, game)  # This compiles it before the duel's time starts.
     gc.freeze()
     until = time.perf_counter() + duel.duration
     for seed in itertools.count(10**6 * (duel.seed + 1), 2):
@@ -53,6 +59,6 @@ def _pairs(duel: Duel) -> list[float]:
 
 
 def play(duels: Iterable[Duel]) -> Iterator[list[float]]:
-    """For each duel, the first agent's score in each seat-swapped pair. One duel to a core."""
+    """For each duel, the first agent's score in each seat-swapped pair. Each duel gets a core."""
     with ProcessPoolExecutor(usable_cores()) as pool:
         yield from pool.map(_pairs, duels)

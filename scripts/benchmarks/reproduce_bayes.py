@@ -10,7 +10,7 @@ import numpy as np
 from bench import IMAGES, VARIANTS, main, match, percent, scaled, table, with_error
 from matplotlib.figure import Figure
 
-from plywise.agents import BayesAgent, Budget, make_agent
+from plywise.agents import BayesAgent, Budget, Decision, make_agent
 from plywise.games import Pearl, load_game
 from plywise.games.states.moves import random_action
 
@@ -70,6 +70,11 @@ def leaves(arguments: Namespace) -> None:
     table(["Depth", "Paper", "plywise"], (row(*case) for case in cases.items()))
 
 
+def win_probability(decision: Decision) -> float:
+    """The probability that at least one of the moves is a forced win."""
+    return 1 - math.prod(1 - (move.win_probability or 0) for move in decision.moves)
+
+
 def plot(arguments: Namespace) -> None:
     """the squared error of the root's probability against iterations, over 500 trees"""
     figure = Figure(figsize=(8, 3.2), layout="constrained")
@@ -79,9 +84,7 @@ def plot(arguments: Namespace) -> None:
             agent, state = pearl_agent(depth, arguments.seed + run)
             decisions = [agent.choose(state, Budget(rollouts=step)) for _ in range(25)]
             truth = agent.choose(state, Budget(rollouts=10**6)).value or 0
-            chances = [
-                1 - math.prod(1 - (m.win_probability or 0) for m in d.moves) for d in decisions
-            ]
+            chances = map(win_probability, decisions)
             errors.append((np.array([GOLDEN, *chances]) - truth) ** 2)
         spread = np.std(errors, axis=0) / math.sqrt(len(errors))
         axes.errorbar(step * np.arange(26), np.mean(errors, axis=0), spread, fmt=".-")
@@ -120,23 +123,18 @@ def counts(arguments: Namespace) -> None:
     """the score of bayes at the paper's iteration counts: 1,000 and 400 games"""
 
     def row(case: Published) -> list[object]:
-        game, sides = (
-            GAMES[case.game],
-            [("bayes", case.bayes, case.iterations), ("mogo", case.mogo, case.mogo_iterations)],
-        )
+        game = GAMES[case.game]
+        sides = [("bayes", case.bayes, case.iterations), ("mogo", case.mogo, case.mogo_iterations)]
         length = mean_length(load_game(game).new_initial_state(), 500, random.Random(0))
         fixed = [f"{name}({options},rollouts={n})" for name, options, n in sides]
         growing = [
             functools.partial(AsInThePaper, spec=f"{name}({options})", first=n, length=length)
             for name, options, n in sides
         ]
+        settings = {"rollouts": 1, "seed": arguments.seed}
         scores = [
-            percent(
-                match(
-                    game, *agents, games=scaled(games, arguments), rollouts=1, seed=arguments.seed
-                )
-            )
-            for agents, games in ((fixed, 1000), (growing, 400))
+            percent(match(game, *fixed, games=scaled(1000, arguments), **settings)),
+            percent(match(game, *growing, games=scaled(400, arguments), **settings)),
         ]
         return [
             case.game,
@@ -181,7 +179,9 @@ def cost(arguments: Namespace) -> None:
     """an iteration of bayes over one of mogo(keep=all), in 20 searches of 1,000; timed"""
 
     def row(case: Published) -> list[object]:
-        game, ratios, budget = load_game(GAMES[case.game]), [], Budget(rollouts=1000)
+        game = load_game(GAMES[case.game])
+        budget = Budget(rollouts=1000)
+        ratios = []
         for seed in range(scaled(20, arguments)):
             specs = f"bayes({case.bayes})", f"mogo({case.mogo})"
             ours, theirs = (

@@ -100,7 +100,7 @@ def errors(arguments: Namespace) -> None:
     table(["Solver", "δ", *FOOLING], rows)
 
 
-def positions(count: int, depth: int, seed: int, merge: bool = False) -> Iterator[OracleTree]:
+def positions(count: int, depth: int, seed: int, *, merge: bool = False) -> Iterator[OracleTree]:
     """Trees below 7×6 positions after 0 to 16 random moves, where exact leaves do not decide."""
     game, rng = load_game("connect_four"), random.Random(seed)
     while count:
@@ -126,13 +126,11 @@ def evidence(arguments: Namespace) -> None:
     """evidence and lucb(rate=proven,bounds=kl) on the same trees, at delta 0.1; timed"""
 
     def row(name: str, trees: list[OracleTree], epsilon: float) -> list[str]:
-        runs = [
-            [
-                solve(tree, s, epsilon=epsilon, seed=arguments.seed + run)
-                for s in ("evidence", KL_LUCB)
-            ]
-            for run, tree in enumerate([trees[0], *trees])
-        ][1:]  # the first run compiles
+        def solve_both(tree: OracleTree, seed: int) -> list[Solution]:
+            return [solve(tree, s, epsilon=epsilon, seed=seed) for s in ("evidence", KL_LUCB)]
+
+        solve_both(trees[0], arguments.seed)  # This compiles the solvers.
+        runs = [solve_both(tree, seed) for seed, tree in enumerate(trees, arguments.seed + 1)]
         samples = [[float(run[side].samples) for run in runs] for side in (0, 1)]
         seconds = [[run[side].seconds for run in runs] for side in (0, 1)]
         means = [with_error(column, ",.0f") for column in samples]
@@ -161,12 +159,10 @@ def shared(arguments: Namespace) -> None:
 
     ours = samples("evidence")
     others = (KL_LUCB, "ugape(bounds=kl)", "lucb", "lucb_micro", "find_top_winner")
-    rows = (
-        (solver, ours if solver == "evidence" else samples(solver))
-        for solver in ("evidence", *others)
-    )
+    counts = {"evidence": ours} | {solver: samples(solver) for solver in others}
     cells = (
-        [f"`{name}`", with_error(theirs, ",.0f"), paired(ours, theirs)] for name, theirs in rows
+        [f"`{solver}`", with_error(theirs, ",.0f"), paired(ours, theirs)]
+        for solver, theirs in counts.items()
     )
     table(["Solver", "Samples", "Times as many"], cells)
 
@@ -184,7 +180,7 @@ def growth(arguments: Namespace) -> None:
         return f"{1e9 * seconds / samples:.0f}"
 
     def row(solver: str) -> list[str]:
-        solve(OracleTree.random(depth=1), solver)  # to compile
+        solve(OracleTree.random(depth=1), solver)  # This compiles the solver.
         return [f"`{solver}`", *(cost(solver, depth) for depth in (2, 3, 4, 5))]
 
     table(["Leaves", "100", "1,000", "10,000", "100,000"], map(row, ("evidence", KL_LUCB)))
@@ -257,7 +253,8 @@ def plot(arguments: Namespace) -> None:
     """samples against delta on the benchmark tree, 200 runs a point"""
     trees, deltas = tree_source("benchmark"), [10.0**-power for power in (1, 2, 4, 6, 9, 12)]
     figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes, runs = figure.subplots(), range(scaled(200, arguments))
+    axes = figure.subplots()
+    runs = range(scaled(200, arguments))
     beside: dict[str, Any] = {"xytext": (10, 0), "textcoords": "offset points", "va": "center"}
     # The other interval solvers would lie on the line of lucb.
     for solver in ("find_top_winner", "scr", "lucb", "evidence"):

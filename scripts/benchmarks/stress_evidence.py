@@ -20,16 +20,20 @@ class Leaf(NamedTuple):
 
 
 def draw(leaf: Leaf, rng: np.random.Generator) -> float:
-    draw = rng.random()
+    """One sample of the leaf. Every kind of noise keeps the leaf's mean."""
+    luck = rng.random()
+    if leaf.noise == "none":
+        return leaf.mean
     if leaf.noise == "uniform":
-        return leaf.mean + 0.4 * draw - 0.2
+        return leaf.mean + 0.4 * luck - 0.2
     if leaf.noise == "draws":
-        return 0.5 if draw < 0.85 else float(rng.random() < 0.5 + (leaf.mean - 0.5) / 0.15)
-    if leaf.noise == "ruin":  # looks better than it is, for the first fifteen samples or so
-        return 0.0 if draw < 1 / 15 else leaf.mean * 15 / 14
-    if leaf.noise == "jackpot":  # looks worse
-        return 1.0 if draw < 1 / 15 else (15 * leaf.mean - 1) / 14
-    return leaf.mean if leaf.noise == "none" else float(draw < leaf.mean)
+        return 0.5 if luck < 0.85 else float(rng.random() < 0.5 + (leaf.mean - 0.5) / 0.15)
+    # For their first fifteen samples or so, these two look better and worse than they are.
+    if leaf.noise == "ruin":
+        return 0.0 if luck < 1 / 15 else leaf.mean * 15 / 14
+    if leaf.noise == "jackpot":
+        return 1.0 if luck < 1 / 15 else (15 * leaf.mean - 1) / 14
+    return float(luck < leaf.mean)
 
 
 def tree_of(moves: list[list[Leaf]]) -> OracleTree:
@@ -39,6 +43,7 @@ def tree_of(moves: list[list[Leaf]]) -> OracleTree:
 
 
 def distinct(means: Any, noise: str = "coin", prefix: str = "") -> list[list[Leaf]]:
+    """Leaves with these means, each with a name of its own so that none is shared."""
     return [
         [Leaf(f"{prefix}{move},{reply}", float(mean), noise) for reply, mean in enumerate(row)]
         for move, row in enumerate(means)
