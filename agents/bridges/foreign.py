@@ -26,7 +26,7 @@ from plywise.games.states.identity import look_alike, moves_between
 from plywise.games.states.moves import actions_of
 from plywise.games.states.native import is_in_python, muted_errors
 
-_SEEDS = 2**31  # few enough for any library
+_SEEDS = 2**31  # Any library takes a seed below this.
 
 
 def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: Any) -> Agent:
@@ -37,9 +37,9 @@ def adopt(factory: Callable[..., Any], game: Game, seed: int | None, options: An
     name = getattr(factory, "__name__", "the agent")
     check_call(name, factory, options)
     seed = seed_or_fresh(seed) % _SEEDS
-    parameters = _parameters(factory)
-    seats = {"player", "player_id"} & parameters.keys() - options.keys()
-    if seats or _makes_bots(factory):
+    open_parameters = _parameters(factory).keys() - options.keys()
+    wants_seat = "player" in open_parameters or "player_id" in open_parameters
+    if wants_seat or _makes_bots(factory):
         return BotAgent(game, seed, factory, options)
     try:
         made = _call(factory, game, {"seed": seed}, options)
@@ -79,16 +79,21 @@ def _call_if_offered(owner: Any, name: str, *arguments: Any) -> None:
 
 
 def _call(factory: Callable[..., Any], game: Any, offered: dict[str, Any], options: Any) -> Any:
+    """Call `factory` with the game, the options, and those `offered` arguments that it takes."""
     parameters = _parameters(factory)
-    names = {*parameters, *["seed"] * _takes_seed(factory)}
-    wanted = {name: value for name, value in offered.items() if name in names}
-    wanted |= options
-    name, first = getattr(factory, "__name__", "the agent"), next(iter(parameters), None)
-    if first is None or first in wanted:
-        if "game" in parameters:
-            wanted["game"] = game
-        return construct(name, factory, **wanted)
-    return construct(name, factory, game, **wanted)
+    taken = set(parameters)
+    if _takes_seed(factory):
+        taken.add("seed")
+    keywords = {name: value for name, value in offered.items() if name in taken}
+    keywords |= options
+    name = getattr(factory, "__name__", "the agent")
+    first_parameter = next(iter(parameters), None)
+    game_comes_first = first_parameter is not None and first_parameter not in keywords
+    if game_comes_first:
+        return construct(name, factory, game, **keywords)
+    if "game" in parameters:
+        keywords["game"] = game
+    return construct(name, factory, **keywords)
 
 
 class _ForeignAgent(Agent):
@@ -126,7 +131,7 @@ class UsersAgent(_ForeignAgent):
         _call_if_offered(self._agent, "close")
 
     def reseed(self, seed: int) -> None:
-        """By the agent's own `reseed`, or through its generators, or else by making it anew."""
+        """Call the agent's own `reseed`, or else reseed its generators, or else make it anew."""
         seed %= _SEEDS
         if hasattr(self._agent, "reseed"):
             self._agent.reseed(seed)
@@ -157,8 +162,11 @@ class BotAgent(_ForeignAgent):
         self._make_bots(seed)
 
     def _make_bots(self, seed: int) -> None:
-        game, self._seed = self._export.game, seed
-        self._bots = [_call(self._factory, game, _offer(s, seed), self._options) for s in (0, 1)]
+        self._seed = seed
+        self._bots = [
+            _call(self._factory, self._export.game, _offer(seat, seed), self._options)
+            for seat in (0, 1)
+        ]
         self._seen: list[Any] = [None, None]  # the last state that each bot knows of
 
     def prepare(self, state: State) -> None:
@@ -167,7 +175,7 @@ class BotAgent(_ForeignAgent):
                 bot.prepare(state.clone() if hasattr(bot, "choose") else self._export.state(state))
 
     def close(self) -> None:
-        with contextlib.ExitStack() as closing:  # the second, even if the first fails
+        with contextlib.ExitStack() as closing:  # Each bot is closed even if the other fails to.
             for bot in self._bots:
                 closing.callback(_call_if_offered, bot, "close")
 
@@ -196,19 +204,27 @@ class BotAgent(_ForeignAgent):
         if not hasattr(bot, "inform_action"):
             _restarts_at(bot, self._export.state(state))
             return
-        if (moves := moves_between(seen, state)) is None:
+        moves = moves_between(seen, state)
+        if moves is None:
             seen = self.game.new_initial_state()
-            if (moves := moves_between(seen, state)) is None:
+            moves = moves_between(seen, state)
+            if moves is None:
                 if _restarts_at(bot, self._export.state(state)) or history_of(state) is None:
                     return
                 moves = _likely_moves(bot, seen, state)
             _call_if_offered(bot, "restart")
+        self._tell_moves(seat, seen, moves, state)
+
+    def _tell_moves(self, seat: int, seen: State, moves: list[int], goal: State) -> None:
+        """Tell a bot the moves from `seen` to `goal`. An opening may have made some of its own."""
+        bot = self._bots[seat]
         for action in moves:
-            is_own = turn_of(seen) == seat  # an opening made this seat's move
-            before, told = self._export.state(seen), self._export.action(action)
+            is_own = turn_of(seen) == seat
+            before = self._export.state(seen)
+            told = self._export.action(action)
             if is_own and hasattr(bot, "provides_force_action") and bot.provides_force_action():
                 bot.force_action(before, told)
-            elif is_own and _restarts_at(bot, self._export.state(state)):
+            elif is_own and _restarts_at(bot, self._export.state(goal)):
                 return
             else:
                 bot.inform_action(before, turn_of(seen), told)
@@ -230,11 +246,13 @@ def _likely_moves(bot: Any, start: State, state: State) -> list[int]:
 
 
 def _offer(seat: int, seed: int) -> dict[str, Any]:
+    """The arguments that a bot's factory may ask for by name."""
     seed = random.Random(seed + seat).getrandbits(31)
     return {"player": seat, "player_id": seat, "seed": seed, "rng": np.random.RandomState(seed)}
 
 
 def _restarts_at(bot: Any, state: Any) -> bool:
+    """Try to restart the bot at `state`, and say whether that worked."""
     if not hasattr(bot, "restart_at"):
         return False
     try:

@@ -16,6 +16,10 @@ from plywise.games.spiel.export.export import Export
 from plywise.games.spiel.lengths import most_moves
 
 _MOST_SIMULATIONS = 2**31 - 1
+_KEPT_FROM_TRIAL = 0.98  # the share of a move's time that is left after measuring the bot's speed
+_NO_CLOCK = -1.0  # With this as its time, the bot goes by the count.
+# The bot ends its last roll-out after the deadline. Only one that goes on longer is broken off.
+_GRACE_SECONDS = 0.02
 
 
 class OpenSpielMCTSAgent(Agent):
@@ -43,28 +47,35 @@ class OpenSpielMCTSAgent(Agent):
     def _decide(self, state: State, actions: list[int], limits: Limits) -> Decision:
         # The bot watches either the clock or the count. Given both, go by the nearer one.
         seconds = limits.seconds_left
-        timed = seconds < math.inf and (
-            limits.rollouts == MAX_ROLLOUTS or limits.rollouts > self._rate * seconds
-        )
+        has_count = limits.rollouts < MAX_ROLLOUTS
+        clock_is_nearer = not has_count or limits.rollouts > self._rate * seconds
+        timed = seconds < math.inf and clock_is_nearer
         try:
-            if timed and limits.rollouts < MAX_ROLLOUTS and not self._rate:
-                self._search(state, Limits(limits.deadline - 0.98 * seconds), timed=True)
+            if timed and has_count and not self._rate:
+                # A short trial measures the speed, which tells which limit is the nearer.
+                trial = Limits(limits.deadline - _KEPT_FROM_TRIAL * seconds)
+                self._search(state, trial, timed=True)
                 return self._decide(state, actions, limits)
-            root = self._search(state, limits, timed)
+            root = self._search(state, limits, timed=timed)
         except OutOfTimeError:
             return self._guess(actions)
         except pyspiel.SpielError:
             if most_moves(self.game) == math.inf:
                 raise
-            return self._guess(actions)  # a roll-out was longer than OpenSpiel allows
+            return self._guess(actions)  # A roll-out was longer than OpenSpiel allows.
+        return self._decision(root, actions)
+
+    def _decision(self, root: Any, actions: list[int]) -> Decision:
         children = root.children
         if not children:
             decision = self._guess(actions)
             decision.rollouts = root.explore_count
             return decision
         action = self._export.own_action(root.best_child().action)
-        # In a very wide root, most children are never visited, and all of those rank alike.
-        moves = [self._stats(c) for c in children if c.explore_count or len(children) <= WIDE_ROOT]
+        if len(children) > WIDE_ROOT:
+            # Most children of such a root are never visited, and all of those rank alike.
+            children = [child for child in children if child.explore_count]
+        moves = [self._stats(child) for child in children]
         searched = {move.action for move in moves}
         moves += [MoveStats(other) for other in actions if other not in searched]
         best = next(move for move in moves if move.action == action)
@@ -79,7 +90,7 @@ class OpenSpielMCTSAgent(Agent):
             stop="proved" if root.outcome else "budget",
         )
 
-    def _search(self, state: State, limits: Limits, timed: bool) -> Any:
+    def _search(self, state: State, limits: Limits, *, timed: bool) -> Any:
         seconds = max(limits.seconds_left, 1e-9)
         bot = pyspiel.MCTSBot(
             self._export.game,
@@ -89,20 +100,21 @@ class OpenSpielMCTSAgent(Agent):
             self._megabytes,
             self._solve,
             self._rng.getrandbits(31),
-            False,
-            max_wall_clock_time=seconds if timed else -1.0,
+            verbose=False,
+            max_wall_clock_time=seconds if timed else _NO_CLOCK,
         )
-        # The bot ends its last roll-out after the deadline; break off only one that goes on.
-        root = bot.mcts_search(self._export.state(state, limits.deadline + 0.02))
+        root = bot.mcts_search(self._export.state(state, limits.deadline + _GRACE_SECONDS))
         if seconds < math.inf:
-            self._rate = max(root.explore_count, 1) / max(seconds - limits.seconds_left, 1e-6)
+            spent = max(seconds - limits.seconds_left, 1e-6)
+            self._rate = max(root.explore_count, 1) / spent
         return root
 
     def _stats(self, child: Any) -> MoveStats:
         action = self._export.own_action(child.action)
-        low, high = utilities = utility_range(self.game)
+        low, high = utility_range(self.game)
         if child.outcome:
-            value = value_of(child.outcome[:: -1 if child.player else 1], utilities)
+            movers_first = child.outcome[::-1] if child.player else child.outcome
+            value = value_of(movers_first, (low, high))
             return MoveStats(action, child.explore_count, value, value, value, proved=True)
         if not child.explore_count:
             return MoveStats(action)

@@ -43,8 +43,10 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         if not isinstance(budget, Budget):
             raise BudgetError(f"Give a Budget, such as Budget(seconds=0.1), not {quoted(budget)}.")
         game = load_game(game)
-        game = OwnRules(game) if not compiled and twin_of(game) else game
-        self._seed, self._clones = seed_or_fresh(seed), 0
+        if not compiled and twin_of(game):
+            game = OwnRules(game)
+        self._seed = seed_or_fresh(seed)
+        self._clones = 0
         if isinstance(agent, str):
             self.agent = make_agent(agent, game, self._seed)
         else:
@@ -66,7 +68,9 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
 
     def step_with_policy(self, state: Any) -> tuple[Policy, int]:
         action = self.step(state)
-        return self.decision.policy if self._visits and self.decision else [(action, 1.0)], action
+        if self._visits and self.decision:
+            return self.decision.policy, action
+        return [(action, 1.0)], action
 
     def restart(self) -> None:
         self.restart_at(self.agent.game.new_initial_state())
@@ -90,16 +94,18 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
     def clone(self) -> Self:
         """An independent copy with random numbers of its own, as OpenSpiel requires."""
         self._clones += 1
-        twin: Self = pickle.loads(dumps(self))
-        twin.__dict__.update(_seed=(seed := derive_seed(self._seed, self._clones)), _clones=0)
-        twin.agent.reseed(seed)
-        return twin
+        seed = derive_seed(self._seed, self._clones)
+        copy: Self = pickle.loads(dumps(self))
+        vars(copy).update(_seed=seed, _clones=0)
+        copy.agent.reseed(seed)
+        return copy
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _blank, (type(self),), vars(self)
 
 
 def _blank(cls: type[AgentBot]) -> AgentBot:
+    """A bot whose C++ part is initialised, and whose fields unpickling will fill in."""
     bot: AgentBot = cls.__new__(cls)
     pyspiel.Bot.__init__(bot)
     return bot

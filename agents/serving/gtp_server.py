@@ -20,12 +20,14 @@ from plywise.core.users_code import describe
 from plywise.games.protocol import Game
 from plywise.games.records.stones import BLACK, WHITE, StonesDialect
 
-from .gtp_board import GTPBoard
 from .gtp_clock import GTPClock
+from .gtp_position import GTPPosition
 
 MAX_COMMAND_BYTES = 2**16
 MAX_MOVES = 10_000
 _log = logging.getLogger("plywise")
+_FEWEST_MOVES_TO_COME = 10  # The main time is shared among at least this many moves.
+# This table drops control characters and the byte-order mark, and turns a tab into a space.
 _CONTROL_CHARACTERS = dict.fromkeys([*range(32), 127, 0xFEFF]) | {ord("\t"): " "}
 _COLOURS = {"b": BLACK, "black": BLACK, "w": WHITE, "white": WHITE}
 _FLOAT = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -50,16 +52,15 @@ class GTPServer:
         self._time_settings: tuple[int, int, int] | None = None
         self.finished = False
         dialect = gtp_dialect(game)
-        dialect.gtp_set_up()  # refuses a board that GTP has no names for
-        self._new_board(dialect.resized(dialect.columns, dialect.rows))
+        dialect.gtp_set_up()  # This refuses a size whose cells GTP has no names for.
+        self._new_game(dialect.resized(dialect.columns, dialect.rows))
 
     def serve(self, commands: BinaryIO, responses: BinaryIO) -> None:
         """Answer until `quit` or the end of the input."""
         try:
             while not self.finished and (line := commands.readline(MAX_COMMAND_BYTES + 1)):
                 if len(line) > MAX_COMMAND_BYTES:
-                    while line and not line.endswith(b"\n"):
-                        line = commands.readline(MAX_COMMAND_BYTES)
+                    _skip_rest_of(line, commands)
                     response = f"? a command may have {MAX_COMMAND_BYTES:,} bytes\n\n"
                 else:
                     response = self.answer(line.decode(errors="replace"))
@@ -74,11 +75,12 @@ class GTPServer:
         words = line.translate(_CONTROL_CHARACTERS).partition("#")[0].split()
         if not words:
             return ""
-        identity = words.pop(0) if re.fullmatch("[0-9]+", words[0]) else ""
+        number = words.pop(0) if re.fullmatch("[0-9]+", words[0]) else ""
         try:
-            return f"={identity} {self._run(*words) or ''}\n\n"
+            result = self._run(*words) or ""
         except PlywiseError as error:
-            return f"?{identity} {printable(str(error))}\n\n"
+            return f"?{number} {printable(str(error))}\n\n"
+        return f"={number} {result}\n\n"
 
     def _run(self, name: str = "", *arguments: str) -> str | None:
         command = self._commands.get(name.lower())
@@ -120,18 +122,19 @@ class GTPServer:
         try:
             dialect = self._dialect.resized(*size)
             dialect.gtp_set_up()
-            self._new_board(dialect)
+            self._new_game(dialect)
         except PlywiseError as error:
             _log.warning("%s", error)
             raise PlywiseError("unacceptable size") from None
 
     def do_clear_board(self) -> None:
-        self._new_board(self._dialect)
+        self._new_game(self._dialect)
 
     def do_komi(self, komi: str) -> None:
         if not (_FLOAT.fullmatch(komi) and math.isfinite(float(komi))):
             raise PlywiseError(_SYNTAX_ERROR)
-        self._lay_out(self._dialect.with_komi(float(komi)), self._board.handicap, self._board.moves)
+        dialect = self._dialect.with_komi(float(komi))
+        self._lay_out(dialect, self._position.handicap, self._position.moves)
 
     def do_fixed_handicap(self, count: str) -> str:
         return self._place_handicap(self._dialect.handicap_cells(_integer(count)))
@@ -141,18 +144,20 @@ class GTPServer:
 
     def do_set_free_handicap(self, *vertices: str) -> None:
         cells = [self._action(vertex) for vertex in vertices]
-        if not 2 <= len(set(cells)) == len(cells) < self._dialect.cells > max(cells):
+        are_distinct = len(set(cells)) == len(cells)
+        are_stones = all(cell < self._dialect.cells for cell in cells)
+        if not (are_distinct and are_stones and 2 <= len(cells) < self._dialect.cells):
             raise PlywiseError("bad vertex list")
         self._place_handicap(cells)
 
     def do_play(self, colour: str, vertex: str) -> None:
-        if vertex.lower() == "resign":  # hex controllers pass it on
-            _colour(colour)
-        else:
-            self._play(_colour(colour), self._action(vertex))
+        mover = _colour(colour)
+        if vertex.lower() != "resign":  # Controllers for hex pass a resignation on as a move.
+            self._play(mover, self._action(vertex))
 
     def do_genmove(self, colour: str) -> str:
-        started, mover = perf_counter(), _colour(colour)
+        started = perf_counter()
+        mover = _colour(colour)
         vertex = self.do_reg_genmove(colour)
         if vertex != "resign":
             self._play(mover, self._action(vertex))
@@ -162,7 +167,7 @@ class GTPServer:
 
     def do_reg_genmove(self, colour: str) -> str:
         mover = _colour(colour)
-        state = self._board.dialect.with_mover(self._board.state, mover)
+        state = self._position.dialect.with_mover(self._position.state, mover)
         if state.is_terminal():
             return "pass" if self._dialect.extra_move == "pass" else "resign"
         decision = self._decide(state, self._budget_for(mover))
@@ -173,24 +178,26 @@ class GTPServer:
         return vertex.upper() if action < self._dialect.cells else vertex
 
     def do_undo(self) -> None:
-        if not self._board.moves:
+        if not self._position.moves:
             raise PlywiseError("cannot undo")
-        self._board.undo()
+        self._position.undo()
 
     def do_time_settings(self, main: str, period: str, stones: str) -> None:
-        settings = _integer(main), _integer(period), _integer(stones)
-        unlimited = (settings[1] and not settings[2]) or not any(settings[:2])
-        self._time_settings = None if unlimited else settings
+        main_seconds, period_seconds, period_stones = map(_integer, (main, period, stones))
+        # GTP says "no limit" by a period without stones. No time at all is taken to mean the same.
+        unlimited = not period_stones if period_seconds else not main_seconds
+        self._time_settings = None if unlimited else (main_seconds, period_seconds, period_stones)
         self._reset_clocks()
 
     def do_time_left(self, colour: str, seconds: str, stones: str) -> None:
-        left, stones_left = _integer(seconds.partition(".")[0]), _integer(stones)
+        left = _integer(seconds.partition(".")[0])
+        stones_left = _integer(stones)
         if self._time_settings or left:
-            clock = self._clocks.setdefault(_colour(colour), GTPClock(0, 0, 0))
+            clock = self._clocks.setdefault(_colour(colour), GTPClock(period=0, stones=0, left=0))
             clock.left, clock.stones_left = left, stones_left
 
     def do_final_score(self) -> str:
-        dialect, state = self._board.dialect, self._board.state
+        dialect, state = self._position.dialect, self._position.state
         if dialect.lead(state) is None and not state.is_terminal():
             raise PlywiseError("cannot score")
         return dialect.result(state)
@@ -198,47 +205,49 @@ class GTPServer:
     def do_final_status_list(self, status: str) -> str:
         if status.lower() not in ("alive", "seki", "dead"):
             raise PlywiseError(_SYNTAX_ERROR)
-        stones = self._dialect.stones(self._board.state) if status.lower() == "alive" else {}
+        stones = self._dialect.stones(self._position.state) if status.lower() == "alive" else {}
         return "\n".join(self._dialect.vertex(cell).upper() for cell in stones)
 
     def do_showboard(self) -> str:
-        return f"\n{self._dialect.drawing(self._board.state)}"
+        return f"\n{self._dialect.drawing(self._position.state)}"
 
-    def _new_board(self, dialect: StonesDialect) -> None:
+    def _new_game(self, dialect: StonesDialect) -> None:
         self._lay_out(dialect, (), [])
         self._reset_clocks()
 
     def _lay_out(
         self, dialect: StonesDialect, handicap: tuple[int, ...], moves: list[tuple[int, int]]
     ) -> None:
-        """Replace the board, and get the agent ready while no clock runs."""
-        board = GTPBoard(dialect.compensating(len(handicap)), handicap)
+        """Replace the position, and get the agent ready while no clock runs."""
+        position = GTPPosition(dialect.compensating(len(handicap)), handicap)
         for colour, action in moves:
-            board.play(colour, action)
-        self._agent_for(board.dialect.game).prepare(board.state.clone())
-        self._dialect, self._board = dialect, board
+            position.play(colour, action)
+        self._agent_for(position.dialect.game).prepare(position.state.clone())
+        self._dialect, self._position = dialect, position
 
     def _place_handicap(self, cells: list[int]) -> str:
         if not cells:
             raise PlywiseError("invalid number of stones")
-        if self._dialect.stones(self._board.state):
+        if self._dialect.stones(self._position.state):
             raise PlywiseError("board not empty")
         self._lay_out(self._dialect, tuple(cells), [])
         return " ".join(self._dialect.vertex(cell) for cell in cells).upper()
 
     def _best_allowed(self, state: Any, decision: Decision) -> int:
         """The agent's choice, or its next best if a controller could refuse that."""
-        merits = {move.action: (move.rollouts, move.value or 0.0) for move in decision.moves}
-        passing, history = self._dialect.cells, state.history()
+        findings = {move.action: (move.rollouts, move.value or 0.0) for move in decision.moves}
+        passing = self._dialect.cells
         # After a pass that `with_mover` made up, another does not end the game as the agent thinks.
-        made_up = state is not self._board.state and history[-1:] == [passing]
+        follows_made_up_pass = state is not self._position.state and state.history()[-1:] == [
+            passing
+        ]
 
         def preference(action: int) -> tuple[Any, ...]:
-            useless = made_up and action == passing
-            return not useless, action == decision.action, merits.get(action, (0, 0.0))
+            useless = follows_made_up_pass and action == passing
+            return not useless, action == decision.action, findings.get(action, (0, 0.0))
 
-        ranked = sorted(self._board.legal_actions(state), key=preference, reverse=True)
-        return next(action for action in ranked if not self._board.repeats(state, action))
+        ranked = sorted(self._position.legal_actions(state), key=preference, reverse=True)
+        return next(action for action in ranked if not self._position.repeats(state, action))
 
     def _reset_clocks(self) -> None:
         self._clocks: dict[int, GTPClock] = {}
@@ -248,10 +257,10 @@ class GTPServer:
                 self._clocks[colour] = GTPClock(period, stones if period else 0, main)
 
     def _play(self, colour: int, action: int) -> None:
-        if len(self._board.moves) == MAX_MOVES:
+        if len(self._position.moves) == MAX_MOVES:
             raise PlywiseError(f"a game may have {MAX_MOVES:,} moves")
         try:
-            self._board.play(colour, action)
+            self._position.play(colour, action)
         except IllegalMoveError:
             raise PlywiseError("illegal move") from None
 
@@ -265,8 +274,9 @@ class GTPServer:
     def _budget_for(self, colour: int) -> Budget:
         if colour not in self._clocks:
             return self._budget or Budget(seconds=1)
-        empty = self._dialect.cells - len(self._dialect.stones(self._board.state))
-        share = self._clocks[colour].share(max(empty // 2, 10))
+        empty = self._dialect.cells - len(self._dialect.stones(self._position.state))
+        moves_to_come = max(empty // 2, _FEWEST_MOVES_TO_COME)
+        share = self._clocks[colour].share(moves_to_come)
         cap = self._budget or Budget(MAX_SECONDS)
         return Budget(min(share, cap.seconds or MAX_SECONDS), cap.rollouts)
 
@@ -275,7 +285,8 @@ class GTPServer:
             agent = make_agent(self._spec, game, derive_seed(self._seed, self._agents_made))
             if self._agent:
                 self._agent.close()
-            self._agent, self._agents_made = agent, self._agents_made + 1
+            self._agent = agent
+            self._agents_made += 1
         return self._agent
 
     def _decide(self, state: Any, budget: Budget) -> Decision:
@@ -286,6 +297,11 @@ class GTPServer:
         if decision.action not in state.legal_actions():
             raise PlywiseError("the agent chose an illegal move")
         return decision
+
+
+def _skip_rest_of(line: bytes, commands: BinaryIO) -> None:
+    while line and not line.endswith(b"\n"):
+        line = commands.readline(MAX_COMMAND_BYTES)
 
 
 def _integer(word: str) -> int:

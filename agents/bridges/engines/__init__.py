@@ -1,1 +1,1 @@
-"""Outside engines as agents, and agents as engines."""
+"""Outside engines that speak GTP or UCI, as agents."""

@@ -27,10 +27,11 @@ class EngineAgent(Agent):
         if not isinstance(command, str):
             raise SpecError('An engine needs its command, as in command="program --flag".')
         self._command = command
-        self._timeout = self._margin = parse_duration(timeout)
+        self._timeout = parse_duration(timeout)
+        self._margin = self._timeout
         self._untimed = _UNTIMED * self._timeout
         self._process: EngineProcess | None = None
-        self._has_moved = False  # since the engine last heard that a game begins
+        self._has_moved = False  # whether the engine has moved since a game was last announced
         self.warnings: list[str] = []
         """What a reader of its results should know, as sentences without their subject."""
 
@@ -85,20 +86,23 @@ class EngineAgent(Agent):
             self._announce_game(deadline)
 
     def _show(self, state: Any, deadline: float) -> None:
-        """Bring the engine's board to `state`."""
+        """Bring the engine's position to `state`."""
         raise NotImplementedError
 
     def _ask_for_move(self, state: Any, budget: Budget, deadline: float) -> Decision:
         raise NotImplementedError
 
     def _start(self) -> None:
+        """Start the engine, as any exchange does if none is running."""
         self._talk(lambda: None)
 
     def _talk(self, exchange: Callable[[], Answer]) -> Answer:
         """Hold an exchange with the engine. One that is cut short ends the engine too."""
         try:
             if not self._process:
-                self._process = EngineProcess(self._command, self._returns_end_lines)
+                self._process = EngineProcess(
+                    self._command, returns_end_lines=self._returns_end_lines
+                )
                 self._has_moved = False
                 self._greet(self._soon())
                 self._announce_game(self._soon())
@@ -113,6 +117,7 @@ class EngineAgent(Agent):
         return self._process
 
     def _soon(self) -> float:
+        """The deadline for a command that needs no thought."""
         return perf_counter() + self._timeout
 
     def _read(self, command: str, deadline: float) -> str:

@@ -17,7 +17,8 @@ from .agent import EngineAgent
 from .errors import EngineError
 
 _log = logging.getLogger("plywise")
-_RESPONSE = re.compile(r"([=?])[0-9]*(?:\s+(.*))?|([=?])([A-Za-z].*)")
+# A response is = or ?, an optional number, a space and the text. Some engines omit the space.
+_RESPONSE = re.compile(r"[=?][0-9]*(?:\s+(?P<text>.*))?|[=?](?P<unspaced>[A-Za-z].*)")
 _COLOURS = "bw"
 _NO_TIME_LIMIT = "time_settings 0 1 0"
 _NO_CLOCK = "refused time_settings, so it was never told its time and went by its own settings."
@@ -74,10 +75,10 @@ class GTPAgent(EngineAgent):
         else:
             for vertex in handicap:
                 self._ask(f"play b {vertex}", deadline)
-        self._played: Moves = []  # on the engine's board
+        self._played: Moves = []  # the moves that the engine knows of
         self._cleaning_up = False
         if self._time_settings != _NO_TIME_LIMIT:
-            self._time_settings = ""  # the new game has a new clock
+            self._time_settings = ""  # They must be sent again, since a new game has a new clock.
 
     def _show(self, state: Any, deadline: float) -> None:
         played = [(move.player, move.action) for move in state.full_history()]
@@ -89,21 +90,24 @@ class GTPAgent(EngineAgent):
             command = f"play {_COLOURS[colour]} {vertex}"
             # An engine that passes by itself for a player without a move refuses to be told.
             if self._try(command, deadline) is None and vertex != "pass":
-                if self._played or moves == played:
+                stands_for_swap = not self._played and moves != played
+                if not stands_for_swap:
                     raise self._refused(command)
-                self._insists_on_turns = True  # White may not begin, so it gets the swap itself
+                # This engine does not let White begin, so it is told of the swap itself.
+                self._insists_on_turns = True
                 self._show(state, deadline)
                 return
             self._played.append((colour, action))
 
     def _ask_for_move(self, state: Any, budget: Budget, deadline: float) -> Decision:
-        colour, legal = _COLOURS[state.current_player()], state.legal_actions()
+        colour = _COLOURS[state.current_player()]
+        legal = state.legal_actions()
         self._show(state, deadline)
         self._tell_time(budget, colour, deadline)
         vertex = self._generate(colour, deadline)
         if vertex.lower() == "resign":
             return Decision(legal[0], stop="resigned")
-        # `_show` sets the board up anew after a swap, so either kind will do.
+        # `_show` sets the position up anew after a swap, so "swap-sides" counts as "swap".
         action = self._dialect.action(vertex.lower().removesuffix("-sides"))
         if action is None or action not in legal:
             raise self._illegal(vertex)
@@ -111,11 +115,17 @@ class GTPAgent(EngineAgent):
         return Decision(action)
 
     def _generate(self, colour: str, deadline: float) -> str:
-        """The engine's move. It may pass believing that dead stones come off, and none do."""
-        started, cleanup = perf_counter(), self._dialect.cleanup_command
+        """The engine's move.
+
+        An engine may pass in the belief that dead stones come off, but our rules count them as
+        alive. So its first pass is taken back, and it is asked to capture them from then on.
+        """
+        started = perf_counter()
+        cleanup = self._dialect.cleanup_command
         if not self._cleaning_up:
             vertex = self._ask(f"genmove {colour}", deadline)
-            if vertex.lower() != "pass" or not {cleanup, "undo"} <= self._known:
+            can_clean_up = {cleanup, "undo"} <= self._known
+            if vertex.lower() != "pass" or not can_clean_up:
                 return vertex
             self._cleaning_up = True
             time_for_another = 3 * (perf_counter() - started) < deadline - started
@@ -126,16 +136,19 @@ class GTPAgent(EngineAgent):
     def _tell_time(self, budget: Budget, colour: str, deadline: float) -> None:
         """GTP has whole seconds and no increment, so an increment shows only in `time_left`."""
         if budget.clock:
-            left, stones = max(1, int(budget.clock[0])), 0
-            same_game = self._time_settings.endswith(" 0 0")
-            settings = self._time_settings if same_game else f"time_settings {left} 0 0"
+            left = max(1, int(budget.clock[0]))
+            stones = 0
+            knows_main_time = self._time_settings.endswith(" 0 0")
+            settings = self._time_settings if knows_main_time else f"time_settings {left} 0 0"
         elif budget.seconds:
-            left, stones = max(1, int(budget.seconds)), 1
+            left = max(1, int(budget.seconds))
+            stones = 1
             settings = f"time_settings 0 {left} 1"
             if budget.seconds < 1:
                 _warn_once("GTP counts whole seconds, so an engine is told 1s. Mind the margin.")
         else:
-            left, stones, settings = 0, 0, _NO_TIME_LIMIT
+            left = stones = 0
+            settings = _NO_TIME_LIMIT
             _warn_once("GTP has no word for roll-outs, so an engine goes by its own settings.")
         if settings != self._time_settings:
             self._time_settings = settings
@@ -159,7 +172,7 @@ class GTPAgent(EngineAgent):
         self._engine.send(command)
         while not (response := _RESPONSE.fullmatch(self._read(command, deadline))):
             pass
-        lines = [response[2] or response[4] or ""]
+        lines = [response["text"] or response["unspaced"] or ""]
         while line := self._read(command, deadline):
             lines.append(line)
         return "\n".join(lines).strip() if response[0].startswith("=") else None

@@ -22,16 +22,20 @@ MAX_LINE_BYTES = 2**20
 MAX_ANSWER_BYTES = 32 * 2**20
 MAX_ANSWER_LINES = 100_000
 
-_GAMES_FOLDERS = ["/usr/local/games", "/usr/games"]  # not on the PATH of root
+_GAMES_FOLDERS = ["/usr/local/games", "/usr/games"]  # Root's PATH lacks these.
 _SECONDS_TO_QUIT = 0.5
-# Its input ends when we do, however we die. It then kills its group: the engine and its children.
+_POLL_SECONDS = 0.1
+_READ_BYTES = 2**16
+_QUOTED_LINES, _QUOTED_WIDTH = 4, 80  # how much of an engine's last output an error shows
+# The guard is a process that waits for its input to end, which happens however this process dies.
+# It then kills its process group, which holds the engine and the engine's children.
 _GUARD = "import os; os.read(0, 1); os.killpg(0, 9)"
 
 
 class EngineProcess:
     """A running engine. Deadlines are on the clock of `time.perf_counter`."""
 
-    def __init__(self, command: str, returns_end_lines: bool = False) -> None:
+    def __init__(self, command: str, *, returns_end_lines: bool = False) -> None:
         self._returns_end_lines = returns_end_lines
         words = _words(command)
         guard = subprocess.Popen(
@@ -56,10 +60,11 @@ class EngineProcess:
             for stream in (self._engine.stdin, self._engine.stdout, self._engine.stderr)
         )
         os.set_blocking(self._input, False)
-        self._unfinished = {self._output: b"", self._errors: b""}  # of each stream still open
+        # Each stream that is still open has the start of its next line here.
+        self._unfinished = {self._output: b"", self._errors: b""}
         self._unsent = b""
         self._lines: deque[bytes] = deque()
-        self._last_lines: deque[bytes] = deque(maxlen=4)
+        self._last_lines: deque[bytes] = deque(maxlen=_QUOTED_LINES)
         self._byte_count = self._line_count = 0
 
     def send(self, line: str) -> None:
@@ -73,9 +78,12 @@ class EngineProcess:
         while not self._lines:
             if (left := deadline - perf_counter()) <= 0:
                 return None
-            ended = self._engine.poll() is not None  # a child of it may hold the pipes open
-            quiet = not self._exchange(0 if ended else min(left, 0.1))
-            if not self._lines and ((ended and quiet) or self._output not in self._unfinished):
+            # A child may hold the pipes open after the engine has ended, so both are watched.
+            has_ended = self._engine.poll() is not None
+            was_ready = self._exchange(0 if has_ended else min(left, _POLL_SECONDS))
+            has_closed_output = self._output not in self._unfinished
+            no_more_comes = has_closed_output or (has_ended and not was_ready)
+            if no_more_comes and not self._lines:
                 raise self.failure(self._how_it_ended(), "crash")
         return self._lines.popleft().decode(errors="replace").strip()
 
@@ -86,7 +94,8 @@ class EngineProcess:
                 self._read(stream)
             self._last_lines.extend(filter(None, self._unfinished.values()))
             self._kill()
-        lines = [printable(line[:80].decode(errors="replace"))[:80] for line in self._last_lines]
+        starts = [line[:_QUOTED_WIDTH].decode(errors="replace") for line in self._last_lines]
+        lines = [printable(start)[:_QUOTED_WIDTH] for start in starts]
         last = f"Its last lines: {' | '.join(lines)}" if lines else "It printed nothing."
         return EngineError(f"The engine {what}. {last}", termination)
 
@@ -99,11 +108,12 @@ class EngineProcess:
 
     def _write(self) -> None:
         try:
-            self._unsent = self._unsent[os.write(self._input, self._unsent) :]
+            written = os.write(self._input, self._unsent)
+            self._unsent = self._unsent[written:]
         except BlockingIOError:
             pass
         except BrokenPipeError:
-            self._unsent = b""  # reading will show what became of it
+            self._unsent = b""  # The next read will show what became of the engine.
 
     def _exchange(self, seconds: float) -> bool:
         """Wait for the pipes and serve them once. Returns whether any was ready."""
@@ -128,8 +138,8 @@ class EngineProcess:
         return [stream for stream, _ in pipes.poll(1000 * seconds)]
 
     def _read(self, stream: int) -> None:
-        data = os.read(stream, 2**16)
-        text = self._unfinished[stream] + (data or b"\n")
+        data = os.read(stream, _READ_BYTES)
+        text = self._unfinished[stream] + (data or b"\n")  # The stream's end also ends a line.
         if self._returns_end_lines:
             text = text.replace(b"\r", b"\n")
         *lines, self._unfinished[stream] = text.split(b"\n")
@@ -171,10 +181,11 @@ def _words(command: str) -> list[str]:
 
 
 def _kill(processes: list[subprocess.Popen[bytes]], owner: int) -> None:
-    if os.getpid() != owner:  # a forked copy
+    """Kill the guard, which comes first, and its group. A fork of `owner` leaves them alone."""
+    if os.getpid() != owner:
         return
     with contextlib.suppress(ProcessLookupError, PermissionError):
         os.killpg(processes[0].pid, signal.SIGKILL)
     for process in processes:
-        with process:  # closes its pipes and waits
-            process.kill()  # in case it has left the group
+        with process:  # Leaving this block closes the pipes and waits for the process.
+            process.kill()  # It may have left the group.

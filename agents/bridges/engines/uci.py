@@ -14,9 +14,10 @@ from plywise.games.records.uci import UciDialect
 from .agent import EngineAgent
 from .uci_options import EngineOptions
 
-_LONGEST_LINE = 10  # moves of the main line; reading them is on the engine's clock
+_LONGEST_LINE = 10  # Only this many moves of the main line are read, since the clock is running.
 _MOST_LINES = 500
-# The protocol has unknown words before a command passed over.
+_WORST_CENTIPAWNS = -10_000  # A lower score could overflow when it is turned into a value.
+# The protocol says that unknown words before a command are to be passed over.
 _COMMAND = re.compile(
     r"(?:^| )((?:id|uciok|readyok|bestmove|copyprotection|registration|info|option)(?: .*|$))"
 )
@@ -38,7 +39,8 @@ class UCIAgent(EngineAgent):
         **engine_options: Any,
     ) -> None:
         super().__init__(game, seed, command, timeout)
-        self._game_options, self._options = self._dialect.uci_options(), engine_options
+        self._game_options = self._dialect.uci_options()
+        self._options = engine_options
         self._start()
 
     @property
@@ -59,7 +61,8 @@ class UCIAgent(EngineAgent):
             if name not in settings:
                 settings[name] = offered.first_allowed(name, values)
         for name, value in settings.items():
-            self._engine.send(f"setoption name {name}{'' if value is None else f' value {value}'}")
+            command = f"setoption name {name}"
+            self._engine.send(command if value is None else f"{command} value {value}")
 
     def _announce_game(self, deadline: float) -> None:
         self._engine.send("ucinewgame")
@@ -72,7 +75,10 @@ class UCIAgent(EngineAgent):
             pass
 
     def _heed(self, line: str) -> str:
-        """A line's command with single spaces, without any free text, and answered if need be."""
+        """The command in a line, with single spaces and without any free text.
+
+        Commands about copy protection and registration are dealt with here.
+        """
         found = _COMMAND.search(" ".join(line.split()))
         command = found[1] if found else ""
         if command == "copyprotection error":
@@ -94,18 +100,23 @@ class UCIAgent(EngineAgent):
         self._show(state, deadline)
         self._engine.send(f"go {_limits(budget, perf_counter() - started)}")
         time_is_up = started + budget.seconds if budget.seconds and not budget.clock else None
-        reports: dict[int, str] = {}  # the latest on each of the best moves
+        reports: dict[int, str] = {}  # the latest report on each of the best moves, by rank
         nodes = 0
-        while (line := self._next_line(time_is_up, deadline)).partition(" ")[0] != "bestmove":
+        while True:
+            line = self._next_line(time_is_up, deadline)
+            command, _, arguments = line.partition(" ")
+            if command == "bestmove":
+                move = arguments.partition(" ")[0]
+                return self._decision(state, move, nodes, reports)
             if not line and time_is_up and perf_counter() >= time_is_up:
                 self._engine.send("stop")
                 time_is_up = None
             elif line.startswith("info "):
                 numbers = _numbers(line)
                 nodes = max(nodes, numbers.get("nodes", 0))
-                if " pv " in line and 0 < (rank := numbers.get("multipv", 1)) <= _MOST_LINES:
+                rank = numbers.get("multipv", 1)
+                if " pv " in line and 0 < rank <= _MOST_LINES:
                     reports[rank] = line
-        return self._decision(state, "".join(line.split()[1:2]), nodes, reports)
 
     def _next_line(self, time_is_up: float | None, deadline: float) -> str:
         """The next command, or nothing when the time is up."""
@@ -120,13 +131,16 @@ class UCIAgent(EngineAgent):
         action = dialect.uci_action(state, move)
         if action is None:
             raise self._illegal(move)
-        moves, main_line = [], [action]
-        for _, report in sorted(reports.items(), reverse=True):  # the best overwrites stale ones
+        moves = []
+        main_line = [action]
+        # A move may also have a stale report at a lower rank, so the best rank comes last and wins.
+        for _, report in sorted(reports.items(), reverse=True):
             expected = report.partition(" pv ")[2].split()
             length = _LONGEST_LINE if move == expected[0] else 1
             if line := _actions(dialect, state, expected[:length]):
                 moves.append(MoveStats(line[0], value=_value(_numbers(report))))
-                main_line = line if line[0] == action else main_line
+                if line[0] == action:
+                    main_line = line
         return Decision(action, nodes, moves=moves, line=main_line)
 
 
@@ -140,10 +154,12 @@ class _GameSoFar:
 
     @classmethod
     def of(cls, dialect: UciDialect, state: Any) -> "_GameSoFar":
-        """From the start of the game if `state` can be traced to it, or else from `state`."""
+        """The game from its start if `state` can be traced to that, or else from `state`."""
         shuffle = [move.action for move in state.full_history() if move.player == CHANCE]
         whole = cls(dialect, dialect.first_state(state), shuffle)
-        return whole if whole.advance_to(state) else cls(dialect, state.clone(), state.history())
+        if whole.advance_to(state):
+            return whole
+        return cls(dialect, state.clone(), state.history())
 
     def advance_to(self, state: Any) -> bool:
         """Add the moves that lead on to `state`. After False, this object is of no use."""
@@ -168,7 +184,8 @@ def _limits(budget: Budget, spent: float) -> str:
     """What follows `go`. A budget has only the mover's clock, so it stands for both."""
     limits = [f"nodes {budget.rollouts}"] if budget.rollouts else []
     if budget.clock:
-        left, increment = max(1, int(1000 * (budget.clock[0] - spent))), int(1000 * budget.clock[1])
+        left = max(1, int(1000 * (budget.clock[0] - spent)))
+        increment = int(1000 * budget.clock[1])
         limits.append(f"wtime {left} btime {left} winc {increment} binc {increment}")
     elif budget.seconds:
         limits.append(f"movetime {max(1, round(1000 * (budget.seconds - spent)))}")
@@ -182,15 +199,17 @@ def _numbers(report: str) -> dict[str, int]:
 def _value(numbers: dict[str, int]) -> float | None:
     """A score from 0 to 1, where a lead of four pawns is odds of ten to one."""
     if "mate" in numbers:
-        return float(numbers["mate"] > 0)
+        return 1.0 if numbers["mate"] > 0 else 0.0
     if "cp" in numbers:
-        return float(1 / (1 + 10 ** (-max(numbers["cp"], -10_000) / 400)))
+        centipawns = max(numbers["cp"], _WORST_CENTIPAWNS)
+        return float(1 / (1 + 10 ** (-centipawns / 400)))
     return None
 
 
 def _actions(dialect: UciDialect, state: Any, moves: list[str]) -> list[int]:
     """The actions of an engine's line, as far as it is legal."""
-    state, actions = state.clone(), []
+    state = state.clone()
+    actions = []
     for move in moves:
         if (action := dialect.uci_action(state, move)) is None:
             break

@@ -8,12 +8,20 @@ from plywise.core.errors import SpecError, quoted, unknown
 
 _OPTION = re.compile(r"option name (.{1,200}?) type (\w+)(.*)")
 _RANGE = re.compile(r" min (-?[0-9]{1,19}) max (-?[0-9]{1,19})")
+_LONGEST_LIST = 1000  # characters, in a message
 
 
 class _Option(NamedTuple):
     name: str
     kind: str
     details: str
+
+    @property
+    def choices(self) -> list[str]:
+        """The values that the option allows, or none if it takes a number or any text."""
+        if self.kind == "combo":
+            return self.details.split(" var ")[1:]
+        return {"check": ["true", "false"], "button": ["true"]}.get(self.kind, [])
 
 
 class EngineOptions:
@@ -32,20 +40,19 @@ class EngineOptions:
         option = self._options.get(_key(name))
         if not option:
             advice = unknown("option", name, self._options)
-            listed = f"The engine has: {', '.join(self._options)[:1000]}."
+            listed = f"The engine has: {', '.join(self._options)[:_LONGEST_LIST]}."
             raise SpecError(advice.replace("`plywise options` lists them.", listed))
         text = str(value).lower() if value is None or isinstance(value, bool) else str(value)
-        choices = {"check": ["true", "false"], "button": ["true"]}.get(option.kind)
-        choices = option.details.split(" var ")[1:] if option.kind == "combo" else choices
-        if choices:
-            chosen = next((choice for choice in choices if choice.lower() == text.lower()), None)
-            if chosen is not None:
-                return option.name, None if option.kind == "button" else chosen
-            wanted = f"one of {', '.join(choices)[:1000]}"
+        if option.choices:
+            for choice in option.choices:
+                if choice.lower() == text.lower():
+                    return option.name, None if option.kind == "button" else choice
+            wanted = f"one of {', '.join(option.choices)[:_LONGEST_LIST]}"
         elif option.kind == "spin" and (limits := _RANGE.search(option.details)):
-            if type(value) is int and int(limits[1]) <= value <= int(limits[2]):
+            least, most = limits.groups()
+            if type(value) is int and int(least) <= value <= int(most):
                 return option.name, text
-            wanted = f"a whole number from {limits[1]} to {limits[2]}"
+            wanted = f"a whole number from {least} to {most}"
         elif text.isprintable():
             return option.name, text or "<empty>"
         else:
@@ -53,7 +60,7 @@ class EngineOptions:
         raise SpecError(f"{name}={quoted(value)} is not allowed: it should be {wanted}.")
 
     def first_allowed(self, name: str, values: tuple[str, ...]) -> str | None:
-        """The first of the values that a game could use which the engine offers."""
+        """The first of `values` that the engine offers. The game could use any of them."""
         for value in values:
             with contextlib.suppress(SpecError):
                 return self.setting(name, value)[1]

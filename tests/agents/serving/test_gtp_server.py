@@ -132,7 +132,7 @@ def test_a_swap_may_be_told_as_the_white_stone_that_it_leaves():
     told, swapped = (server("hex(board_size=3,swap=true)") for _ in range(2))
     assert say(told, "play w a2;play b c3") == ["="] * 2
     assert say(swapped, in_turn("b1 swap-pieces c3")) == ["="] * 3
-    assert told._board.state.history() == swapped._board.state.history()
+    assert told._position.state.history() == swapped._position.state.history()
 
 
 def test_an_agent_that_moves_twice_does_not_pass_to_win():

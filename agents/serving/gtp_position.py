@@ -1,4 +1,4 @@
-"""A board as a GTP controller sees it: either colour may move next, and moves can be undone."""
+"""A position as GTP has it: either colour may move next, and moves can be undone."""
 
 from typing import Any
 
@@ -6,10 +6,10 @@ from plywise.core.errors import IllegalMoveError
 from plywise.games.records.stones import BLACK, StonesDialect
 
 
-class GTPBoard:
-    """A board of `dialect`'s game, with Black's `handicap` stones on it.
+class GTPPosition:
+    """A position of `dialect`'s game, which begins with Black's `handicap` stones.
 
-    It judges repetitions itself, since a state from `with_mover` has forgotten the earlier boards.
+    It judges repetitions itself, since a state from `with_mover` has forgotten earlier positions.
     """
 
     def __init__(self, dialect: StonesDialect, handicap: tuple[int, ...] = ()) -> None:
@@ -28,7 +28,9 @@ class GTPBoard:
         """Refuses to retake a ko at once. Whether longer cycles count is up to the controller."""
         state = self._after(colour, action)
         drawing = self.dialect.drawing(state)
-        if action < self.dialect.cells and [drawing] == self._drawings[-2:-1]:
+        places_stone = action < self.dialect.cells
+        undoes_last_move = len(self._drawings) >= 2 and drawing == self._drawings[-2]
+        if places_stone and undoes_last_move:
             raise IllegalMoveError
         self._states.append(state)
         self._drawings.append(drawing)
@@ -40,14 +42,16 @@ class GTPBoard:
         self.moves.pop()
 
     def repeats(self, state: Any, action: int) -> bool:
-        """Whether a stone brings back an earlier board, which some rule of superko forbids."""
-        placed = action < self.dialect.cells
-        return placed and self.dialect.drawing(state.child(action)) in self._drawings
+        """Whether a stone brings back an earlier position, which some rule of superko forbids."""
+        places_stone = action < self.dialect.cells
+        return places_stone and self.dialect.drawing(state.child(action)) in self._drawings
 
     def legal_actions(self, state: Any) -> list[int]:
-        """The moves of a state from `with_mover` that exist on this board."""
-        own_board = state.num_distinct_actions() == self.dialect.game.num_distinct_actions()
-        return [a for a in state.legal_actions() if own_board or a < self.dialect.cells]
+        """The legal actions of a state from `with_mover`, without the rows that it may add."""
+        actions: list[int] = state.legal_actions()
+        if state.num_distinct_actions() == self.dialect.game.num_distinct_actions():
+            return actions
+        return [action for action in actions if action < self.dialect.cells]
 
     def _after(self, colour: int, action: int) -> Any:
         state = self.dialect.with_mover(self.state, colour)
