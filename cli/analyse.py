@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from plywise.agents import Decision, MoveStats
     from plywise.tournaments.report.tables import Table
 
+_MOST_EXAMPLES = 6  # of chance's outcomes, in a message
+
 
 def analyse(
     game: GameSpec = DEFAULT_GAME,
@@ -56,7 +58,7 @@ def analyse(
             raise GameOverError(f"The game is over, with payoffs {list(state.returns())}.")
         names = move_names(state) if as_json else shown_names(state)
         if turn_of(state) == CHANCE:
-            outcomes = ", ".join(list(names.values())[:6])
+            outcomes = ", ".join(list(names.values())[:_MOST_EXAMPLES])
             raise GameError(f"Chance is to move. Add its outcome to --moves, such as: {outcomes}.")
         with closing(make_agent(agent, loaded, seed)) as analyst:
             analyst.prepare(state.clone())
@@ -64,9 +66,14 @@ def analyse(
         line = _named_line(state, decision, own_name if as_json else view_of(state).name)
     if as_json:
         stats = [{"move": names[move.action], **asdict(move)} for move in decision.moves]
-        extras: dict[str, Any] = {"move": names[decision.action], "player": turn_of(state)}
-        extras["value"] = decision.value
-        extras |= {"moves": stats, "main_line": line, "unit": effort_unit(agent)}
+        extras = {
+            "move": names[decision.action],
+            "player": turn_of(state),
+            "value": decision.value,
+            "moves": stats,
+            "main_line": line,
+            "unit": effort_unit(agent),
+        }
         print_json(asdict(decision) | extras)
         return
     show_position(new_console(), start, actions)
@@ -78,7 +85,8 @@ def analyse(
 
 
 def _named_line(state: Any, decision: "Decision", name: Callable[[Any, int], str]) -> list[str]:
-    state, names = state.clone(), []
+    state = state.clone()
+    names = []
     for action in decision.line or [decision.action]:
         names.append(name(state, action))
         state.apply_action(action)
@@ -86,43 +94,51 @@ def _named_line(state: Any, decision: "Decision", name: Callable[[Any, int], str
 
 
 def _table(agent: str, decision: "Decision", names: dict[int, str], line: list[str]) -> "Table":
-    from plywise.agents.registry import effort_unit
     from plywise.tournaments.report.tables import Table
-
-    from .verdicts import why_it_stopped
 
     if decision.stop == "resigned":
         return Table(f"{agent} resigns", [], [])
+
+    def rank(move: "MoveStats") -> tuple[Any, ...]:
+        return move.action == decision.action, move.value is not None, move.value, move.rollouts
+
     total = sum(move.rollouts for move in decision.moves)
-    moves = sorted(
-        decision.moves,
-        key=lambda m: (m.action == decision.action, m.value is not None, m.value, m.rollouts),
-        reverse=True,
-    )
-    rows = [
-        [
-            names[move.action],
-            "" if move.value is None else f"{move.value:.3f}",
-            _bounds(move, counted=total > 0),
-            f"{move.rollouts:,}" if total else "",
-            f"{move.rollouts / total:.1%}" if total else "",
-            "" if move.win_probability is None else f"{move.win_probability:.1%}",
-        ]
-        for move in moves
-    ]
-    rows = [row for row in rows if any(row[1:])]
+    rows = []
+    for move in sorted(decision.moves, key=rank, reverse=True):
+        findings = _findings(move, total)
+        if any(findings):
+            rows.append([names[move.action], *findings])
     header = ["Move", "Value", "Interval or proof", "Roll-outs", "Share", "Forced win"]
+    title = f"{agent} plays {names[decision.action]}"
+    table = Table(title, header, rows, _notes(agent, decision, line), left=(0, 2))
+    return without_empty_columns(table)
+
+
+def _findings(move: "MoveStats", total_rollouts: int) -> list[str]:
+    """The cells that follow a move's name."""
+    return [
+        "" if move.value is None else f"{move.value:.3f}",
+        _bounds(move, counted=total_rollouts > 0),
+        f"{move.rollouts:,}" if total_rollouts else "",
+        f"{move.rollouts / total_rollouts:.1%}" if total_rollouts else "",
+        "" if move.win_probability is None else f"{move.win_probability:.1%}",
+    ]
+
+
+def _notes(agent: str, decision: "Decision", line: list[str]) -> list[str]:
+    from plywise.agents.registry import effort_unit
+
+    from .verdicts import gives_no_reason, why_it_stopped
+
     effort = f"{decision.rollouts:,} {effort_unit(agent)} in " if decision.rollouts else ""
-    silent = decision.stop == "budget" and not decision.rollouts
-    reason = "" if silent else f": {why_it_stopped(decision)}"
+    reason = "" if gives_no_reason(decision) else f": {why_it_stopped(decision)}"
     notes = [
         f"Main line: {', '.join(line)}",
         f"Stopped after {effort}{decision.seconds:.2f}s{reason}.",
     ]
-    if any(move.value is not None for move in moves):
+    if any(move.value is not None for move in decision.moves):
         notes.append("Values are the mover's: 0 is a loss and 1 a win.")
-    title = f"{agent} plays {names[decision.action]}"
-    return without_empty_columns(Table(title, header, rows, notes, left=(0, 2)))
+    return notes
 
 
 def _bounds(move: "MoveStats", *, counted: bool) -> str:

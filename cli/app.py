@@ -51,18 +51,22 @@ class _Notices(logging.Handler):
         self._seen: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._seen:
-            self._seen.add(message)
-            text = f"Warning: {message}" if record.levelno >= logging.WARNING else message
-            # Obstacles to compiling come as a list. Other text may be a user's, and stays one line.
-            for line in text.split("\n") if record.name == "plywise.compile" else [text]:
-                note(line)
+        message = record.getMessage()
+        if message in self._seen:
+            return
+        self._seen.add(message)
+        text = f"Warning: {message}" if record.levelno >= logging.WARNING else message
+        # Obstacles to compiling come as a list. Other text may be a user's, and stays one line.
+        lines = text.split("\n") if record.name == "plywise.compile" else [text]
+        for line in lines:
+            note(line)
 
 
 def main() -> None:
     """Run the command line. Bad input exits with 2 and no traceback."""
     logger = logging.getLogger("plywise")
-    logger.handlers, logger.propagate = [_Notices()], False
+    logger.handlers = [_Notices()]
+    logger.propagate = False
     logger.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -35,8 +35,15 @@ def _report(spec: str, games: int, seed: int) -> dict[str, Any]:
     from plywise.games.cursors.searchable import Searchable
     from plywise.games.rules.loading import obstacles_of
 
-    report: dict[str, Any] = {"game": spec, "ok": True, "faults": [], "compiled": False}
-    report |= {"obstacles": [], **dict.fromkeys(["rollouts_per_second", *RandomPlay._fields])}
+    report: dict[str, Any] = {
+        "game": spec,
+        "ok": True,
+        "faults": [],
+        "compiled": False,
+        "obstacles": [],
+        "rollouts_per_second": None,
+        **dict.fromkeys(RandomPlay._fields),
+    }
     try:
         game = load_game(spec)
         with compiling_for(game=game):
@@ -59,13 +66,15 @@ def _lines(report: dict[str, Any]) -> list[str]:
         return [f"Fault: {fault}" for fault in report["faults"]]
     how = "compiled" if report["compiled"] else "by its own methods, not compiled"
     if count := len(report["obstacles"]):
-        how = f"interpreted, because of the {count} obstacle{'s' * (count > 1)} in the warning"
+        obstacles = "obstacle" if count == 1 else "obstacles"
+        how = f"interpreted, because of the {count} {obstacles} in the warning"
 
     def percent(share: float) -> str:
-        return f"{100 * share:.0f} ± {100 * math.sqrt(share * (1 - share) / report['games']):.0f}%"
+        standard_error = math.sqrt(share * (1 - share) / report["games"])
+        return f"{100 * share:.0f} ± {100 * standard_error:.0f}%"
 
     first, second = map(percent, report["wins"])
-    unfinished = f" {percent(report['unfinished'])} did not end." * (report["unfinished"] > 0)
+    unfinished = f" {percent(report['unfinished'])} did not end." if report["unfinished"] else ""
     return [
         f"No fault found in {report['game']}.",
         f"It runs {how}: {report['rollouts_per_second']:,.0f} roll-outs a second.",

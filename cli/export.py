@@ -22,5 +22,5 @@ def export(
     from plywise.tournaments.report.export import export_games
 
     for game in export_games(Results(folder).records(), format_name):
-        sys.stdout.buffer.write(game.encode(errors="replace"))  # UTF-8, whatever the locale
+        sys.stdout.buffer.write(game.encode(errors="replace"))  # It is UTF-8 in any locale.
     sys.stdout.buffer.flush()

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from plywise.agents import Budget
 
 DEFAULT_GAME = "connect_four"
+INTERRUPTED = 130  # the exit code after Ctrl-C
 
 
 def option(text: str, metavar: str, *names: str) -> Any:

@@ -26,7 +26,7 @@ class Ply(NamedTuple):
     action: int
     mover: int  # or CHANCE
     name: str
-    continues: bool = False  # it was entered together with the ply before
+    continues: bool = False  # whether it was entered together with the ply before
     value: float | None = None  # as the agent saw it
     remark: str = ""  # the agent's findings
 
@@ -43,9 +43,10 @@ class GameInProgress:
         self, record: SavedGame, seat: str, while_searching: Guard = contextlib.nullcontext
     ) -> None:
         self.record = record.model_copy(update={"moves": []})
-        self._moves_first = (
-            derive_seed(record.seed) % 2 == 0 if seat == "random" else seat == "first"
-        )
+        if seat == "random":
+            self._moves_first = derive_seed(record.seed) % 2 == 0
+        else:
+            self._moves_first = seat == "first"
         self._while_searching = while_searching
         self._game = with_seed(load_game(record.game), record.seed)
         self._budget = Budget(record.seconds, record.rollouts)
@@ -91,11 +92,14 @@ class GameInProgress:
             return f"It is a draw: this game has at most {len(self.plies):,} moves."
         returns = self.state.returns()
         lead = returns[player] - returns[1 - player]
-        return "You win." if lead > 0 else f"{agent} wins." if lead else "It is a draw."
+        if lead == 0:
+            return "It is a draw."
+        return "You win." if lead > 0 else f"{agent} wins."
 
     def play(self, *actions: int) -> None:
         """The person's move, which may take several actions. It is made whole or not at all."""
-        state, count = self.state, len(self.plies)
+        state = self.state
+        count = len(self.plies)
         self.state = state.clone()
         try:
             for step, action in enumerate(actions):
@@ -109,7 +113,7 @@ class GameInProgress:
     def reply(self) -> Ply | None:
         """Let chance or the agent make one move. An agent that resigns makes none."""
         if self.turn == CHANCE:
-            # Seeded by the ply, so that neither undo nor loading rolls the dice again.
+            # The seed depends on the ply, so that neither undo nor loading rolls the dice again.
             rng = random.Random(derive_seed(self.record.seed, len(self.plies)))
             return self._apply(random_action(self.state, CHANCE, rng))
         decision = self._search("opponent", self.record.agent)
@@ -164,19 +168,22 @@ class GameInProgress:
         return ply
 
     def _take_seat(self) -> None:
-        """Chance may decide which player moves first."""
-        if self.record.player is None and (turn := self.turn) in (0, 1):
-            self.record.player = (0, 1)[turn if self._moves_first else 1 - turn]
+        """Seat the person once the first mover is known, which chance may decide."""
+        if self.record.player is None and self.turn in (0, 1):
+            first_mover_is_zero = self.turn == 0
+            is_zero = first_mover_is_zero if self._moves_first else not first_mover_is_zero
+            self.record.player = 0 if is_zero else 1
 
     def _go_back(self, state: Any, count: int) -> None:
-        self.state, self._resigned = state, None
+        self.state = state
+        self._resigned = None
         del self.plies[count:], self.record.moves[count:]
 
     def _is_inside_a_move(self, at: int) -> bool:
         """Whether this ply is a later step of a move, entered whole or step by step."""
         if self.plies[at].continues:
             return True
-        if not at or self.plies[at - 1].mover != self.plies[at].mover:
+        if at == 0 or self.plies[at - 1].mover != self.plies[at].mover:
             return False
         *earlier, first, second = self.record.moves[: at + 1]
         whole_moves = self.view.whole_moves(after(self.start, *earlier))
@@ -195,7 +202,7 @@ class GameInProgress:
             with self._while_searching():
                 return agent.choose(self.state.clone(), self._budget)
         except BaseException:
-            self._dismiss(role)  # its tree or its engine may have been left in any state
+            self._dismiss(role)  # Its tree or its engine may have been left in any state.
             raise
 
     def _dismiss(self, role: str) -> None:

@@ -23,8 +23,9 @@ _JSON = re.compile(r'\s*\{\s*"')
 
 
 def formats_for(game: str) -> list[str]:
-    """Those that can hold the game."""
-    return [name for name, (kind, _) in FORMATS.items() if isinstance(trusted_dialect(game), kind)]
+    """The names of the formats that can hold the game."""
+    dialect = trusted_dialect(game)
+    return [name for name, (kind, _) in FORMATS.items() if isinstance(dialect, kind)]
 
 
 def write(content: dict[str, Any], suffix: str) -> str | None:
@@ -32,7 +33,8 @@ def write(content: dict[str, Any], suffix: str) -> str | None:
     if (name := suffix.lstrip(".")) not in FORMATS:
         return None
     kind, writer = FORMATS[name]
-    if not isinstance(dialect := trusted_dialect(content["game"]), kind):
+    dialect = trusted_dialect(content["game"])
+    if not isinstance(dialect, kind):
         raise GameError(f"{name.upper()} is for {games_with(kind)}. Save this game as .json.")
     players = [content["agent"]] * 2
     players[content["player"] or 0] = "Human"
@@ -66,13 +68,14 @@ def _fields(game: PgnGame | SgfGame, path: Path, defaults: dict[str, Any]) -> di
     try:
         settings = parse_json(tag, path) if tag else {"game": str(game.own_dialect().game)}
         name = settings.get("game") if isinstance(settings, dict) else None
-        if not (isinstance(name, str) and (dialect := trusted_dialect(name))):
+        dialect = trusted_dialect(name) if isinstance(name, str) else None
+        if not dialect:
             raise GameError(f"Its {_TAG} tag does not name a game that it could hold.")
         position = game.position(dialect)
         state: Any = start_state(dialect.game, position)
         game.play(dialect, state)
     except PlywiseError as error:
         raise PlywiseError(f"line {game.line}: {error}") from None
-    if not tag:  # the person takes over the side to move
+    if not tag:  # In another program's record, the person takes over the side to move.
         settings = defaults | settings | {"player": max(turn_of(state), 0)}
     return {**settings, "position": position, "moves": state.history()}

@@ -27,7 +27,7 @@ def gtp(
 
     budget = None if time is None and rollouts is None else budget_from(time, rollouts)
     with (
-        contextlib.suppress(BrokenPipeError),  # the controller has gone
+        contextlib.suppress(BrokenPipeError),  # The controller may leave without a word.
         os.fdopen(os.dup(1), "wb") as responses,
         stdout_protected(),
     ):

@@ -8,7 +8,7 @@ DEFAULT_OPPONENT = "champion"
 
 
 def level_of(agent: str) -> int | None:
-    """None for an agent that has no levels."""
+    """The level in a spec, or None for an agent that has no levels."""
     spec = parse_spec(agent)
     return spec.options.get("level", TOP_LEVEL) if spec.name == DEFAULT_OPPONENT else None
 

@@ -22,7 +22,7 @@ def print_json(content: Any) -> None:
 
 
 def print_tables(tables: Iterable["Table"]) -> None:
-    """Fitted to a terminal, or else aligned at full width so that nothing is cut."""
+    """Fit the tables to a terminal, or else align them at full width so that nothing is cut."""
     from rich import box, console, table, text
 
     from plywise.core.errors import printable

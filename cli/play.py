@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .flags import DEFAULT_GAME, Position, Rollouts, Seed, Time, budget_from, option
+from .flags import DEFAULT_GAME, INTERRUPTED, Position, Rollouts, Seed, Time, budget_from, option
 from .output import note
 
 if TYPE_CHECKING:
@@ -44,18 +44,31 @@ def play(
         raise SpecError("A saved game has its own --game, --position, --seat and --seed.")
     if not web and (port is not None or no_open):
         raise SpecError("--port and --no-open go with --web.")
-    if (seat := (seat or "first").strip().lower()) not in _SEATS:
+    seat = (seat or "first").strip().lower()
+    if seat not in _SEATS:
         raise SpecError(unknown("seat", seat, _SEATS))
     if agent and level is not None:
         check_agreement(agent, level)
 
-    budget, has_budget = budget_from(time, rollouts), time is not None or rollouts is not None
+    budget = budget_from(time, rollouts)
+    has_budget = time is not None or rollouts is not None
     limits = {"seconds": budget.seconds, "rollouts": budget.rollouts}
-    fields: dict[str, Any] = {"game": game or DEFAULT_GAME, "agent": DEFAULT_OPPONENT, **limits}
-    fields |= {"seed": seed_or_fresh(seed), "position": position, "player": None, "moves": []}
+    fields: dict[str, Any] = {
+        "game": game or DEFAULT_GAME,
+        "agent": DEFAULT_OPPONENT,
+        **limits,
+        "seed": seed_or_fresh(seed),
+        "position": position,
+        "player": None,
+        "moves": [],
+    }
     if load:
-        fields = dict(saved_games.load(load, fields)) | (limits if has_budget else {})
-    record = saved_games.SavedGame.model_validate(fields | {"agent": agent or fields["agent"]})
+        fields = dict(saved_games.load(load, defaults=fields))
+        if has_budget:
+            fields |= limits
+    if agent:
+        fields["agent"] = agent
+    record = saved_games.SavedGame.model_validate(fields)
     if level is not None:
         record.agent = at_level(record.agent, level)
     if has_budget and level_of(record.agent) in range(1, TOP_LEVEL):
@@ -73,7 +86,7 @@ def play(
             play_in_terminal(record, seat)
     except KeyboardInterrupt:
         print("\nGoodbye.")
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _announce_code(record: "SavedGame") -> None:

@@ -7,7 +7,7 @@ from plywise.core.errors import PlywiseError
 
 
 def check_plot_file(path: Path) -> None:
-    """Before the work whose result is to be drawn."""
+    """Refuse a path that cannot take a plot, before the work that is to be drawn begins."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise PlywiseError(f"The plot's name must end in .png, .svg or .pdf, unlike {path}.")
     if not path.parent.is_dir():

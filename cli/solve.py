@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from plywise.tournaments.report.tables import Table
 
 MAX_RUNS = 1_000_000
+_FEW_LEAVES = 30  # With more leaves, a close lower bound takes too long to compute.
 
 
 def solve(
@@ -59,27 +60,25 @@ def solve(
         from .tree_plot import check_plot, plot_samples
 
         check_plot(first, plot)
-    for solver in solvers:  # so that a mistake in the last spec costs no runs
+    for solver in solvers:  # Each is tried first, so that a mistake in the last spec costs no runs.
         solve_once(first, solver, epsilon=epsilon, delta=delta, max_samples=1)
     goal = {"delta": delta, "max_samples": max_samples, "seconds": time and parse_duration(time)}
-    results = [
-        repeat(trees, s, tqdm(range(runs), s, leave=False, delay=1), seed, epsilon=epsilon, **goal)
-        for s in solvers
-    ]
-    bound = _lower_bound(first, epsilon, delta) if runs == 1 or trees(0) is first else None
+    results = []
+    for solver in solvers:
+        progress = tqdm(range(runs), desc=solver, leave=False, delay=1)
+        results.append(repeat(trees, solver, progress, seed, epsilon=epsilon, **goal))
+    has_one_tree = runs == 1 or trees(0) is first
+    bound = _lower_bound(first, epsilon, delta) if has_one_tree else None
     if as_json:
         reports = [_report(result, first, bound) for result in results]
         print_json(
             _finite({**reports[0], "lower_bound": bound and asdict(bound), "solvers": reports})
         )
     else:
-        tables = (
-            [_single(results[0], first)]
-            if runs == len(results) == 1
-            else [_compared(results, bound)]
-        )
-        tables[0].notes += _bound_notes(bound, results)
-        print_tables(map(without_empty_columns, tables))
+        is_single_run = runs == 1 and len(results) == 1
+        table = _single(results[0], first) if is_single_run else _compared(results, bound)
+        table.notes += _bound_notes(bound, results)
+        print_tables([without_empty_columns(table)])
     for message in {result.first.note for result in results} - {""}:
         note(message)
     if plot:
@@ -92,7 +91,7 @@ def _lower_bound(tree: "OracleTree", epsilon: float, delta: float) -> "LowerBoun
     from plywise.games import TreeError
 
     try:
-        tolerance = 1e-6 if tree.leaves <= 30 else 0.02
+        tolerance = 1e-6 if tree.leaves <= _FEW_LEAVES else 0.02
         return lower_bound(tree, epsilon=epsilon, delta=delta, tolerance=tolerance)
     except TreeError as error:
         note(f"No lower bound: {error}")
@@ -100,7 +99,10 @@ def _lower_bound(tree: "OracleTree", epsilon: float, delta: float) -> "LowerBoun
 
 
 def _ratio(result: "Runs", bound: "LowerBound | None") -> float | None:
-    return result.mean_samples / bound.samples if bound and 0 < bound.samples < math.inf else None
+    """The mean number of samples as a multiple of the lower bound, if that is finite."""
+    if bound and 0 < bound.samples < math.inf:
+        return result.mean_samples / bound.samples
+    return None
 
 
 def _report(result: "Runs", tree: "OracleTree", bound: "LowerBound | None") -> dict[str, Any]:
@@ -153,17 +155,18 @@ def _compared(results: list["Runs"], bound: "LowerBound | None") -> "Table":
     def with_error(mean: float, error: float | None, style: str) -> str:
         return f"{mean:{style}}" + ("" if error is None else f" ± {error:{style}}")
 
-    rows = [
-        [
+    def row(result: "Runs") -> list[str]:
+        ratio = _ratio(result, bound)
+        return [
             result.solver,
             with_error(result.mean_samples, result.samples_standard_error, ",.0f"),
-            f"{ratio:.1f}" if (ratio := _ratio(result, bound)) else "",
+            f"{ratio:.1f}" if ratio else "",
             with_error(result.error_rate, result.error_rate_standard_error, ".2%"),
             f"{1e3 * result.seconds:,.1f}",
             "yes" if result.first.guaranteed else "no",
         ]
-        for result in results
-    ]
+
+    rows = [row(result) for result in results]
     notes = [
         f"{result.solver} ran out of budget in {result.unfinished:,} runs."
         for result in results
@@ -179,7 +182,9 @@ def _bound_notes(bound: "LowerBound | None", results: list["Runs"]) -> list[str]
     if math.isinf(bound.t_star):
         return ["The best moves are tied, so no number of samples is enough at this epsilon."]
     text = f"Lower bound: {bound.samples:,.0f} samples on average (T* = {bound.t_star:,.1f})"
-    text += ", as delta goes to 0" if bound.asymptotic else ""
-    if len(results) == results[0].runs == 1 and (ratio := _ratio(results[0], bound)):
+    if bound.asymptotic:
+        text += ", as delta goes to 0"
+    is_single_run = len(results) == 1 and results[0].runs == 1
+    if is_single_run and (ratio := _ratio(results[0], bound)):
         text += f". This run took {ratio:.1f} times that"
     return [f"{text}."]

@@ -41,7 +41,9 @@ class _LeaveError(Exception):
 
 class _Terminal:
     def __init__(self, game: GameInProgress) -> None:
-        self._game, self._record, self._console = game, game.record, new_console()
+        self._game = game
+        self._record = game.record
+        self._console = new_console()
 
     def play(self) -> None:
         self._say(f"{self._record.game} against {self._record.agent}. Type help for the commands.")
@@ -69,7 +71,8 @@ class _Terminal:
         try:
             ply = self._game.reply()
         except PlywiseError:
-            if self._game.can_undo:  # an engine that breaks down does not take the game with it
+            # Once the person has moved, the game is saved from an engine that breaks down.
+            if self._game.can_undo:
                 self.save("")
             raise
         if ply and ply.mover == CHANCE:
@@ -78,9 +81,10 @@ class _Terminal:
             self._say(f"{self._record.agent} plays {ply.name} ({ply.remark})")
 
     def _person_moves(self) -> None:
-        """Returns once the game has changed."""
+        """Read moves and commands until one of them changes the game."""
         self._console.print()
-        diagram, prompt = self._show(), Text("Your move")
+        diagram = self._show()
+        prompt = Text("Your move")
         if diagram:
             prompt += Text.assemble(" (", piece(self._console, diagram, self._game.turn), ")")
         prompt += printable(f", such as {example_move(self._game.state)}> ")
@@ -118,8 +122,11 @@ class _Terminal:
 
     def list_moves(self, _: str) -> None:
         names = shown_names(self._game.state)
-        repeated = len(set(names.values())) < len(names)
-        self._say(", ".join(f"{name} (#{a})" if repeated else name for a, name in names.items()))
+        are_ambiguous = len(set(names.values())) < len(names)
+        if are_ambiguous:
+            self._say(", ".join(f"{name} (#{action})" for action, name in names.items()))
+        else:
+            self._say(", ".join(names.values()))
 
     def save(self, name: str) -> None:
         path = save(self._record, name.strip("'\""))

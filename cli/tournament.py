@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-from .flags import DEFAULT_GAME, Json, Out, Seed, Workers, option
+from .flags import DEFAULT_GAME, INTERRUPTED, Json, Out, Seed, Workers, option
 from .output import note, print_summary, stdout_protected
 
 _DEFAULT_AGENTS = ["champion", "uct", "mogo", "openspiel_mcts", "random"]
 _BUDGETS = ("time", "rollouts", "clock")
 _WORKER = "plywise.tournaments.running.worker"
-_MOST_STARTED_EARLY = 8  # the settings, which are not yet read, may call for few
+_MOST_STARTED_EARLY = 8  # The settings, which are not yet read, may call for few workers.
 Texts = list[str] | None
 
 
@@ -76,15 +76,14 @@ def tournament(
     as_json: Json = False,
 ) -> None:
     """Play a round robin in seat-swapped pairs of games, and rate the entrants."""
-    flags = {
-        name: value for name, value in locals().items() if value is not None and value is not False
-    }
+    flags = _given(locals())  # So far, the only local names are the parameters.
     as_json = flags.pop("as_json", False)
     if files := flags.pop("opening_files", None):
         flags["openings"] = [*(openings or []), *files]
     with _workers_starting(0 if scheduler else workers):
         settings, directory = _settings(flags.pop("config", None), flags)
-        as_json |= settings.pop("json", False)
+        if settings.pop("json", False):
+            as_json = True
         with contextlib.chdir(directory):
             summary = run_tournament(settings)
     print_summary(summary, as_json=as_json, brief=True)
@@ -93,6 +92,15 @@ def tournament(
         note(f"For all tables and a page with replays: plywise report {folder}")
         if summary["forfeits"]:
             note(f"To play the forfeits again: plywise tournament {folder} --retry-forfeits")
+
+
+def _given(parameters: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that were given on the command line. A value of 0 counts as given."""
+    return {
+        name: value
+        for name, value in parameters.items()
+        if value is not None and value is not False
+    }
 
 
 def _settings(source: Path | None, flags: dict[str, Any]) -> tuple[dict[str, Any], Path]:
@@ -107,7 +115,7 @@ def _settings(source: Path | None, flags: dict[str, Any]) -> tuple[dict[str, Any
     from plywise.tournaments.config import read_config
 
     settings = read_config(source) if source else {}
-    if flags.keys() & _BUDGETS:
+    if any(name in flags for name in _BUDGETS):  # A budget of any kind replaces the file's.
         settings = {name: value for name, value in settings.items() if name not in _BUDGETS}
     settings |= flags
     if "agents" not in settings:
@@ -136,4 +144,4 @@ def run_tournament(settings: dict[str, Any]) -> dict[str, Any]:
             note("Stopped. The finished games are stored, and the same command resumes.")
         else:
             note("Stopped. With --out DIR, a tournament keeps its games and can resume.")
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .flags import DEFAULT_GAME, GameSpec, Json, Seed, option
+from .flags import DEFAULT_GAME, INTERRUPTED, GameSpec, Json, Seed, option
 from .output import note, print_json, stdout_protected
 
 if TYPE_CHECKING:
@@ -48,9 +48,11 @@ def train(
                 progress=True,
             )
     except KeyboardInterrupt:
-        kept = " What was learned is stored, and the same command goes on from it."
-        note("Stopped." + kept * out.expanduser().exists())
-        raise typer.Exit(130) from None
+        if out.expanduser().exists():
+            note("Stopped. What was learned is stored, and the same command goes on from it.")
+        else:
+            note("Stopped.")
+        raise typer.Exit(INTERRUPTED) from None
     if as_json:
         print_json(dataclasses.asdict(training) | {"budget": str(training.budget), "out": str(out)})
     else:

@@ -32,12 +32,17 @@ def plot_samples(
     tree: OracleTree, solutions: Mapping[str, Solution], bound: LowerBound | None, path: Path
 ) -> None:
     nodes = tree.layout.nodes
-    tips = np.append(0, np.cumsum(nodes["kind"] >= SAMPLED))
-    across = (tips[:-1] + tips[nodes["end"]] - 1) / 2
-    figure = Figure(figsize=(min(max(8, 0.4 * tips[-1]), 16), 6), layout="constrained")
+    # Leaves stand one apart, and each other node midway between its first leaf and its last.
+    leaves_before = np.append(0, np.cumsum(_are_leaves(nodes)))
+    first_leaf = leaves_before[:-1]
+    last_leaf = leaves_before[nodes["end"]] - 1
+    across = (first_leaf + last_leaf) / 2
+    inches = min(max(8, 0.4 * leaves_before[-1]), 16)
+    figure = Figure(figsize=(inches, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 3])
     _draw_tree(above, tree, across)
-    places, width = across[tree.layout.leaf_nodes], 0.8 / len(solutions)
+    places = across[tree.layout.leaf_nodes]
+    width = 0.8 / len(solutions)
     for index, (name, solution) in enumerate(solutions.items()):
         offset = (index + 0.5) * width - 0.4
         below.bar(
@@ -58,17 +63,24 @@ def plot_samples(
     save_plot(figure, path)
 
 
+def _are_leaves(nodes: Any) -> Any:
+    return nodes["kind"] >= SAMPLED
+
+
 def _draw_tree(axes: Any, tree: OracleTree, across: Any) -> None:
-    nodes, values = tree.layout.nodes, true_values(tree)
+    nodes = tree.layout.nodes
+    values = true_values(tree)
     points = np.column_stack([across, -tree.layout.depths()])
     edges = np.stack([points[1:], points[nodes["parent"][1:]]], axis=1)
     axes.add_collection(LineCollection(list(edges), colors="0.7", linewidths=0.7))
     few = len(nodes) <= 2 * _MOST_LABELLED
     for kind, marker in ((MAX, "^"), (MIN, "v"), (SAMPLED, "o"), (EXACT, "s")):
-        axes.scatter(*points[nodes["kind"] == kind].T, 40 if few else 4, "0.25", marker, zorder=2)
+        x, y = points[nodes["kind"] == kind].T
+        axes.scatter(x, y, s=40 if few else 4, c="0.25", marker=marker, zorder=2)
     style = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
-    for index in np.flatnonzero(nodes["kind"] >= SAMPLED) if few else ():
-        axes.annotate(f"{values[index]:.2f}", points[index], (0, -14), ha="center", **style)
+    if few:
+        for index in np.flatnonzero(_are_leaves(nodes)):
+            axes.annotate(f"{values[index]:.2f}", points[index], (0, -14), ha="center", **style)
     for label, index in zip(tree.labels[:_MOST_LABELLED], tree.layout.moves, strict=False):
         axes.annotate(f"{label[:20]}: {values[index]:.2f}", points[index], (7, 2), **style)
     axes.set_ylim(-tree.depth - 0.3, 0.2)

@@ -18,6 +18,8 @@ from .output import print_json, print_tables
 from .tournament import Texts, run_tournament
 
 _PAPERS_GRID = ["a=0.5:5:0.5", "b=0.5:5:0.5"]
+_PAPERS_CONDITIONS = ["a<=b"]
+_DEFAULT_ROLLOUTS = 200
 
 
 def tune(
@@ -51,8 +53,13 @@ def tune(
         raise SpecError("Say which values to try, as in --grid c=0.5,1,2.")
     if top < 1:
         raise SpecError(f"--top must be at least 1, not {top}.")
-    specs = grid_specs(agent, grid or _PAPERS_GRID, only or ([] if grid else ["a<=b"]))
-    budget = {"time": time, "rollouts": 200 if time is None and rollouts is None else rollouts}
+    if grid:
+        specs = grid_specs(agent, grid, only or [])
+    else:
+        specs = grid_specs(agent, _PAPERS_GRID, only or _PAPERS_CONDITIONS)
+    if time is None and rollouts is None:
+        rollouts = _DEFAULT_ROLLOUTS
+    budget = {"time": time, "rollouts": rollouts}
     settings = {"game": game, "games": games, "seed": seed, "workers": workers, "out": out}
     summary = run_tournament({"agents": specs, **budget, **settings})
     best, *others = summary["standings"]

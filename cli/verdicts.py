@@ -33,6 +33,7 @@ def why_it_stopped(decision: Decision) -> str:
     leaves = _LEAVES.get(decision.evaluator, decision.evaluator)
     if decision.epsilon is None or decision.delta is None:
         return f"{reason}, under {leaves}" if decision.evaluator else reason
+    # It is rounded up, so that the claim stays true.
     epsilon = math.ceil(1000 * decision.epsilon - 1e-6) / 1000
     return (
         f"{reason}; within {epsilon:g} of the best move, {100 * (1 - decision.delta):g}% sure, "
@@ -40,10 +41,14 @@ def why_it_stopped(decision: Decision) -> str:
     )
 
 
+def gives_no_reason(decision: Decision) -> bool:
+    """Whether the agent says nothing of its search, as an engine may not."""
+    return decision.stop == "budget" and not decision.rollouts
+
+
 def summary(decision: Decision, agent: str) -> str:
     """One line: the value, the effort and the reason for stopping."""
     value = "" if decision.value is None else f"value {decision.value:.2f}"
     effort = f"{decision.rollouts:,} {effort_unit(agent)}" if decision.rollouts else ""
-    silent = decision.stop == "budget" and not decision.rollouts  # as engines may be
-    ending = f"{decision.seconds:.2f}s" if silent else why_it_stopped(decision)
+    ending = f"{decision.seconds:.2f}s" if gives_no_reason(decision) else why_it_stopped(decision)
     return ", ".join(filter(None, [value, effort, ending]))

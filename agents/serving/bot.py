@@ -96,7 +96,7 @@ class AgentBot(pyspiel.Bot):  # type: ignore[misc]
         self._clones += 1
         seed = derive_seed(self._seed, self._clones)
         copy: Self = pickle.loads(dumps(self))
-        vars(copy).update(_seed=seed, _clones=0)
+        copy.__dict__.update(_seed=seed, _clones=0)
         copy.agent.reseed(seed)
         return copy
 

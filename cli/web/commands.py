@@ -12,7 +12,7 @@ class _Strict(BaseModel):
 
 
 class OnTurn(_Strict):
-    """For the person's turn. `position` is the number of the position that the page shows."""
+    """A command for the person's turn. `position` numbers the position that the page shows."""
 
     position: int
 
@@ -50,7 +50,7 @@ class NewGame(_Strict):
 
 class SetLevel(_Strict):
     do: Literal["level"]
-    level: Level | None  # None is the agent that the command line gave
+    level: Level | None  # None stands for the agent that the command line gave.
 
 
 Command = Move | TypedMove | Hint | Resign | Undo | Retry | NewGame | SetLevel

@@ -1,11 +1,12 @@
-// Talking to site.py. The game lives there, so a reload or a second tab loses nothing.
+// This file talks to site.py. The game lives there, so a reload or a second tab loses nothing.
 const TOKEN = new URLSearchParams(location.search).get("token");
 const OUT_OF_TURN = 409;
+const RETRY_MILLISECONDS = 2000;
 const LOST = "plywise does not answer. If it was stopped, start it again and open its new address.";
 
 const addressOf = (path, parameters) => `${path}?${new URLSearchParams({ token: TOKEN, ...parameters })}`;
 
-// Throws an error that can be shown to the person.
+// Returns the server's answer, or throws an error that can be shown to the person.
 async function ask(path, parameters, options) {
   const response = await fetch(addressOf(path, parameters), options).catch(() => {
     throw new Error(LOST);
@@ -18,18 +19,19 @@ async function ask(path, parameters, options) {
 const post = (command) =>
   ask("command", {}, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(command) });
 
-// Passes on each new snapshot, for as long as the page is open.
+// Passes on each new bulletin, for as long as the page is open.
 async function follow(receive, complain) {
-  for (let after = 0; ; ) {
+  let version = 0; // the latest that has come, or 0 while there is no connection
+  while (true) {
     try {
-      const snapshot = await ask("state", { after });
-      if (!after) complain("");
-      after = snapshot.version;
-      receive(snapshot);
+      const bulletin = await ask("state", { after: version });
+      if (version === 0) complain("");
+      version = bulletin.version;
+      receive(bulletin);
     } catch (error) {
-      after = 0;
+      version = 0;
       complain(error.message);
-      await new Promise((resume) => setTimeout(resume, 2000));
+      await new Promise((resume) => setTimeout(resume, RETRY_MILLISECONDS));
     }
   }
 }

@@ -1,4 +1,4 @@
-// The buttons and the keys.
+// This file says what the buttons and the keys do, and starts the page.
 const BUTTONS = {
   undo: () => send({ do: "undo" }),
   hint: () => {
@@ -20,43 +20,64 @@ function moveFocus(direction) {
   const focused = document.activeElement;
   if (focused.matches(".target")) {
     const target = nearestTarget(board, centreOf(board, ...spotOf(focused)), direction);
-    if (target) page.cursor = spotOf(target);
-    target?.focus();
+    if (!target) return;
+    page.cursor = spotOf(target);
+    target.focus();
   } else if (focused.matches("#choices button")) {
-    (direction[0] + direction[1] > 0 ? focused.nextSibling : focused.previousSibling)?.focus();
+    const [right, down] = direction;
+    const neighbour = right > 0 || down > 0 ? focused.nextSibling : focused.previousSibling;
+    neighbour?.focus();
   } else {
     focusOnMoves();
   }
+}
+
+// Returns to the present position, or else gives up a move that is half made.
+function cancel(click) {
+  if (page.past) lookAt(Infinity);
+  else startAgain(click);
 }
 
 // What a key does, if anything.
 function actionOf({ key, target, altKey, ctrlKey, metaKey }) {
   if (!page.game || altKey || ctrlKey || metaKey || target.matches("#typed, select")) return null;
   if (key in DIRECTIONS) return () => moveFocus(DIRECTIONS[key]);
-  if (key === "Escape") return () => (page.past ? lookAt(Infinity) : startAgain());
+  if (key === "Escape") return () => cancel();
   if (["Enter", " "].includes(key) && target.matches(".target")) return target.onclick;
-  return key.toLowerCase() in SHORTCUTS ? () => element(SHORTCUTS[key.toLowerCase()]).click() : null;
+  const letter = key.toLowerCase();
+  if (letter in SHORTCUTS) return () => element(SHORTCUTS[letter]).click();
+  return null;
 }
 
 document.onkeydown = (event) => {
   const act = actionOf(event);
-  if (act) event.preventDefault();
-  act?.(event);
+  if (!act) return;
+  event.preventDefault();
+  act(event);
 };
 for (const [id, act] of Object.entries(BUTTONS)) {
-  element(id).onclick = () => page.game && element(id).ariaDisabled !== "true" && act();
+  element(id).onclick = () => {
+    if (page.game && element(id).ariaDisabled !== "true") act();
+  };
 }
 for (const link of document.querySelectorAll("[data-format]")) link.href = addressOf("save", link.dataset);
-element("board").onclick = (event) => (page.past ? lookAt(Infinity) : startAgain(event));
-element("board").onkeyup = ({ key, shiftKey, target }) => key === "Tab" && !shiftKey && target.id === "board" && focusOnMoves();
+element("board").onclick = cancel;
+element("board").onkeyup = ({ key, shiftKey, target }) => {
+  const hasTabbedToBoard = key === "Tab" && !shiftKey && target.id === "board";
+  if (hasTabbedToBoard) focusOnMoves();
+};
 element("level").onchange = ({ target }) => send({ do: "level", level: Number(target.value) || null });
-element("seat").onchange = () => page.game.canUndo || BUTTONS.new();
+element("seat").onchange = () => {
+  // Until the person has moved, nothing is lost by beginning again in the other seat.
+  if (!page.game.canUndo) BUTTONS.new();
+};
 element("typing").onsubmit = async (event) => {
   event.preventDefault();
   const text = element("typed").value;
   if (!text || !canMove()) return;
   element("typed").value = "";
-  if (!(await sendOnTurn({ do: "type", text }))) element("typed").value ||= text;
+  const accepted = await sendOnTurn({ do: "type", text });
+  if (!accepted && !element("typed").value) element("typed").value = text;
 };
 element("show-values").checked = sessionStorage.getItem("values") === "true";
 element("show-values").onchange = () => {

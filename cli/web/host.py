@@ -1,7 +1,7 @@
 """Runs the game behind the page.
 
 Only the main thread touches the game, since users' rules need not be thread-safe. The server's
-threads send it commands and read the snapshots that it publishes.
+threads send it commands and read the bulletins that it publishes.
 """
 
 import contextlib
@@ -18,8 +18,8 @@ from plywise.games.protocol import OVER
 from plywise.games.views.notation import parse_turn
 
 from . import commands
+from .bulletins import Bulletin, BulletinWriter
 from .inbox import Inbox, SearchInterrupted
-from .snapshots import Snapshot, Snapshots
 
 
 class OutOfTurnError(PlywiseError):
@@ -28,13 +28,15 @@ class OutOfTurnError(PlywiseError):
 
 class Host:
     def __init__(self, record: SavedGame, seat: str) -> None:
-        self._inbox, self._published = Inbox(), threading.Condition()
+        self._inbox = Inbox()
+        self._published = threading.Condition()
         self._first_agent = record.agent
         self._game = GameInProgress(record, seat, self._inbox.interrupting)
-        self._snapshots = Snapshots(record.agent)
+        self._writer = BulletinWriter(record.agent)
         self._wants_hint = False
-        self._failure = ""  # of the agent or the rules; nothing moves until the next command
-        self.snapshot = self._snapshots.take(self._game)
+        # After a failure of the agent or the rules, nothing moves until the next command.
+        self._failure = ""
+        self.bulletin = self._writer.write(self._game)
 
     def prepare(self) -> None:
         self._game.prepare()
@@ -42,27 +44,27 @@ class Host:
     def close(self) -> None:
         self._game.close()
 
-    # For the server's threads
+    # The server's threads call the methods below.
 
-    def snapshot_after(self, version: int, seconds: float) -> Snapshot:
-        """The next snapshot, or the same one if nothing happens for that long."""
+    def bulletin_after(self, version: int, seconds: float) -> Bulletin:
+        """The next bulletin, or the same one if nothing happens for that long."""
         with self._published:
-            self._published.wait_for(lambda: self.snapshot.version != version, seconds)
-            return self.snapshot
+            self._published.wait_for(lambda: self.bulletin.version != version, seconds)
+            return self.bulletin
 
     def send(self, command: commands.Command) -> None:
-        self._check_turn(command)  # before it can interrupt a search
+        self._check_turn(command)  # A command that is out of turn must not interrupt a search.
         self._inbox.send(command)
 
     def _check_turn(self, command: commands.Command) -> None:
         if isinstance(command, commands.OnTurn):
-            content = self.snapshot.content
+            content = self.bulletin.content
             if command.position != content["position"]:
                 raise OutOfTurnError("The game has moved on.")
             if content["turn"] != "person":
                 raise OutOfTurnError("It is not your turn.")
 
-    # For the main thread
+    # Only the main thread calls the methods below.
 
     def run(self) -> NoReturn:
         while True:
@@ -74,7 +76,7 @@ class Host:
             try:
                 self._check_turn(command)
                 self._carry_out(command)
-            except Exception as error:  # users' rules may raise anything
+            except Exception as error:  # Users' rules may raise anything.
                 outcome.set_exception(_explained(error))
             else:
                 self._failure = ""
@@ -82,21 +84,23 @@ class Host:
                 outcome.set_result(None)
 
     def _has_work(self) -> bool:
-        game = self._game
-        return not self._failure and (
-            self._wants_hint if game.is_persons_turn else game.turn != OVER
-        )
+        if self._failure:
+            return False
+        if self._game.is_persons_turn:
+            return self._wants_hint
+        return self._game.turn != OVER
 
     def _work(self) -> None:
         try:
             with contextlib.suppress(SearchInterrupted):
                 if self._game.is_persons_turn:
-                    self._snapshots.add_advice(self._game, self._game.hint())
+                    self._writer.add_advice(self._game, self._game.hint())
                 else:
                     self._game.reply()
                 self._wants_hint = False
         except Exception as error:
-            self._failure, self._wants_hint = str(_explained(error)), False
+            self._failure = str(_explained(error))
+            self._wants_hint = False
 
     def _carry_out(self, command: commands.Command) -> None:
         game = self._game
@@ -121,12 +125,12 @@ class Host:
 
     def _publish(self) -> None:
         try:
-            snapshot = self._snapshots.take(self._game, self._failure, advising=self._wants_hint)
+            bulletin = self._writer.write(self._game, self._failure, advising=self._wants_hint)
         except Exception as error:
             self._failure = str(_explained(error))
-            snapshot = self._snapshots.stalled(self.snapshot, self._game, self._failure)
+            bulletin = self._writer.stalled(self.bulletin, self._game, self._failure)
         with self._published:
-            self.snapshot = snapshot
+            self.bulletin = bulletin
             self._published.notify_all()
 
 

@@ -39,7 +39,7 @@ class Inbox:
 
     @contextlib.contextmanager
     def interrupting(self) -> Iterator[None]:
-        """Raises SearchInterrupted as soon as a command waits."""
+        """A context in which SearchInterrupted is raised as soon as a command waits."""
         try:
             self._searching = True
             self._interrupt()

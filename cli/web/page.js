@@ -1,6 +1,8 @@
-// Draws a snapshot of snapshots.py, together with what only this page knows.
+// This file draws a bulletin from bulletins.py, together with what only this page knows.
+const MOST_MAGNIFICATION = 2.2; // of the board
+
 const page = {
-  game: null, // the latest snapshot
+  game: null, // the latest bulletin
   chosen: [], // the spots of a move that is half made
   hintShown: false,
   past: null, // the ply and the picture, while the person looks back
@@ -20,8 +22,10 @@ function receive(game) {
     Object.assign(page, { chosen: [], hintShown: false, past: null, problem: "" });
     listMoves(element("moves"), game.picture.board, game.plies, lookAt);
   }
-  if (!before) element("seat").value = game.seat;
-  if (!before && game.otherAgent) element("level").add(new Option(game.otherAgent, ""));
+  if (!before) {
+    element("seat").value = game.seat;
+    if (game.otherAgent) element("level").add(new Option(game.otherAgent, ""));
+  }
   element("level").value = game.level ?? "";
   draw();
   askForValues();
@@ -39,7 +43,8 @@ async function send(command) {
     receive(game);
     return true;
   } catch (error) {
-    if (error.cause !== OUT_OF_TURN) complain(error.message); // as after a double click
+    // A command out of turn, such as the second of a double click, deserves no complaint.
+    if (error.cause !== OUT_OF_TURN) complain(error.message);
     return false;
   }
 }
@@ -49,8 +54,9 @@ const play = (move) => sendOnTurn({ do: "move", actions: move.actions });
 
 function askForValues() {
   const { turn, advice, advising, failure } = page.game;
-  if ((showsValues() || page.hintShown) && turn === "person" && !advice && !advising && !failure) {
-    // It fails only if the game has moved on, and then the next snapshot asks again.
+  const wanted = showsValues() || page.hintShown;
+  if (wanted && turn === "person" && !advice && !advising && !failure) {
+    // It fails only if the game has moved on, and then the next bulletin asks again.
     post({ do: "hint", position: page.game.position }).then(receive, () => {});
   }
 }
@@ -59,11 +65,12 @@ function choose(spot) {
   const { moves } = page.game;
   const chosen = [...page.chosen, spot];
   const ready = completed(moves, chosen);
+  const isLastClick = nextSpots(moves, chosen).size === 0;
   page.cursor = spot;
-  if (ready.length === 1 && !nextSpots(moves, chosen).size) return play(ready[0]);
+  if (isLastClick && ready.length === 1) return play(ready[0]);
   page.chosen = chosen;
   draw();
-  if (!nextSpots(moves, chosen).size) element("choices").firstChild.focus();
+  if (isLastClick) element("choices").firstChild.focus();
 }
 
 // A click beside the targets gives up the half-made move, and may begin another, but never makes one.
@@ -72,9 +79,11 @@ function startAgain(event) {
   if (!first) return;
   page.chosen = [];
   draw();
-  const other = event && document.elementFromPoint(event.clientX, event.clientY)?.closest(".target");
-  const begins = other && other.dataset.spot !== keyOf(first) && !completed(page.game.moves, [spotOf(other)]).length;
-  if (begins) other.onclick(event);
+  if (!event) return;
+  const other = document.elementFromPoint(event.clientX, event.clientY)?.closest(".target");
+  if (!other || other.dataset.spot === keyOf(first)) return;
+  const wouldMove = completed(page.game.moves, [spotOf(other)]).length > 0;
+  if (!wouldMove) other.onclick(event);
 }
 
 async function lookAt(wanted) {
@@ -101,8 +110,9 @@ function statusText() {
 // The legal moves, and as much of the search's advice as the person has asked for.
 function offer() {
   const { moves, advice } = canMove() ? page.game : { moves: [] };
-  const findings = showsValues() ? (advice?.moves.filter((move) => move.value !== null) ?? []) : [];
-  const hinted = page.hintShown ? advice?.moves.find((move) => move.action === advice.action) : null;
+  const advised = advice?.moves ?? [];
+  const findings = showsValues() ? advised.filter((move) => move.value !== null) : [];
+  const hinted = page.hintShown ? advised.find((move) => move.action === advice.action) : null;
   return { moves, chosen: page.chosen, findings, hinted };
 }
 
@@ -116,7 +126,7 @@ function drawPosition() {
   const position = positionAt(board, 0);
   const drawing = drawBoard(board, position);
   drawing.setAttribute("role", "group");
-  drawing.style.maxWidth = `min(100%, ${2.2 * drawing.viewBox.baseVal.width}px)`;
+  drawing.style.maxWidth = `min(100%, ${MOST_MAGNIFICATION * drawing.viewBox.baseVal.width}px)`;
   drawing.append(...drawTargets(board, position.cells, offer(), choose));
   element("board").replaceChildren(drawing);
   element("caption").replaceChildren(...drawCaption(board, position.caption));
@@ -135,24 +145,36 @@ function drawChoices() {
   }
 }
 
-function drawPanel() {
-  const { game, agent, player, plies, picture, advice, advising, moves, turn, failure, canUndo } = page.game;
-  const ply = shownPly();
-  const latest = plies.slice(0, ply).findLast((played) => played.remark);
-  const seated = (name, number) => [...(player === null ? [] : [swatch(picture.board, number)]), ` ${name}`];
+function drawHeader() {
+  const { game, agent, player, picture } = page.game;
+  const seated = (name, number) => (player === null ? [` ${name}`] : [swatch(picture.board, number), ` ${name}`]);
+  const against = html("span", { className: "note" }, "against");
   document.title = `${game} – plywise`;
   element("title").textContent = game;
-  element("players").replaceChildren(...seated("You", player), html("span", { className: "note" }, "against"), ...seated(agent, 1 - player));
+  element("players").replaceChildren(...seated("You", player), against, ...seated(agent, 1 - player));
+}
+
+function adviceText() {
+  const { advice, advising } = page.game;
+  if (advising) return "Searching…";
+  return page.hintShown && advice && !page.past ? advice.text : "";
+}
+
+function drawPanel() {
+  const { plies, picture, moves, turn, failure, canUndo } = page.game;
+  const ply = shownPly();
+  const latest = plies.slice(0, ply).findLast((played) => played.remark);
+  const example = moves[Math.floor((moves.length - 1) / 2)];
   element("status").textContent = statusText();
-  element("advice").textContent = advising ? "Searching…" : page.hintShown && advice && !page.past ? advice.text : "";
+  element("advice").textContent = adviceText();
   element("values").replaceChildren(drawValues(picture.board, plies, ply, lookAt));
   element("remark").textContent = latest ? `It played ${latest.name}: ${latest.remark}.` : "";
-  element("typed").placeholder = moves.length ? `Or type a move, such as ${moves[(moves.length - 1) >> 1].name}` : "";
+  element("typed").placeholder = example ? `Or type a move, such as ${example.name}` : "";
   element("retry").hidden = !failure;
   markMove(element("moves"), ply);
   complain(page.problem);
   document.body.classList.toggle("waiting", turn === "agent" && !failure);
-  // Unlike `disabled`, this lets a button keep the keyboard's focus.
+  // Unlike `disabled`, `ariaDisabled` lets a button keep the keyboard's focus.
   const usable = { undo: canUndo, hint: canMove(), resign: canMove(), play: canMove(), back: ply > 0, next: page.past };
   for (const [id, on] of Object.entries(usable)) element(id).ariaDisabled = String(!on);
 }
@@ -161,12 +183,21 @@ function draw() {
   const hadFocus = document.activeElement.closest("#board, #choices");
   drawPosition();
   drawChoices();
+  drawHeader();
   drawPanel();
   if (hadFocus) focusOnMoves();
 }
 
+// The target nearest to the keyboard's last spot, or else to the middle of the board.
+function targetAtCursor(board) {
+  const middle = [(board.rows - 1) / 2, (board.columns - 1) / 2];
+  const spot = page.cursor ?? middle;
+  return nearestTarget(board, centreOf(board, ...spot));
+}
+
 function focusOnMoves() {
   const { board } = page.game.picture;
-  const target = board && nearestTarget(board, centreOf(board, ...(page.cursor ?? [(board.rows - 1) / 2, (board.columns - 1) / 2])));
-  (target ?? element("choices").firstChild ?? element("board")).focus({ preventScroll: true });
+  const target = board ? targetAtCursor(board) : null;
+  const focus = target ?? element("choices").firstChild ?? element("board");
+  focus.focus({ preventScroll: true });
 }

@@ -21,9 +21,9 @@ _MAX_PORT = 65535
 
 
 def play_in_browser(record: SavedGame, seat: str, port: int, *, opens: bool) -> None:
-    """Port 0 is any free one."""
+    """Serve the game until Ctrl-C. Port 0 stands for any free port."""
     with _listen(port) as listener, closing(Host(record, seat)) as host:
-        host.prepare()  # so that a bad agent is refused here, and not in the page
+        host.prepare()  # A bad agent is refused here, and not in the page.
         port = listener.getsockname()[1]
         site = Site(host, port)
         server = make_server(
@@ -38,7 +38,7 @@ def play_in_browser(record: SavedGame, seat: str, port: int, *, opens: bool) -> 
         try:
             print(site.address, flush=True)
             note("The game is at this address until you press Ctrl-C.")
-            if opens:  # a browser's command may not return before the browser is closed
+            if opens:  # A browser's command may not return before the browser is closed.
                 threading.Thread(target=webbrowser.open, args=[site.address], daemon=True).start()
             host.run()
         finally:
@@ -61,7 +61,7 @@ class _Handler(WSGIRequestHandler):
     """Logs nothing, and gives a 4xx also to what is hardly HTTP."""
 
     timeout = 30  # seconds for a request to arrive
-    default_request_version = "HTTP/1.0"  # an answer in HTTP/0.9 has no status
+    default_request_version = "HTTP/1.0"  # An answer in HTTP/0.9 would have no status.
 
     def log(self, type: str, message: str, *args: Any) -> None:
         pass
@@ -75,5 +75,5 @@ class _Handler(WSGIRequestHandler):
     def run_wsgi(self) -> None:
         try:
             super().run_wsgi()
-        except ValueError:  # from an address that cannot be split
+        except ValueError:  # The request's address cannot be split into its parts.
             self.send_error(400)

@@ -21,6 +21,7 @@ from .host import Host, OutOfTurnError
 LOOPBACK = "127.0.0.1"
 MAX_BODY = 4096  # bytes
 _LONGEST_WAIT = 20  # seconds, after which a page that waits for news asks again
+_MOST_DIGITS = 15  # of a number in an address
 _HEADERS = {
     "Cache-Control": "no-store",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -37,11 +38,12 @@ class Site:
     """The page holds its scripts and styles, so no request leads to a file."""
 
     def __init__(self, host: Host, port: int) -> None:
-        self._host, self._token = host, secrets.token_urlsafe(24)
+        self._host = host
+        self._token = secrets.token_urlsafe(24)
         self.address = f"http://{LOOPBACK}:{port}/?token={self._token}"
         suffix = "" if port == 80 else f":{port}"
         self._names = {f"{name}{suffix}" for name in (LOOPBACK, "localhost")}
-        self._formats = ["json", *formats_for(host.snapshot.record.game)]
+        self._formats = ["json", *formats_for(host.bulletin.record.game)]
         self._template = template(Path(__file__).with_name("page.html"))
         rules = [
             Rule("/", endpoint=self._page, methods=["GET"]),
@@ -66,7 +68,10 @@ class Site:
         return response
 
     def _admit(self, request: Request) -> None:
-        """Any website can send requests here, also under a name of its own that leads here."""
+        """Refuse a request that is too large, or is not from this server's own page.
+
+        Any website can send requests here, also under a host name of its own that leads here.
+        """
         name = request.headers.get("Host", "").lower()
         if name not in self._names:
             raise exceptions.Forbidden("This server answers only to its own address.")
@@ -89,18 +94,19 @@ class Site:
     def _state(self, request: Request) -> Response:
         """With `after`, the answer waits for a version other than that."""
         version = _number(request, "after") if "after" in request.args else 0
-        return _json(self._host.snapshot_after(version, _LONGEST_WAIT).content)
+        return _json(self._host.bulletin_after(version, _LONGEST_WAIT).content)
 
     def _picture(self, request: Request) -> Response:
-        snapshot, ply = self._host.snapshot, _number(request, "ply")
-        if ply >= len(snapshot.pictures):
+        bulletin = self._host.bulletin
+        ply = _number(request, "ply")
+        if ply >= len(bulletin.pictures):
             raise exceptions.NotFound("The game has no such move.")
-        return _json(snapshot.pictures[ply].for_page(snapshot.record.player))
+        return _json(bulletin.pictures[ply].for_page(bulletin.record.player))
 
     def _save(self, request: Request) -> Response:
         if (name := request.args.get("format", "json")) not in self._formats:
             raise exceptions.BadRequest(f"The formats are: {', '.join(self._formats)}.")
-        text = as_text(self._host.snapshot.record, f".{name}").encode(errors="backslashreplace")
+        text = as_text(self._host.bulletin.record, f".{name}").encode(errors="backslashreplace")
         headers = {"Content-Disposition": f"attachment; filename=game.{name}"}
         return Response(text, headers=headers, mimetype="application/octet-stream")
 
@@ -114,12 +120,12 @@ class Site:
             where = "".join(f"{part}: " for part in fault["loc"])
             raise exceptions.BadRequest(f"{where}{fault['msg']}.") from None
         self._host.send(command)
-        return _json(self._host.snapshot.content)
+        return _json(self._host.bulletin.content)
 
 
 def _number(request: Request, name: str) -> int:
     text = request.args.get(name, "")
-    if not (text.isdecimal() and len(text) < 16):
+    if not (text.isdecimal() and len(text) <= _MOST_DIGITS):
         raise exceptions.BadRequest(f"{name} must be a whole number.")
     return int(text)
 

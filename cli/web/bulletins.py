@@ -13,18 +13,20 @@ from plywise.games.views.browser.clicks import clickable_moves, clicks_by_action
 from plywise.games.views.browser.positions import Picture, Pictures
 from plywise.games.views.diagram import Diagram
 
-_FEWEST_ROLLOUTS = 10  # a mean of fewer would mislead
+_FEWEST_ROLLOUTS = 10  # A mean of fewer would mislead, so it is not shown.
 
 
-class Snapshot(NamedTuple):
+class Bulletin(NamedTuple):
+    """All that the server's threads may know of the game at one moment."""
+
     version: int
     content: dict[str, Any]  # for the page
     record: SavedGame
     pictures: list[Picture]  # of the start, and after each ply
 
 
-class Snapshots:
-    """Takes one after each change. What depends on the position alone is worked out once."""
+class BulletinWriter:
+    """Writes a bulletin after each change. What depends only on the position is worked out once."""
 
     def __init__(self, first_agent: str) -> None:
         self._other_agent = None if level_of(first_agent) else first_agent
@@ -34,15 +36,18 @@ class Snapshots:
         self._moves: list[dict[str, Any]] = []
         self._advice: dict[str, Any] | None = None
 
-    def take(self, game: GameInProgress, failure: str = "", *, advising: bool = False) -> Snapshot:
-        record, is_over = game.record.model_copy(deep=True), game.turn == OVER
+    def write(self, game: GameInProgress, failure: str = "", *, advising: bool = False) -> Bulletin:
+        record = game.record.model_copy(deep=True)
         if game is not self._game:
-            self._game, self._pictures, self._seen = game, Pictures(game.start), None
+            self._game = game
+            self._pictures = Pictures(game.start)
+            self._seen = None
         pictures = self._pictures.along(record.moves, [ply.mover for ply in game.plies])
         if self._seen != (record.moves, game.turn):
             moves = clickable_moves(game.state, self._board(game)) if game.is_persons_turn else []
             self._moves = [move._asdict() for move in moves]
-            self._seen, self._advice = (record.moves, game.turn), None
+            self._seen = (record.moves, game.turn)
+            self._advice = None
             self._position += 1
         self._version += 1
         content = {
@@ -54,8 +59,8 @@ class Snapshots:
             "otherAgent": self._other_agent,
             "player": record.player,
             "seat": _seat(game),
-            "turn": "over" if is_over else "person" if game.is_persons_turn else "agent",
-            "result": game.result() if is_over else None,
+            "turn": _whose_turn(game),
+            "result": game.result() if game.turn == OVER else None,
             "failure": failure,
             "canUndo": game.can_undo,
             "plies": list(map(_listed, game.plies)),
@@ -64,17 +69,24 @@ class Snapshots:
             "advising": advising,
             "advice": self._advice,
         }
-        return Snapshot(self._version, content, record, pictures)
+        return Bulletin(self._version, content, record, pictures)
 
-    def stalled(self, last: Snapshot, game: GameInProgress, failure: str) -> Snapshot:
-        """For rules that fail to describe the position. The game can still be saved or undone."""
-        self._version, self._seen = self._version + 1, None
-        changes = {"version": self._version, "turn": "agent", "moves": [], "failure": failure}
-        content = last.content | changes | {"canUndo": game.can_undo, "advising": False}
-        return Snapshot(self._version, content, game.record.model_copy(deep=True), last.pictures)
+    def stalled(self, last: Bulletin, game: GameInProgress, failure: str) -> Bulletin:
+        """The bulletin if the rules fail to describe the position. Saving and undo still work."""
+        self._version += 1
+        self._seen = None
+        content = last.content | {
+            "version": self._version,
+            "turn": "agent",
+            "moves": [],
+            "failure": failure,
+            "canUndo": game.can_undo,
+            "advising": False,
+        }
+        return Bulletin(self._version, content, game.record.model_copy(deep=True), last.pictures)
 
     def add_advice(self, game: GameInProgress, advice: Advice) -> None:
-        """It holds until the position changes."""
+        """Put the advice in each bulletin until the position changes."""
         clicks = clicks_by_action(game.state, self._board(game))
         findings = [
             {
@@ -94,6 +106,12 @@ class Snapshots:
 
 def _listed(ply: Ply) -> dict[str, Any]:
     return {"name": ply.name, "mover": ply.mover, "value": _finite(ply.value), "remark": ply.remark}
+
+
+def _whose_turn(game: GameInProgress) -> str:
+    if game.turn == OVER:
+        return "over"
+    return "person" if game.is_persons_turn else "agent"
 
 
 def _seat(game: GameInProgress) -> str:
