@@ -14,10 +14,12 @@ def listed(value: Any) -> list[Any]:
 
 def ladder(value: Any) -> list[Any]:
     """Rungs from a list, from text with commas, or both."""
-    rungs = [] if value is None else listed(value)
-    return [
-        part for rung in rungs for part in (rung.split(",") if isinstance(rung, str) else [rung])
-    ]
+    if value is None:
+        return []
+    rungs: list[Any] = []
+    for item in listed(value):
+        rungs += item.split(",") if isinstance(item, str) else [item]
+    return rungs
 
 
 def seconds_of(duration: Duration, *, zero: bool = False) -> float:

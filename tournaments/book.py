@@ -1,6 +1,5 @@
 """A tournament's openings: those written out, and those read from files."""
 
-import contextlib
 import os
 import re
 from collections.abc import Sequence
@@ -17,21 +16,24 @@ from .errors import TournamentError
 OpeningSource = str | os.PathLike[str] | Opening  # moves, a file, or what a file has given
 _PACKED = (".zip", ".gz", ".bz2", ".xz", ".tar", ".tgz", ".zst", ".7z", ".rar")
 _SUFFIXES = (*BOOK_SUFFIXES, *_PACKED, ".txt", ".bin")
-_LEAST_KEPT = 1000  # of a long book, so that a short tournament can be extended from its folder
-_SAMPLE = 10
+# At least this much of a long book is kept, so that a tournament can be extended from its folder.
+_LEAST_KEPT = 1000
+_SAMPLE = 10  # the number of a book's openings that are tried before the first game
 
 
 def names_file(source: Any) -> bool:
     """Whether `source` is a path, or text such as `book.pgn` or `./book`, and so not moves."""
-    return isinstance(source, os.PathLike) or bool(
-        isinstance(source, str)
-        and (re.match(r"[.~]*/", source) or source.lower().endswith(_SUFFIXES))
-    )
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    begins_like_path = re.match(r"[.~]*/", source) is not None
+    return begins_like_path or source.lower().endswith(_SUFFIXES)
 
 
 class Book:
-    """`unproved` are the openings to try before the first game, since files are checked as read.
+    """The openings from all `sources`, in order.
 
+    `unproved` are those to try before the first game: all that were written out, and only a sample
+    of the rest, since a file is checked as it is read.
     A long file is read only as far as `games` games in each pairing need it.
     """
 
@@ -39,9 +41,7 @@ class Book:
         self, sources: Any, position: str | None, entries: Sequence[GameEntry], games: Any
     ) -> None:
         self._openings: list[Opening] = []
-        most = _LEAST_KEPT
-        with contextlib.suppress(TypeError, ValueError, OverflowError):  # the settings refuse it
-            most = min(max((int(games) + 1) // 2, most), MAX_OPENINGS)
+        most = _most_needed(games)
         kept: int | None = None  # the openings up to the end of the first file that was cut short
         written = []
         for source in listed(sources):
@@ -59,13 +59,14 @@ class Book:
             else:
                 self._openings.append(Opening(None, source))
                 written.append(self._openings[-1])
-        self._openings, self._goes_on = self._openings[:kept], kept is not None
+        self._openings = self._openings[:kept]
+        self._goes_on = kept is not None
         self._position = position.strip() if isinstance(position, str) else position
         tried = [*self._openings[:_SAMPLE], *written] or [Opening(None, "")]
         self.unproved = [Opening(own or self._position, moves) for own, moves in tried]
 
     def fields(self) -> dict[str, Any]:
-        """As settings. They hold all that was read, so that a folder does not need the files."""
+        """The book as fields of `Settings`. They hold all that was read, so no file is needed."""
         positions = [opening.position for opening in self._openings]
         return {
             "position": self._position,
@@ -73,6 +74,15 @@ class Book:
             "opening_positions": positions if any(positions) else [],
             "book_goes_on": self._goes_on,
         }
+
+
+def _most_needed(games: Any) -> int:
+    """How many openings to keep of a file: one for each pair of games, within limits."""
+    try:
+        pairs = (int(games) + 1) // 2
+    except (TypeError, ValueError, OverflowError):  # The settings will refuse such a number.
+        return _LEAST_KEPT
+    return min(max(pairs, _LEAST_KEPT), MAX_OPENINGS)
 
 
 def _read(path: Path, entries: Sequence[GameEntry], most: int) -> list[Opening]:

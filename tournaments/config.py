@@ -13,6 +13,7 @@ from .errors import TournamentError
 from .users_files import anchored
 
 FORMAT_VERSION = 1
+_MOST_BYTES = 4 * 2**20
 # The types that each key takes; `list` allows a list of the others.
 _KEYS: dict[str, tuple[type, ...]] = {
     "game": (str, list),
@@ -33,7 +34,7 @@ _WORDS = {str: "text in quotes", int: "a whole number", bool: "true or false"}
 def read_config(path: Path) -> dict[str, Any]:
     """The arguments of `Tournament` that a file gives. Its paths start from its own folder."""
     try:
-        content = tomllib.loads(read_text(path, most=4 * 2**20))
+        content = tomllib.loads(read_text(path, most=_MOST_BYTES))
     except tomllib.TOMLDecodeError as error:
         raise TournamentError(f"{path} is not valid TOML: {error}.") from None
     except RecursionError:
@@ -56,6 +57,7 @@ def read_config(path: Path) -> dict[str, Any]:
 
 
 def _checked(path: Path, key: str, value: Any) -> Any:
+    """The value, if its type suits `key`. Where a list is allowed, a lone value becomes one."""
     allowed = _KEYS[key]
     items = [value]
     if type(value) in (list, dict) and type(value) in allowed:
@@ -85,7 +87,8 @@ def anchored_arguments(arguments: dict[str, Any], folder: Path) -> dict[str, Any
         arguments["game"] = [anchored(game, folder) for game in arguments["game"]]
     if "openings" in arguments:
         arguments["openings"] = [path(o) if names_file(o) else o for o in arguments["openings"]]
-    if isinstance(agents := arguments.get("agents"), dict):
+    agents = arguments.get("agents")
+    if isinstance(agents, dict):
         arguments["agents"] = [
             f"{label}={anchored(spec, folder)}" for label, spec in agents.items()
         ]

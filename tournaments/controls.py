@@ -10,6 +10,7 @@ from .arguments import ladder, listed, seconds_of
 from .errors import TournamentError
 
 _MOVES_TO_GO = 20
+_LEAST_SECONDS = 1e-6  # A budget must be positive, even when the clock has run into the margin.
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Clock:
 
     @classmethod
     def parse(cls, text: str) -> "Clock":
-        """From text such as `10s+100ms`."""
+        """Read text such as `10s+100ms`."""
         base, _, increment = text.partition("+")
         clock = cls(parse_duration(base, zero=True), parse_duration(increment or 0, zero=True))
         if not clock.start:
@@ -36,7 +37,8 @@ class Clock:
     def budget(self, left: float) -> Budget:
         """What to spend on a move with `left` seconds on the clock."""
         share = min(left / _MOVES_TO_GO + self.increment, left / 2)
-        return Budget(seconds=max(share, 1e-6), clock=(max(left, 1e-6), self.increment))
+        clock = max(left, _LEAST_SECONDS), self.increment
+        return Budget(seconds=max(share, _LEAST_SECONDS), clock=clock)
 
     def __str__(self) -> str:
         return f"{format_duration(self.base)}+{format_duration(self.increment)}"
@@ -47,9 +49,10 @@ Control = Budget | Clock
 
 def controls_from(time: Any, rollouts: Any, clock: Any) -> list[Control]:
     """The rungs of whichever of a tournament's three arguments is given."""
+    counts = [] if rollouts is None else listed(rollouts)
     ladders: list[list[Control]] = [
         [Budget(seconds=seconds_of(rung)) for rung in ladder(time)],
-        [Budget(rollouts=rung) for rung in ([] if rollouts is None else listed(rollouts))],
+        [Budget(rollouts=count) for count in counts],
         [Clock.parse(str(rung)) for rung in ladder(clock)],
     ]
     given = [rungs for rungs in ladders if rungs]

@@ -29,14 +29,14 @@ AgentSource = str | Callable[..., Any]
 
 @dataclass(frozen=True)
 class Entrant:
-    """`written` is the spec as stored; `spec` lacks its budget; `factory` is a pickled class."""
+    """An agent of the tournament, which a worker makes from either `spec` or `factory`."""
 
     label: str
-    written: str
-    spec: str = ""
-    budget: Budget | None = None
+    written: str  # the spec as it is stored, or the name of a factory in angle brackets
+    spec: str = ""  # the spec without its budget
+    budget: Budget | None = None  # its own budget, which replaces the tournament's
     threads: int = 1
-    factory: bytes | None = None
+    factory: bytes | None = None  # a pickled class or function
     network: Path | None = None  # the file that is its evaluator
 
 
@@ -52,13 +52,15 @@ def split_label(text: str) -> tuple[str | None, str]:
     """Split `label=spec` at the last equals sign outside the spec's brackets."""
     depth = 0
     for index in reversed(range(len(text))):
-        depth += (text[index] == ")") - (text[index] == "(")
-        if (
-            text[index] == "="
-            and depth == 0
-            and text.count("(", 0, index) <= text.count(")", 0, index)
-        ):
-            return text[:index].strip(), text[index + 1 :].strip()
+        if text[index] == ")":
+            depth += 1
+        elif text[index] == "(":
+            depth -= 1
+        elif text[index] == "=" and depth == 0:
+            label, spec = text[:index], text[index + 1 :]
+            has_open_bracket = label.count("(") > label.count(")")
+            if not has_open_bracket:
+                return label.strip(), spec.strip()
     return None, text.strip()
 
 
@@ -74,7 +76,8 @@ def entrants_from(agents: Sequence[AgentSource] | Mapping[str, AgentSource]) -> 
     for label, source in pairs:
         entrant = _from_spec(source) if isinstance(source, str) else _from_factory(source)
         if label is None:
-            label, copies = entrant.label, 1
+            label = entrant.label
+            copies = 1
             while label in entrants:
                 copies += 1
                 label = f"{entrant.label} #{copies}"
@@ -97,11 +100,16 @@ def _from_spec(text: str) -> Entrant:
     if time is not None or rollouts is not None:
         budget = Budget(None if time is None else parse_duration(time), rollouts)
     if spec.name == "champion" and options.get("level") in range(1, TOP_LEVEL):
-        budget = Budget(rollouts=1)  # a level ignores any budget, so no clock may forfeit it
+        budget = Budget(rollouts=1)  # A level ignores any budget, so no clock may forfeit it.
     threads = options.get("threads")
-    threads = threads if isinstance(threads, int) and threads > 0 else 1
-    names = " ".join(text.split()), str(spec), str(Spec(spec.name, options))
-    return Entrant(*names, budget, threads, network=_network_in(options))
+    return Entrant(
+        label=" ".join(text.split()),
+        written=str(spec),
+        spec=str(Spec(spec.name, options)),
+        budget=budget,
+        threads=threads if isinstance(threads, int) and threads > 0 else 1,
+        network=_network_in(options),
+    )
 
 
 def _from_factory(factory: Any) -> Entrant:
@@ -110,12 +118,17 @@ def _from_factory(factory: Any) -> Entrant:
             f"{quoted(factory)} cannot enter: give a spec, or a class or function that makes a "
             "fresh agent from (game, seed=...)."
         )
-    function = getattr(factory, "func", factory)  # through functools.partial
+    function = getattr(factory, "func", factory)  # This looks inside a `functools.partial`.
     name = getattr(function, "__name__", type(function).__name__)
     options = getattr(factory, "keywords", {})
     written = str(Spec(name, _plain(options)))
-    threads, network = options.get("threads", 1), _network_in(options)
-    return Entrant(written, f"<{written}>", "", None, threads, _pickled(factory), network)
+    return Entrant(
+        label=written,
+        written=f"<{written}>",
+        threads=options.get("threads", 1),
+        network=_network_in(options),
+        factory=_pickled(factory),
+    )
 
 
 def _network_in(options: Mapping[str, Any]) -> Path | None:
@@ -126,7 +139,7 @@ def _network_in(options: Mapping[str, Any]) -> Path | None:
 def game_entry_from(game: Any) -> GameEntry:
     if isinstance(game, str):
         return GameEntry(str(parse_spec(game)))
-    load_game(game)
+    load_game(game)  # This refuses what is no game.
     if type(game) in BUNDLED.values() or isinstance(game, OwnRules):
         return GameEntry(str(parse_spec(repr(game))))
     if isinstance(game, pyspiel.Game) and not is_in_python(game):
@@ -150,8 +163,11 @@ def identity(spec: str) -> str:
     except SpecError:
         outer = None
     if outer and (not outer.names_users_code or _network_in(outer.options)):
-        options = outer.options.items()  # the file is an option's, as an evaluator is
-        inner = {key: identity(it) if isinstance(it, str) else it for key, it in options}
+        # An option names the file, as an evaluator does.
+        inner = {
+            key: identity(value) if isinstance(value, str) else value
+            for key, value in outer.options.items()
+        }
         return str(Spec(identity(outer.name), inner))
     path, colon, rest = spec.partition(".py:")
     return Path(path).name + colon + rest if colon else spec

@@ -67,7 +67,8 @@ class Results:
 
     def records(self) -> Iterator[GameRecord]:
         """The games as they are stored in `games.jsonl`."""
-        yield from self._store.records()  # a generator, so that a temporary folder outlives it
+        # As a generator this holds on to `self`, so a temporary folder lasts while it is read.
+        yield from self._store.records()
 
     def to_dict(self) -> dict[str, Any]:
         """Everything that `plywise report --json` prints."""
@@ -95,7 +96,9 @@ class Results:
     @functools.cached_property
     def _summary(self) -> dict[str, Any]:
         settings, tally = self._settings, self._tally
-        sections = [Section(identity(g), b) for g in settings.game for b in settings.budgets]
+        sections = [
+            Section(identity(game), budget) for game in settings.game for budget in settings.budgets
+        ]
         test = SequentialTest(settings.sprt) if settings.sprt else None
         if test:
             test.catch_up(tally, settings)
@@ -111,18 +114,8 @@ class Results:
             "seats": self._seats(),
             "endings": dict(tally.endings.most_common()),
             "forfeits": self._forfeits(),
-            "effort": [
-                {"agent": label, **section._asdict(), **_rates(tally.efforts[section, label])}
-                | {"unit": effort_unit(settings.agents.get(label, ""))}
-                for section in sections
-                for label in self._ranking
-                if tally.efforts[section, label].moves
-            ],
-            "sections": [
-                section._asdict()
-                | (self._rated(meetings[section]) if sections[1:] else self._overall)
-                for section in sections
-            ],
+            "effort": self._efforts(sections),
+            "sections": self._rated_sections(sections, meetings),
             "sprt": test.to_dict() if test else None,
             "over_budget": overspenders,
             "warnings": [
@@ -137,27 +130,50 @@ class Results:
     def _ranking(self) -> list[str]:
         return [standing["agent"] for standing in self._overall["standings"]]
 
+    def _efforts(self, sections: list[Section]) -> list[dict[str, Any]]:
+        rows = []
+        for section, label in itertools.product(sections, self._ranking):
+            effort = self._tally.efforts[section, label]
+            if effort.moves:
+                unit = effort_unit(self._settings.agents.get(label, ""))
+                rows.append({"agent": label, **section._asdict(), **_rates(effort), "unit": unit})
+        return rows
+
+    def _rated_sections(
+        self, sections: list[Section], meetings: defaultdict[Section, list[Meeting]]
+    ) -> list[dict[str, Any]]:
+        if len(sections) == 1:
+            return [sections[0]._asdict() | self._overall]
+        return [section._asdict() | self._rated(meetings[section]) for section in sections]
+
     def _rated(self, meetings: list[Meeting]) -> dict[str, Any]:
         """The standings and first-move advantages from these meetings: a section's, or all."""
-        tally = self._tally
-        pairs = tally.pair_counts(meetings)
-        ratings = rate(pairs, tally.shared_openings(meetings) if meetings[1:] else ())
-        points: Counter[tuple[str, float]] = Counter()
-        forfeits: Counter[str] = Counter()
-        for pair, times in pairs.items():
-            for outcome in pair:
-                points[outcome.first, outcome.points] += times
-                points[outcome.second, 1 - outcome.points] += times
-        for section in {meeting[0] for meeting in meetings}:
-            for (label, _), times in tally.forfeits[section].items():
-                forfeits[label] += times
-        groups, standings = groups_of(meetings), []
-        group_of = {label: group[0] for group in groups for label in group}
-        superiority = {
-            one: ratings.superiority[one]
-            for one, other in itertools.pairwise(ratings.players)
-            if group_of[one] == group_of[other]
+        pairs = self._tally.pair_counts(meetings)
+        openings = self._tally.shared_openings(meetings) if len(meetings) > 1 else []
+        ratings = rate(pairs, openings)
+        groups = groups_of(meetings)
+        advantages = {game: asdict(estimate) for game, estimate in ratings.advantages.items()}
+        labels = list(self._settings.agents)
+        match = _match(labels[0], labels[1], pairs, ratings) if len(labels) == 2 else None
+        return {
+            "standings": self._standings(meetings, pairs, ratings, groups),
+            "first_move_advantage": advantages,
+            "match": match,
+            "groups": groups,
         }
+
+    def _standings(
+        self,
+        meetings: list[Meeting],
+        pairs: Counter[Pair],
+        ratings: Ratings,
+        groups: list[list[str]],
+    ) -> list[dict[str, Any]]:
+        """The fields of each `Standing`, best first. Entrants without a game come last."""
+        points = _points_by_entrant(pairs)
+        forfeits = self._forfeits_by_entrant(meetings)
+        superiority = _superiority_within(groups, ratings)
+        standings = []
         for label in dict.fromkeys([*ratings.players, *self._settings.agents]):
             rating = ratings.players.get(label)
             standings.append(
@@ -171,27 +187,26 @@ class Results:
                     "los": superiority.get(label),
                 }
             )
-        advantages = {game: asdict(estimate) for game, estimate in ratings.advantages.items()}
-        labels = list(self._settings.agents)
-        match = _match(labels[0], labels[1], pairs, ratings) if len(labels) == 2 else None
-        return {
-            "standings": standings,
-            "first_move_advantage": advantages,
-            "match": match,
-            "groups": groups,
-        }
+        return standings
+
+    def _forfeits_by_entrant(self, meetings: list[Meeting]) -> Counter[str]:
+        forfeits: Counter[str] = Counter()
+        for section in {section for section, _, _ in meetings}:
+            for (label, _), times in self._tally.forfeits[section].items():
+                forfeits[label] += times
+        return forfeits
 
     def _cross_table(self) -> list[dict[str, Any]]:
         points: Counter[tuple[Any, float]] = Counter()
         for outcome, times in self._tally.outcomes.items():
             points[(outcome.first, outcome.second), outcome.points] += times
             points[(outcome.second, outcome.first), 1 - outcome.points] += times
-        return [
-            {"agent": label, "opponent": opponent, **record}
+        cells = [
+            {"agent": label, "opponent": opponent, **_record(points, (label, opponent))}
             for label in self._ranking
             for opponent in self._ranking
-            if (record := _record(points, (label, opponent)))["games"]
         ]
+        return [cell for cell in cells if cell["games"]]
 
     def _seats(self) -> list[dict[str, Any]]:
         points: Counter[tuple[Any, float]] = Counter()
@@ -199,7 +214,11 @@ class Results:
             points[(outcome.first, "first"), outcome.points] += times
             points[(outcome.second, "second"), 1 - outcome.points] += times
         return [
-            {"agent": label, **{s: _record(points, (label, s)) for s in ("first", "second")}}
+            {
+                "agent": label,
+                "first": _record(points, (label, "first")),
+                "second": _record(points, (label, "second")),
+            }
             for label in self._ranking
         ]
 
@@ -209,8 +228,13 @@ class Results:
             totals.update(faults)
         reasons = self._tally.first_reasons
         return [
-            {"agent": fault[0], "termination": fault[1], "games": times, "reason": reasons[fault]}
-            for fault, times in totals.most_common()
+            {
+                "agent": label,
+                "termination": termination,
+                "games": times,
+                "reason": reasons[label, termination],
+            }
+            for (label, termination), times in totals.most_common()
         ]
 
 
@@ -222,13 +246,35 @@ class RunResults(Results):
         self._tally, self._keep_alive = tally, keep_alive
 
 
+def _points_by_entrant(pairs: Counter[Pair]) -> Counter[tuple[str, float]]:
+    """How often each entrant scored 0, 1/2 and 1."""
+    points: Counter[tuple[str, float]] = Counter()
+    for pair, times in pairs.items():
+        for outcome in pair:
+            points[outcome.first, outcome.points] += times
+            points[outcome.second, 1 - outcome.points] += times
+    return points
+
+
+def _superiority_within(groups: list[list[str]], ratings: Ratings) -> dict[str, float]:
+    """The likelihood of superiority of each entrant that is in one group with the next."""
+    group_of = {label: group[0] for group in groups for label in group}
+    return {
+        one: ratings.superiority[one]
+        for one, other in itertools.pairwise(ratings.players)
+        if group_of[one] == group_of[other]
+    }
+
+
 def _match(one: str, other: str, pairs: Counter[Pair], ratings: Ratings) -> dict[str, Any]:
     """A match as `one` sees it. Two ratings average zero, so the lead is twice its rating."""
-    counts = [0] * 5
+    counts = [0] * 5  # the pairs in which `one` scored 0, 1/2, 1, 3/2 and 2
     for pair, times in pairs.items():
         if len(pair) == 2:
-            counts[round(2 * sum(outcome.points_of(one) for outcome in pair))] += times
-    rating, los = ratings.players.get(one), ratings.superiority
+            points = sum(outcome.points_of(one) for outcome in pair)
+            counts[round(2 * points)] += times
+    rating = ratings.players.get(one)
+    los = ratings.superiority  # Only the entrant that leads is in it.
     return {
         "agent": one,
         "opponent": other,

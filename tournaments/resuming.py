@@ -18,14 +18,15 @@ _BUDGETS = ("time", "rollouts", "clock")
 
 
 class Resumption:
-    """`arguments` hold in `directory`, where the tournament was last run.
+    """The paths in `arguments` start from `directory`, where the tournament was last run.
 
     The entrants, games and rungs among `changes` are added to the stored ones.
     """
 
     def __init__(self, folder: Path, changes: Mapping[str, Any]) -> None:
         store = Store(folder)
-        stored, self.directory = store.settings(), store.directory()
+        stored = store.settings()
+        self.directory = store.directory()
         added = anchored_arguments(dict(changes), Path.cwd())
         if added.pop("out", folder).resolve() != folder.resolve():
             raise TournamentError(f"{folder} keeps its own games, so leave out --out.")
@@ -54,13 +55,17 @@ class Resumption:
                 yield f"{name} will run {code} (in {self.directory})"
 
     def _specs(self) -> Iterator[tuple[str, str]]:
-        yield from (("The game", game) for game in self.arguments["game"])
-        yield from ((f"The agent {label}", s) for label, s in self.arguments["agents"].items())
+        """Each game's and each agent's spec, after what a message calls it."""
+        for game in self.arguments["game"]:
+            yield "The game", game
+        for label, spec in self.arguments["agents"].items():
+            yield f"The agent {label}", spec
 
 
 def _budget_arguments(stored: list[Control], added: list[Control]) -> dict[str, list[Any]]:
     arguments: dict[str, list[Any]] = {}
-    for control in sorted({*stored, *added}, key=_size) if added else stored:
+    controls = sorted({*stored, *added}, key=_size) if added else stored
+    for control in controls:
         if isinstance(control, Budget) and control.rollouts:
             arguments.setdefault("rollouts", []).append(control.rollouts)
         else:

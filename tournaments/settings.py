@@ -1,7 +1,6 @@
 """The settings that decide which games a tournament has. They are stored with its results."""
 
 import itertools
-import operator
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -15,6 +14,7 @@ from .errors import TournamentError
 
 MAX_ENTRANTS = 200
 MAX_GAMES = 10_000_000
+_LONGEST_SHOWN = 200  # characters of a value, in a message
 _BOOK = {"openings", "opening_positions", "book_goes_on"}
 
 
@@ -69,10 +69,8 @@ class Settings(BaseModel):
             raise ValueError(
                 f"A tournament needs 2 to {MAX_ENTRANTS} agents, not {len(self.agents)}."
             )
-        for kind, names in (("game", map(identity, self.game)), ("budget", self.budgets)):
-            listed = list(names)
-            if len(set(listed)) < len(listed):
-                raise ValueError(f"The {kind} {max(listed, key=listed.count)} is listed twice.")
+        _check_distinct("game", [identity(game) for game in self.game])
+        _check_distinct("budget", self.budgets)
         if len(self.opening_positions) not in (0, len(self.openings)):
             raise ValueError("opening_positions needs an entry for each of the openings.")
         if self.outlasts_book:
@@ -87,7 +85,7 @@ class Settings(BaseModel):
 
     @property
     def pairings(self) -> list[tuple[str, str]]:
-        """Each in alphabetical order, so that the order of entry changes no game."""
+        """Who meets whom, each in alphabetical order so that the order of entry changes no game."""
         return [
             (one, other)
             for one in self.agents
@@ -129,21 +127,33 @@ class Settings(BaseModel):
 
     def changes_from(self, stored: "Settings") -> list[str]:
         """How these differ from `stored`, other than by added entrants, games or rungs."""
-        apart = {"game", "agents", "budgets", "book_goes_on", "networks"}
-        apart |= _BOOK if self._has_book_of(stored) else set()
-        changes = [
-            _change(name, before, now)
-            for name, before in stored
-            if name not in apart
-            and (now := getattr(self, name)) != before
-            and not (name == "games" and now > before)
-        ]
+        changes = self._changed_values(stored)
         if not set(stored.budgets) <= set(self.budgets):
             changes.append(_change("budgets", stored.budgets, self.budgets))
         games = set(map(identity, self.game))
         changes += [
             f"the game {game} is gone" for game in stored.game if identity(game) not in games
         ]
+        changes += self._changed_agents(stored)
+        if self.sprt and not changes and list(self.agents) != list(stored.agents):
+            changes.append("the agents of the sprt have changed places")
+        return changes
+
+    def _changed_values(self, stored: "Settings") -> list[str]:
+        """The changes in those fields that must stay equal. The number of games may grow."""
+        exempt = {"game", "agents", "budgets", "book_goes_on", "networks"}
+        if self._has_book_of(stored):
+            exempt |= _BOOK
+        if self.games > stored.games:
+            exempt.add("games")
+        return [
+            _change(name, before, getattr(self, name))
+            for name, before in stored
+            if name not in exempt and getattr(self, name) != before
+        ]
+
+    def _changed_agents(self, stored: "Settings") -> list[str]:
+        changes = []
         for label, spec in stored.agents.items():
             if label not in self.agents:
                 changes.append(f"the agent {label} is gone")
@@ -151,18 +161,30 @@ class Settings(BaseModel):
                 changes.append(f"the agent {label} was {spec} and is now {self.agents[label]}")
             elif stored.networks.get(label) not in (None, self.networks.get(label)):
                 changes.append(f"the network of the agent {label} has changed, or is gone")
-        if self.sprt and not changes and list(self.agents) != list(stored.agents):
-            changes.append("the agents of the sprt have changed places")
         return changes
 
 
+def _check_distinct(kind: str, names: list[str]) -> None:
+    if len(set(names)) < len(names):
+        raise ValueError(f"The {kind} {max(names, key=names.count)} is listed twice.")
+
+
+def _common_start(one: list[Any], other: list[Any]) -> int:
+    """The number of items with which both lists begin."""
+    for index, (ours, theirs) in enumerate(zip(one, other, strict=False)):
+        if ours != theirs:
+            return index
+    return min(len(one), len(other))
+
+
 def _change(name: str, before: Any, now: Any) -> str:
+    # Two long lists may differ only beyond what is shown of them.
     if isinstance(before, list) and before and now and _shown(before) == _shown(now):
-        same = itertools.takewhile(bool, map(operator.eq, before, now))
-        return f"{name} differ after the first {sum(same):,}"
+        return f"{name} differ after the first {_common_start(before, now):,}"
     return f"{name} was {_shown(before)} and is now {_shown(now)}"
 
 
 def _shown(value: Any) -> str:
     text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
-    return text[:200] if value or value == 0 else "not set"
+    is_set = bool(value) or value == 0
+    return text[:_LONGEST_SHOWN] if is_set else "not set"

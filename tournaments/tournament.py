@@ -21,7 +21,7 @@ from plywise.games.protocol import Game
 from plywise.tournaments.running.pool import Pool, cluster_pool, local_pool
 from plywise.tournaments.running.progress import Progress
 from plywise.tournaments.running.referee import Check, checks_for
-from plywise.tournaments.running.schedule import Match, matches, rules_of
+from plywise.tournaments.running.schedule import Match, matches, regulations_of
 from plywise.tournaments.running.store import Store
 from plywise.tournaments.running.tracebacks import FirstTracebacks, pointing_to
 from plywise.tournaments.statistics.sprt import SequentialTest
@@ -39,6 +39,8 @@ from .users_files import names_in
 
 _log = logging.getLogger("plywise")
 _Workers = Annotated[int, Field(ge=1, le=512)]
+_DEFAULT_GAMES = 20  # for each pairing
+_MOST_SPRT_GAMES = 100_000  # An SPRT stops by itself, so its default is only a cap.
 
 
 class Tournament:
@@ -76,7 +78,8 @@ class Tournament:
         self._game_entries = [game_entry_from(one) for one in listed(game)]
         self._entrants = entrants_from(agents if isinstance(agents, Mapping) else listed(agents))
         self._controls = controls_from(time, rollouts, clock) or [Budget(seconds=0.01)]
-        games = (100_000 if sprt else 20) if games is None else games
+        if games is None:
+            games = _MOST_SPRT_GAMES if sprt else _DEFAULT_GAMES
         self._book = Book(openings, position, self._game_entries, games)
         labels = {entrant.label: entrant.written for entrant in self._entrants}
         self._settings = Settings.of(
@@ -113,18 +116,23 @@ class Tournament:
         with store.writing(self._settings.model_copy(update={"networks": hashes})) as settings:
             self._settings = settings
             if self._retry_forfeits:
-                self._play_forfeits_again(store, progress)
-            tally = self._play_missing(store, progress)
+                self._play_forfeits_again(store, shown=progress)
+            tally = self._play_missing(store, shown=progress)
         return RunResults(store.folder, tally, scratch)
 
     def _networks(self) -> dict[str, Path]:
-        """By label. An agent says what is wrong with a file that is missing."""
-        return {e.label: e.network for e in self._entrants if e.network and e.network.is_file()}
+        """The entrants' networks, by label. A missing file is left for its agent to report."""
+        return {
+            entrant.label: entrant.network
+            for entrant in self._entrants
+            if entrant.network and entrant.network.is_file()
+        }
 
-    def _play_forfeits_again(self, store: Store, shown: bool) -> None:
+    def _play_forfeits_again(self, store: Store, *, shown: bool) -> None:
         forfeits = {record["id"] for record in store.records() if record["forfeit"] is not None}
         _log.info("Forfeits to play again: %d", len(forfeits))
-        wanted = itertools.islice(self._matches(forfeits.__contains__), len(forfeits))
+        # The schedule may be very long, so it is left once all the forfeits have been found.
+        wanted = itertools.islice(self._matches(lambda game_id: game_id in forfeits), len(forfeits))
         progress = Progress(0, len(forfeits), shown=shown)
         try:
             with contextlib.closing(self._play(wanted, progress)) as records:
@@ -133,8 +141,9 @@ class Tournament:
         finally:
             store.merge_retries()
 
-    def _play_missing(self, store: Store, shown: bool) -> Tally:
-        settings, tally = self._settings, Tally(store.records())
+    def _play_missing(self, store: Store, *, shown: bool) -> Tally:
+        settings = self._settings
+        tally = Tally(store.records())
         test = SequentialTest(settings.sprt) if settings.sprt else None
 
         def is_decided() -> bool:
@@ -161,7 +170,7 @@ class Tournament:
         if (first := next(wanted, None)) is None:
             return
         trials = list(itertools.product(self._game_entries, self._entrants))
-        check = Check(trials, self._book.unproved, rules_of(self._settings))
+        check = Check(trials, self._book.unproved, regulations_of(self._settings))
         tracebacks = FirstTracebacks(self._out)
         try:
             with self._pool() as pool, contextlib.closing(progress):
@@ -172,7 +181,7 @@ class Tournament:
                             tracebacks.announce(record)
                     try:
                         yield record
-                    finally:  # the game that decides an SPRT ends the loop
+                    finally:  # The game that decides an SPRT ends the loop, and counts too.
                         progress.advance()
         except WorkerError as error:
             message = pointing_to(error.traceback, str(error)) if error.traceback else str(error)
@@ -184,7 +193,12 @@ class Tournament:
         names += self._networks().values()
         if self._scheduler:
             return cluster_pool(self._scheduler, names)
-        cores, threads = usable_cores(), max(entrant.threads for entrant in self._entrants)
+        return local_pool(self._local_workers(), names)
+
+    def _local_workers(self) -> int:
+        """How many workers to start here. It warns if their threads do not fit on the cores."""
+        cores = usable_cores()
+        threads = max(entrant.threads for entrant in self._entrants)
         fitting = max(cores // threads, 1)
         workers = self._workers or fitting
         if threads > 1 and workers > fitting:
@@ -200,7 +214,7 @@ class Tournament:
                 workers * threads,
                 cores,
             )
-        return local_pool(min(workers, self._settings.total_games), names)
+        return min(workers, self._settings.total_games)
 
 
 def _sprt_fields(sprt: str | Sequence[float]) -> dict[str, Any]:

@@ -16,10 +16,13 @@ def anchored(text: str, folder: Path) -> str:
     if not (spec := _parsed(text)):
         return text
     if spec.names_users_code:
-        if names_network(network := spec.options.get("evaluator")):
+        network = spec.options.get("evaluator")
+        if names_network(network):
             text = str(Spec(spec.name, {**spec.options, "evaluator": _from(folder, str(network))}))
-        file, colon, rest = text.strip().partition(".py:")
-        return f"{_from(folder, file)}{colon}{rest}" if colon and colon in spec.name else text
+        if ".py:" not in spec.name:  # It names a module, which has no path.
+            return text
+        file, _, rest = text.strip().partition(".py:")
+        return f"{_from(folder, file)}.py:{rest}"
     options = {key: _anchored_option(key, value, folder) for key, value in spec.options.items()}
     return text if options == spec.options else str(Spec(spec.name, options))
 
@@ -66,7 +69,7 @@ def _anchored_option(key: str, value: Any, folder: Path) -> Any:
         return _from(folder, value)
     if key != "command":
         return anchored(value, folder)
-    with contextlib.suppress(ValueError):  # the engine's agent says what is wrong with it
+    with contextlib.suppress(ValueError):  # The engine's agent will say what is wrong with it.
         program, *arguments = shlex.split(value)
         if "/" in program and not program.startswith(("/", "~")):
             return shlex.join([str(folder.absolute() / program), *arguments])

@@ -18,7 +18,9 @@ def event_of(record: GameRecord) -> str:
 
 def loser_of(record: GameRecord) -> int | None:
     first, second = record.get("returns", (0, 0))
-    return None if first == second else int(first > second)
+    if first == second:
+        return None
+    return 1 if first > second else 0
 
 
 def ending_of(record: GameRecord, colours: list[str]) -> str:

@@ -32,26 +32,30 @@ def export_games(records: Iterable[GameRecord], format_name: str | None = None) 
     wanted = list(FORMATS) if format_name is None else [format_name.strip().lower()]
     if wanted[0] not in FORMATS:
         raise SpecError(unknown("format", wanted[0], FORMATS))
-    written, left_out = 0, Counter[str]()
+    written = 0
+    left_out: Counter[str] = Counter()
     for record in records:
         dialect = trusted_dialect(record["game"])
         fitting = [name for name in wanted if isinstance(dialect, FORMATS[name][0])]
         if not dialect or not fitting:
             left_out[record["game"]] += 1
             continue
-        wanted, written = fitting, written + 1
-        yield FORMATS[wanted[0]][1](dialect, record, _first_state(dialect, record))
+        wanted = fitting
+        written += 1
+        _, write = FORMATS[wanted[0]]
+        yield write(dialect, record, _first_state(dialect, record))
     scope = "; ".join(f"{name.upper()} is for {games_with(FORMATS[name][0])}" for name in wanted)
     if not written:
         found = f"It has only {', '.join(map(quoted, left_out))}. {scope}."
         raise TournamentError(f"The folder has no game to export. {found if left_out else ''}")
     for game, count in left_out.items():
-        _log.warning("Left out %d game%s of %s: %s.", count, "s" * (count > 1), game, scope)
+        noun = "game" if count == 1 else "games"
+        _log.warning("Left out %d %s of %s: %s.", count, noun, game, scope)
 
 
 @functools.cache
 def trusted_dialect(game: str) -> Dialect | None:
-    """None for users' own games, whose code a folder from someone else must not get to run."""
+    """A game's dialect. A user's game has none here, since a stranger's folder must run no code."""
     if game.startswith("<") or parse_spec(game).names_users_code:
         return None
     return dialect_of(load_game(game))

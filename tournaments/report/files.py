@@ -59,8 +59,8 @@ def _csv(rows: Iterable[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     for number, row in enumerate(rows):
-        if not number:
-            writer.writerow(row)
+        if number == 0:
+            writer.writerow(row.keys())
         writer.writerow(map(_without_formula, row.values()))
     return text.getvalue()
 

@@ -18,18 +18,43 @@ _TERMINATIONS = {
     "illegal_move": "rules infraction",
     UNFINISHED: "unterminated",
 }
+_LINE_WIDTH = 79
+# Braces would end a comment, and readers act on a line that starts with % or [.
+_SAFE_IN_COMMENT = str.maketrans("{}[]", "()()", "%")
 
 
 def write_pgn(
     dialect: PgnDialect, record: GameRecord, state: Any, extra_tags: dict[str, str] | None = None
 ) -> str:
     """The game, whose legal moves start from `state`, followed by an empty line."""
-    actions, white, loser = list(record["moves"]), dialect.white, loser_of(record)
-    while actions and state.is_chance_node():  # the shuffle of the first rank
+    actions = list(record["moves"])
+    while actions and state.is_chance_node():  # Chance may shuffle the first rank.
         state.apply_action(actions.pop(0))
     words = _skip_to_standard_play(dialect, state, actions)
-    result = "1/2-1/2" if loser is None else "0-1" if loser == white else "1-0"
-    result = "*" if record["termination"] == UNFINISHED else result
+    tags = _tags(dialect, record, state, extra_tags or {})
+    words += _numbered_moves(dialect, state, actions)
+    colours = ["White", "Black"] if dialect.white == 0 else ["Black", "White"]
+    if ending := ending_of(record, colours):
+        words.append(_comment(ending.translate(_SAFE_IN_COMMENT)))
+    words.append(_result(record, dialect.white))
+    header = "".join(f'[{name} "{_escaped(value)}"]\n' for name, value in tags.items() if value)
+    movetext = textwrap.fill(" ".join(words), _LINE_WIDTH, break_on_hyphens=False)
+    return f"{header}\n{movetext}\n\n"
+
+
+def _result(record: GameRecord, white: int) -> str:
+    if record["termination"] == UNFINISHED:
+        return "*"
+    loser = loser_of(record)
+    if loser is None:
+        return "1/2-1/2"
+    return "0-1" if loser == white else "1-0"
+
+
+def _tags(
+    dialect: PgnDialect, record: GameRecord, state: Any, extra_tags: dict[str, str]
+) -> dict[str, Any]:
+    white = dialect.white
     tags = {
         "Event": event_of(record),
         "Site": "?",
@@ -37,39 +62,51 @@ def write_pgn(
         "Round": record["pair"] + 1 if "pair" in record else "-",
         "White": record["players"][white],
         "Black": record["players"][1 - white],
-        "Result": result,
+        "Result": _result(record, white),
         "Termination": _TERMINATIONS.get(record["termination"], "abandoned"),
         "Variant": dialect.pgn_variant(),
-        **(extra_tags or {}),
+        **extra_tags,
     }
     if dialect.uci_position(state) != "startpos":
         tags |= {"SetUp": "1", "FEN": dialect.fen(state)}
-    number = int(dialect.fen(state).split()[-1])
+    return tags
+
+
+def _numbered_moves(dialect: PgnDialect, state: Any, actions: list[int]) -> list[str]:
+    """Play `actions`, and return their names with the move numbers among them."""
+    words = []
+    number = int(dialect.fen(state).split()[-1])  # A FEN ends with the number of the move.
     for index, action in enumerate(actions):
-        whites_turn = state.current_player() == white
-        if whites_turn or not index:
-            words.append(f"{number}{'.' if whites_turn else '...'}")
+        if state.current_player() == dialect.white:
+            words.append(f"{number}.")
+        else:
+            if index == 0:
+                words.append(f"{number}...")
+            number += 1
         words.append(dialect.pgn_move(state, action))
         state.apply_action(action)
-        number += not whites_turn
-    if ending := ending_of(record, ["White", "Black"] if white == 0 else ["Black", "White"]):
-        # Braces would end the comment, and readers act on a line that starts with % or [.
-        words.append(f"{{{ending.translate(str.maketrans('{}[]', '()()', '%'))}}}")
-    header = "".join(f'[{name} "{_escaped(value)}"]\n' for name, value in tags.items() if value)
-    return f"{header}\n{textwrap.fill(' '.join([*words, result]), 79, break_on_hyphens=False)}\n\n"
+    return words
 
 
 def _skip_to_standard_play(dialect: PgnDialect, state: Any, actions: list[int]) -> list[str]:
     """Play `actions` past the last one that readers would refuse, and return them as a comment."""
-    replay, count = state.clone(), 0
+    replay = state.clone()
+    count = 0
     for number, action in enumerate(actions, 1):
-        count = count if dialect.is_standard(replay, action) else number
+        if not dialect.is_standard(replay, action):
+            count = number
         replay.apply_action(action)
+    if count == 0:
+        return []
     names = []
     for _ in range(count):
         names.append(dialect.pgn_move(state, actions[0]))
         state.apply_action(actions.pop(0))
-    return [f"{{After {' '.join(names)}, of which only OpenSpiel allows the last.}}"] * bool(names)
+    return [_comment(f"After {' '.join(names)}, of which only OpenSpiel allows the last.")]
+
+
+def _comment(text: str) -> str:
+    return "{" + text + "}"
 
 
 def _escaped(value: object) -> str:

@@ -18,18 +18,22 @@ from plywise.games.views.pictures import plain_picture
 from plywise.games.views.view import view_of
 from plywise.tournaments.records import GameRecord
 
+from .endings import loser_of
+
 MAX_REPLAYS = 300
-_MAX_CELLS = 12_000_000  # to draw for one page, counting the characters of games' own drawings
+_MAX_CELLS = 12_000_000  # A page draws this many. In a drawing as text, each character counts.
 _KEPT = ("game", "budget", "players", "returns", "termination", "reason", "position")
 _BY_MOVE = ("moves", "movers", "stops", "seconds", "rollouts", "values")
 
 
 def replays(records: Iterable[GameRecord]) -> list[dict[str, Any]]:
     """Some of the games, in their stored order, with rare results and endings among them."""
-    chosen, room = {}, _MAX_CELLS
+    chosen = {}
+    room = _MAX_CELLS
     for *_, index, record in heapq.nsmallest(MAX_REPLAYS, _ranked(records)):
         chosen[index], cells = _replay(record)
-        if (room := room - cells) <= 0:
+        room -= cells
+        if room <= 0:
             break
     return [chosen[index] for index in sorted(chosen)]
 
@@ -38,8 +42,8 @@ def _ranked(records: Iterable[GameRecord]) -> Iterator[tuple[int, bool, int, Gam
     """The first game of each kind comes before the second of any."""
     seen: Counter[tuple[Any, ...]] = Counter()
     for index, record in enumerate(records):
-        first, second = record["returns"]
-        winner = None if first == second else record["players"][first < second]
+        loser = loser_of(record)
+        winner = None if loser is None else record["players"][1 - loser]
         kind = record["game"], frozenset(record["players"]), winner, record["termination"]
         seen[kind] += 1
         yield seen[kind], record["termination"] == "normal", index, record
@@ -48,7 +52,8 @@ def _ranked(records: Iterable[GameRecord]) -> Iterator[tuple[int, bool, int, Gam
 def _replay(record: GameRecord) -> tuple[dict[str, Any], int]:
     """A game as the page's script takes it, and the number of cells that were drawn."""
     replay = {key: record.get(key) for key in (*_KEPT, *_BY_MOVE)}
-    replay["names"], cells = [str(action) for action in record["moves"]], 0
+    replay["names"] = [str(action) for action in record["moves"]]
+    cells = 0
     if game := _trusted_game(record["game"]):
         with contextlib.suppress(PlywiseError):
             start = start_state(with_seed(game, record.get("seed", 0)), record.get("position"))
@@ -67,9 +72,13 @@ def _trusted_game(name: str) -> Any:
 
 
 def _drawn(start: Any, moves: list[int]) -> tuple[dict[str, Any], int]:
-    view, state = view_of(start), start.clone()
-    first, pictures = view.draw(start), [plain_picture(start)]
-    cells = (len(first.rows) * len(first.rows[0]) if first else len(pictures[0])) * (len(moves) + 1)
+    """The moves' names and the drawings, with their size. Illegal moves give nothing."""
+    view = view_of(start)
+    state = start.clone()
+    first = view.draw(start)
+    pictures = [plain_picture(start)]
+    cells_per_position = len(first.rows) * len(first.rows[0]) if first else len(pictures[0])
+    cells = cells_per_position * (len(moves) + 1)
     names = []
     for action in moves:
         if state.is_terminal() or action not in actions_of(state):

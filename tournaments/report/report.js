@@ -1,4 +1,4 @@
-// The replay: filters, the list of moves, the agents' values, and the keys.
+// This file runs the replay: its filters, the list of moves, the agents' values and the keys.
 const games = JSON.parse(element("games").textContent);
 const chooser = element("game");
 const slider = element("ply");
@@ -8,7 +8,8 @@ const ending = (game) => game.termination.replace("_", " ");
 
 function outcome(game) {
   const [first, second] = game.returns;
-  return first === second ? "draw" : `${game.players[first > second ? 0 : 1]} wins`;
+  if (first === second) return "draw";
+  return `${game.players[first > second ? 0 : 1]} wins`;
 }
 
 const result = (game) =>
@@ -20,18 +21,20 @@ const seats = (game) => (game.movers.find((mover) => mover >= 0) === 1 ? [1, 0] 
 const pliesOf = (game) =>
   game.names.map((name, index) => ({ name, mover: game.movers[index], value: game.values?.[index] ?? null }));
 
+function effortOf(game, index) {
+  const stop = game.stops[index];
+  if (["chance", "opening", "forced"].includes(stop)) return stop;
+  const unit = game.units[game.movers[index]] ?? "roll-outs";
+  const rollouts = game.rollouts[index] ? `${game.rollouts[index].toLocaleString("en")} ${unit}, ` : "";
+  return `${(1000 * game.seconds[index]).toFixed(1)} ms, ${rollouts}${stop}`;
+}
+
 function describe(game, ply) {
   const from = game.position ? ` from ${game.position}` : "";
   if (ply === 0) return `Start${from}: 0 of ${game.moves.length} moves.`;
   const index = ply - 1;
-  const stop = game.stops[index];
   const who = game.players[game.movers[index]] ?? "chance";
-  const unit = game.units[game.movers[index]] ?? "roll-outs";
-  const rollouts = game.rollouts[index] ? `${game.rollouts[index].toLocaleString("en")} ${unit}, ` : "";
-  const effort = ["chance", "opening", "forced"].includes(stop)
-    ? stop
-    : `${(1000 * game.seconds[index]).toFixed(1)} ms, ${rollouts}${stop}`;
-  return `Move ${ply} of ${game.moves.length}: ${who} plays ${game.names[index]} (${effort}).`;
+  return `Move ${ply} of ${game.moves.length}: ${who} plays ${game.names[index]} (${effortOf(game, index)}).`;
 }
 
 function valuesOf(game, ply) {
@@ -76,20 +79,23 @@ function openGame() {
   show(0);
 }
 
-const filters = Object.entries({
-  Game: (game) => game.game,
-  Budget: (game) => game.budget,
-  Pairing: (game) => [...game.players].sort().join(" – "),
-  Result: outcome,
-  Ending: ending,
-}).map(([name, of]) => {
-  const choices = [...new Set(games.map(of))].sort();
+// Adds a menu of the values that `valueOf` gives, and returns the test of whether a game has the chosen one.
+function addFilter(name, valueOf) {
+  const choices = [...new Set(games.map(valueOf))].sort();
   const select = html("select", { id: `by-${name.toLowerCase()}`, onchange: listGames }, new Option("all", ""));
   for (const choice of choices) select.add(new Option(choice, choice));
   const needless = choices.length === 1 && ["Game", "Budget"].includes(name);
   element("filters").append(html("label", { hidden: needless }, `${name} `, select));
-  return (game) => select.selectedIndex === 0 || select.value === of(game);
-});
+  return (game) => select.selectedIndex === 0 || select.value === valueOf(game);
+}
+
+const filters = [
+  addFilter("Game", (game) => game.game),
+  addFilter("Budget", (game) => game.budget),
+  addFilter("Pairing", (game) => [...game.players].sort().join(" – ")),
+  addFilter("Result", outcome),
+  addFilter("Ending", ending),
+];
 
 function listGames() {
   chooser.replaceChildren();
@@ -122,7 +128,7 @@ const KEYS = {
   n: () => changeGame(1),
 };
 chooser.onchange = openGame;
-slider.oninput = () => step(0);
+slider.oninput = () => show(Number(slider.value));
 element("start").onclick = KEYS.Home;
 element("back").onclick = KEYS.ArrowLeft;
 element("next").onclick = KEYS.ArrowRight;
@@ -130,7 +136,8 @@ element("end").onclick = KEYS.End;
 document.onkeydown = (event) => {
   const act = KEYS[event.key] ?? KEYS[event.key.toLowerCase()];
   const scrolls = ["Home", "End"].includes(event.key) && !replayInView();
-  if (act && current() && !scrolls && !(event.altKey || event.ctrlKey || event.metaKey)) {
+  const isModified = event.altKey || event.ctrlKey || event.metaKey;
+  if (act && current() && !scrolls && !isModified) {
     event.preventDefault();
     act();
   }

@@ -10,7 +10,9 @@ from plywise.tournaments.records import GameRecord
 
 from .endings import UNFINISHED, ending_of, event_of, loser_of
 
-_MARKS = {"resignation": "R", "time": "T"}  # and F for any other forfeit
+_LETTERS = {BLACK: "B", WHITE: "W"}
+_MARKS = {"resignation": "R", "time": "T"}  # Any other forfeit is marked F.
+_LINE_WIDTH = 79
 
 
 def write_sgf(
@@ -21,15 +23,14 @@ def write_sgf(
     nodes = []
     for action in record["moves"]:
         if (move := dialect.sgf_move(action)) is not None:
-            nodes.append(f";{'BW'[state.current_player()]}[{move}]")
+            nodes.append(f";{_LETTERS[state.current_player()]}[{move}]")
         state.apply_action(action)
+    is_square = dialect.rows == dialect.columns
     properties = {
         "FF": 4,
         "GM": dialect.sgf_number,
         "CA": "UTF-8",
-        "SZ": dialect.rows
-        if dialect.rows == dialect.columns
-        else f"{dialect.columns}:{dialect.rows}",
+        "SZ": dialect.rows if is_square else f"{dialect.columns}:{dialect.rows}",
         **dialect.sgf_properties(),
         "EV": event_of(record),
         "RO": record["pair"] + 1 if "pair" in record else None,
@@ -40,16 +41,21 @@ def write_sgf(
         **{name.upper(): value for name, value in (extra_tags or {}).items()},
     }
     root = "".join(f"{name}[{_escaped(value)}]" for name, value in properties.items() if value)
-    return f"(;{root}{set_up}\n{textwrap.fill(' '.join(nodes), 79, break_on_hyphens=False)})\n"
+    moves = textwrap.fill(" ".join(nodes), _LINE_WIDTH, break_on_hyphens=False)
+    return f"(;{root}{set_up}\n{moves})\n"
 
 
 def _set_up(dialect: StonesDialect, state: Any) -> str:
     """The stones that stand before the first move, and who moves."""
-    stones, text = dialect.stones(state), ""
+    stones = dialect.stones(state)
+    if not stones:
+        return ""
+    text = ""
     for colour, name in (BLACK, "AB"), (WHITE, "AW"):
         points = "".join(f"[{dialect.sgf_move(cell)}]" for cell in stones if stones[cell] == colour)
-        text += points and name + points
-    return text and f"{text}PL[{'BW'[state.current_player()]}]"
+        if points:
+            text += name + points
+    return f"{text}PL[{_LETTERS[state.current_player()]}]"
 
 
 def _result(dialect: StonesDialect, record: GameRecord, last: Any) -> str:
@@ -59,7 +65,9 @@ def _result(dialect: StonesDialect, record: GameRecord, last: Any) -> str:
         return "0"
     if record["termination"] == "normal":
         return dialect.result(last)
-    return f"{'WB'[loser]}+{_MARKS.get(record['termination'], 'F')}"
+    winner = _LETTERS[1 - loser]
+    mark = _MARKS.get(record["termination"], "F")
+    return f"{winner}+{mark}"
 
 
 def _escaped(value: object) -> str:

@@ -23,17 +23,19 @@ class Table:
 
 def tables_of(summary: Summary, *, brief: bool = False) -> list[Table]:
     """All tables, or with `brief` those that end a run."""
-    tables = [_standings(heading(summary), summary)]
-    tables[0].notes.append(
+    overall = _standings(heading(summary), summary)
+    overall.notes.append(
         "Elo averages 0. LOS: the likelihood of being stronger than the next in the table."
     )
     if summary["over_budget"]:
         late = (f"{entry['agent']} ({entry['factor']:.1f}×)" for entry in summary["over_budget"])
-        tables[0].notes.insert(0, f"Far over the time budget: {', '.join(late)}.")
+        overall.notes.insert(0, f"Far over the time budget: {', '.join(late)}.")
     if summary["sprt"]:
-        tables[0].notes.append(_sprt(summary))
+        overall.notes.append(_sprt(summary))
+    tables = [overall]
     if len(summary["sections"]) > 1:
-        tables += [_standings(f"{s['game']} at {s['budget']}", s) for s in summary["sections"]]
+        for section in summary["sections"]:
+            tables.append(_standings(f"{section['game']} at {section['budget']}", section))
     if len(summary["standings"]) <= _WIDEST_CROSS_TABLE or not brief:
         tables.append(cross_table(summary))
     if not brief:
@@ -44,19 +46,21 @@ def tables_of(summary: Summary, *, brief: bool = False) -> list[Table]:
 
 
 def as_text(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
-    blocks = []
-    for table in tables:
-        rows = [list(map(printable, row)) for row in (table.header, *table.rows)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join(
-                cell.ljust(width) if column in table.left else cell.rjust(width)
-                for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-            ).rstrip()
-            for row in rows
-        ]
-        blocks.append("\n".join([printable(table.title), *lines, *map(printable, table.notes)]))
+    blocks = [_table_as_text(table) for table in tables]
     return "\n\n".join([*blocks, *map(printable, warning_lines(warnings))])
+
+
+def _table_as_text(table: Table) -> str:
+    rows = [list(map(printable, row)) for row in (table.header, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = [
+            cell.ljust(widths[column]) if column in table.left else cell.rjust(widths[column])
+            for column, cell in enumerate(row)
+        ]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join([printable(table.title), *lines, *map(printable, table.notes)])
 
 
 def as_html(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
@@ -66,7 +70,10 @@ def as_html(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
         return f'<{tag} style="text-align: {align}">{html.escape(printable(text))}</{tag}>'
 
     def row(tag: str, cells: list[str], left: tuple[int, ...]) -> str:
-        aligned = (element(tag, c, "left" if i in left else "right") for i, c in enumerate(cells))
+        aligned = (
+            element(tag, cell, "left" if column in left else "right")
+            for column, cell in enumerate(cells)
+        )
         return f"<tr>{''.join(aligned)}</tr>"
 
     # These classes keep MathJax from reading a label with dollar signs as a formula.
@@ -90,32 +97,35 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
 
 def heading(summary: Summary) -> str:
     settings, games = summary["settings"], summary["games"]
-    whole = games == summary["scheduled"] or summary["sprt"]  # whose number of games is only a cap
+    # For an SPRT the scheduled number of games is only a cap, so it is not shown.
+    whole = games == summary["scheduled"] or summary["sprt"]
     count = f"{games:,}" if whole else f"{games:,} of {summary['scheduled']:,}"
     return f"{', '.join(settings['game'])} at {', '.join(settings['budgets'])}: {count} games"
 
 
 def _standings(title: str, rated: Summary) -> Table:
-    rows = [
-        [
-            str(rank),
-            s["agent"],
-            "" if s["elo"] is None else _signed(s["elo"]),
-            "" if s["elo"] is None else f"{_signed(s['elo_low'])} to {_signed(s['elo_high'])}",
-            _percent(s["los"]),
-            _percent(s["score"]),
-            _wdl(s),
-        ]
-        for rank, s in enumerate(rated["standings"], 1)
-    ]
+    rows = [_standing(rank, standing) for rank, standing in enumerate(rated["standings"], 1)]
+    notes = _match(rated["match"])
     advantages = rated["first_move_advantage"]
-    notes = _match(rated["match"]) + [
-        f"Moving first{f' in {game}' if len(advantages) > 1 else ''} is worth "
-        f"{_signed(a['elo'])} Elo ({_signed(a['low'])} to {_signed(a['high'])})."
-        for game, a in advantages.items()
-    ]
+    for game, advantage in advantages.items():
+        where = f" in {game}" if len(advantages) > 1 else ""
+        interval = _interval(advantage["low"], advantage["high"])
+        notes.append(f"Moving first{where} is worth {_signed(advantage['elo'])} Elo ({interval}).")
     header = ["#", "Agent", "Elo", "95% interval", "LOS", "Score", "W-D-L"]
     return Table(title, header, rows, notes, left=(1,))
+
+
+def _standing(rank: int, standing: Summary) -> list[str]:
+    is_rated = standing["elo"] is not None
+    return [
+        str(rank),
+        standing["agent"],
+        _signed(standing["elo"]) if is_rated else "",
+        _interval(standing["elo_low"], standing["elo_high"]) if is_rated else "",
+        _percent(standing["los"]),
+        _score(standing),
+        _wdl(standing),
+    ]
 
 
 def _match(match: Summary | None) -> list[str]:
@@ -123,7 +133,7 @@ def _match(match: Summary | None) -> list[str]:
         return []
     return [
         f"Elo difference, {match['agent']} minus {match['opponent']}: {_signed(match['elo'])} "
-        f"(95% interval {_signed(match['elo_low'])} to {_signed(match['elo_high'])}).",
+        f"(95% interval {_interval(match['elo_low'], match['elo_high'])}).",
         f"Pairs in which {match['agent']} scored 0, 0.5, 1, 1.5 and 2: "
         f"{', '.join(map(str, match['pairs']))}.",
     ]
@@ -141,27 +151,30 @@ def cross_table(summary: Summary) -> Table:
 
 
 def _seats(summary: Summary) -> Table:
-    rows = [
-        [s["agent"], *(f(s[seat]) for seat in ("first", "second") for f in (_wdl, _score))]
-        for s in summary["seats"]
-    ]
+    rows = []
+    for entry in summary["seats"]:
+        first, second = entry["first"], entry["second"]
+        rows.append([entry["agent"], _wdl(first), _score(first), _wdl(second), _score(second)])
     return Table("By seat", ["Agent", "Moving first", "Score", "Moving second", "Score"], rows)
 
 
 def _effort(summary: Summary) -> Table:
     several = len(summary["sections"]) > 1
-    rows = [
-        [
-            e["agent"] + (f" ({e['game']}, {e['budget']})" if several else ""),
-            f"{1e3 * e['seconds_per_move']:,.2f}",
-            f"{1e3 * e['longest_move']:,.1f}",
-            f"{e['rollouts_per_second']:,.0f}" + (" nodes" if e["unit"] == "nodes" else ""),
-            _percent(e["confident"]),
-            _percent(e["proved"]),
-        ]
-        for e in summary["effort"]
-    ]
-    units = sorted({e["unit"] for e in summary["effort"]}, reverse=True) or ["roll-outs"]
+    rows = []
+    for effort in summary["effort"]:
+        where = f" ({effort['game']}, {effort['budget']})" if several else ""
+        unit = " nodes" if effort["unit"] == "nodes" else ""
+        rows.append(
+            [
+                effort["agent"] + where,
+                f"{1e3 * effort['seconds_per_move']:,.2f}",
+                f"{1e3 * effort['longest_move']:,.1f}",
+                f"{effort['rollouts_per_second']:,.0f}{unit}",
+                _percent(effort["confident"]),
+                _percent(effort["proved"]),
+            ]
+        )
+    units = sorted({effort["unit"] for effort in summary["effort"]}, reverse=True) or ["roll-outs"]
     speed = f"{' or '.join(units).capitalize()}/s"
     header = ["Agent", "ms/move", "Longest", speed, "Confident", "Proved"]
     return Table("Effort, over the moves that had a choice", header, rows)
@@ -175,13 +188,15 @@ def _endings(summary: Summary) -> Table:
 
 
 def _forfeits(summary: Summary) -> Table:
-    rows = [
-        [f["agent"], f["termination"].replace("_", " "), f"{f['games']:,}", f["reason"]]
-        for f in summary["forfeits"]
-    ]
-    raised = any(f["termination"] == "error" for f in summary["forfeits"])
-    notes = ["A tournament's folder keeps the tracebacks, in games.jsonl."] * raised
-    return Table("Forfeits", ["Agent", "Kind", "Games", "First reason"], rows, notes, (0, 1, 3))
+    rows = []
+    for forfeit in summary["forfeits"]:
+        kind = forfeit["termination"].replace("_", " ")
+        rows.append([forfeit["agent"], kind, f"{forfeit['games']:,}", forfeit["reason"]])
+    notes = []
+    if any(forfeit["termination"] == "error" for forfeit in summary["forfeits"]):
+        notes.append("A tournament's folder keeps the tracebacks, in games.jsonl.")
+    header = ["Agent", "Kind", "Games", "First reason"]
+    return Table("Forfeits", header, rows, notes, left=(0, 1, 3))
 
 
 def _sprt(summary: Summary) -> str:
@@ -200,6 +215,10 @@ def _sprt(summary: Summary) -> str:
 
 def _signed(elo: float) -> str:
     return f"{round(elo):+d}"
+
+
+def _interval(low: float, high: float) -> str:
+    return f"{_signed(low)} to {_signed(high)}"
 
 
 def _percent(share: float | None) -> str:

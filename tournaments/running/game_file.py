@@ -14,6 +14,8 @@ from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.records import GameRecord
 
 _SYNC_SECONDS = 1.0
+_BLOCK_BYTES = 2**16
+_MOST_BYTES = 2**31  # of a file that is read whole, to change its encoding
 
 
 class GameFile:
@@ -48,7 +50,8 @@ class GameFile:
         self._file = self._file or self._open_for_appending()
         line = line_of(record)
         while line:
-            line = line[self._file.write(line) :]
+            written = self._file.write(line)
+            line = line[written:]
         if time.monotonic() > self._synced + _SYNC_SECONDS:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
@@ -78,17 +81,17 @@ class GameFile:
                 return self.path.open("rb")
         except OSError as error:
             raise TournamentError(f"Cannot read {self.path}: {error.strerror}.") from None
-        return io.BytesIO(read_text(self.path, most=2**31).encode())
+        return io.BytesIO(read_text(self.path, most=_MOST_BYTES).encode())
 
     def _is_utf8(self) -> bool:
         """False if an editor has changed the encoding or left lone carriage returns."""
         with self.path.open("rb") as file:
-            start = file.read(2**16)
+            start = file.read(_BLOCK_BYTES)
         return json.detect_encoding(start[:4]).startswith("utf-8") and b"}\r{" not in start
 
     def _open_for_appending(self) -> io.FileIO:
         if self.path.exists() and not self._is_utf8():
-            write_text(self.path, read_text(self.path, most=2**31))
+            write_text(self.path, read_text(self.path, most=_MOST_BYTES))
         file = io.FileIO(self.path, "a+")
         _mend_last_line(file)
         return file
@@ -104,7 +107,10 @@ def _check_shape(record: GameRecord) -> None:
     texts = record["id"], record["game"], record["budget"], record["termination"], first, second
     lengths = {len(record[key]) for key in ("moves", "movers", "seconds", "rollouts", "stops")}
     one, other = record["returns"]
-    "".join([*texts, *map("".join, record.get("warnings") or ())])
+    # Joining raises TypeError for what is not text, and adding does for what is not a number.
+    "".join(texts)
+    for warnings in record.get("warnings") or ():
+        "".join(warnings)
     total = sum(record["seconds"]) + sum(record["rollouts"]) + one + other + record["pair"]
     if len(lengths) > 1 or not math.isfinite(total) or record["forfeit"] not in (None, 0, 1):
         raise ValueError
@@ -115,7 +121,7 @@ def _mend_last_line(file: io.FileIO) -> None:
     start = file.seek(0, os.SEEK_END)
     tail = b""
     while start and b"\n" not in tail:
-        size = min(start, 2**16)
+        size = min(start, _BLOCK_BYTES)
         start -= size
         tail = os.pread(file.fileno(), size, start) + tail
     last = tail.rpartition(b"\n")[2]

@@ -15,13 +15,31 @@ from plywise.tournaments.records import GameRecord
 from .schedule import Match
 
 REFEREE = -1  # in place of a seat
-STOPS = ("budget", "confident", "proved", "forced", "chance", "opening")
+AGENTS_STOPS = ("budget", "confident", "proved", "forced")
+STOPS = (*AGENTS_STOPS, "chance", "opening")
 
-_WATCH = struct.Struct("dqq")  # deadline, the seat whose code is running, moves so far
+_WATCH = struct.Struct("dqq")  # the fields of `Watch`
 _GAME = struct.Struct("dd??6x")  # the least and greatest payoff, and the flags of `describe_game`
-_MOVE = struct.Struct("qqdqqd")  # action, mover, seconds, roll-outs, stop, value or NaN
+_MOVE = struct.Struct("qqdqqd")  # the fields of `_Move`
 _MOVES_START = _WATCH.size + _GAME.size
-_SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # sparse: only written pages take room
+_SIZE = _MOVES_START + 2_000_000 * _MOVE.size  # Only the pages that are written take room.
+
+
+class Watch(NamedTuple):
+    """What the supervisor keeps an eye on."""
+
+    deadline: float  # on the clock of `time.monotonic`
+    seat: int  # whose code is running
+    moves: int
+
+
+class _Move(NamedTuple):
+    action: int
+    mover: int
+    seconds: float
+    rollouts: int
+    stop: int  # an index into STOPS
+    value: float  # NaN if the agent gave none
 
 
 class Forfeit(NamedTuple):
@@ -36,10 +54,11 @@ class Journal:
         os.ftruncate(descriptor, _SIZE)
         self._memory = mmap.mmap(descriptor, _SIZE)
         self.length = 0
-        self.warnings: list[list[str]] = [[], []]  # of each seat; only the worker knows them
+        self.warnings: list[list[str]] = [[], []]  # Only the worker knows each seat's warnings.
 
     def reset(self) -> None:
-        self.length, self.warnings = 0, [[], []]
+        self.length = 0
+        self.warnings = [[], []]
         self.watch(REFEREE, math.inf)
 
     def describe_game(
@@ -49,7 +68,7 @@ class Journal:
 
     def watch(self, seat: int, seconds: float) -> None:
         """Say whose code runs now, and how long it may take."""
-        # Assigning finished bytes, since pack_into first clears what the supervisor may be reading.
+        # `pack_into` would first clear what the supervisor may be reading, so bytes are assigned.
         self._memory[: _WATCH.size] = _WATCH.pack(time.monotonic() + seconds, seat, self.length)
 
     def add(
@@ -66,19 +85,18 @@ class Journal:
         _MOVE.pack_into(self._memory, offset, *move, math.nan if value is None else value)
         self.length += 1
 
-    def watched(self) -> tuple[float, int, int]:
-        """The deadline, the seat and the number of moves."""
-        return _WATCH.unpack_from(self._memory)
+    def watched(self) -> Watch:
+        return Watch(*_WATCH.unpack_from(self._memory))
 
     @property
     def idle(self) -> bool:
         """Whether the worker is between two jobs."""
-        return self.watched()[0] == math.inf
+        return self.watched().deadline == math.inf
 
     def record(self, match: Match, returns: list[float], termination: str) -> GameRecord:
         """The game as it is stored."""
-        end = _MOVES_START + self.watched()[2] * _MOVE.size
-        moves = list(_MOVE.iter_unpack(self._memory[_MOVES_START:end]))
+        end = _MOVES_START + self.watched().moves * _MOVE.size
+        moves = [_Move(*fields) for fields in _MOVE.iter_unpack(self._memory[_MOVES_START:end])]
         _, _, seeded_layout, interpreted = _GAME.unpack_from(self._memory, _WATCH.size)
         return {
             "id": match.id,
@@ -96,12 +114,14 @@ class Journal:
             "interpreted": interpreted,
             "agent_seeds": list(match.agent_seeds),
             "position": match.opening.position,
-            "moves": [move[0] for move in moves],
-            "movers": [move[1] for move in moves],
-            "seconds": [round(move[2], 6) for move in moves],
-            "rollouts": [move[3] for move in moves],
-            "stops": [STOPS[move[4]] for move in moves],
-            "values": [round(move[5], 4) if math.isfinite(move[5]) else None for move in moves],
+            "moves": [move.action for move in moves],
+            "movers": [move.mover for move in moves],
+            "seconds": [round(move.seconds, 6) for move in moves],
+            "rollouts": [move.rollouts for move in moves],
+            "stops": [STOPS[move.stop] for move in moves],
+            "values": [
+                round(move.value, 4) if math.isfinite(move.value) else None for move in moves
+            ],
             **({"warnings": self.warnings} if any(self.warnings) else {}),
         }
 

@@ -24,7 +24,8 @@ _log = logging.getLogger("plywise")
 _COUNT_SECONDS = 0.5  # between two counts of a cluster's threads
 _WAIT_FOR_WORKERS = 60  # seconds after the last has left
 _WAIT_FOR_FIRST_WORKER = 3600  # seconds, since a batch queue may be long
-_BACKLOG = 100  # games: an adaptive cluster grows by the work that it sees waiting
+_BACKLOG = 100  # This many more games are queued, since an adaptive cluster grows by its backlog.
+_JOBS_PER_WORKER = 3
 
 
 class Pool:
@@ -35,19 +36,23 @@ class Pool:
 
     def results(self, checks: Iterable[Check], matches: Iterable[Match]) -> Iterator[GameRecord]:
         """Games as they end. The first starts as soon as one of the checks has been passed."""
-        waiting, running, checked = iter(matches), set(map(self.submit, checks)), False
+        waiting = iter(matches)
+        running = set(map(self.submit, checks))
+        checked = False
         while running:
             finished, running = wait(running, _COUNT_SECONDS, FIRST_COMPLETED)
+            # Failures come last, so that the games which ended with them are still stored.
             for future in sorted(finished, key=lambda future: future.exception() is not None):
                 checked = True
                 if record := future.result():
                     yield record
             room = max(self._most_jobs() - len(running), 0)
-            running.update(map(self.submit, islice(waiting, room if checked else 0)))
+            if checked:
+                running.update(map(self.submit, islice(waiting, room)))
 
     def _most_jobs(self) -> int:
         """Only a few are out at once, so memory stays flat."""
-        return 3 * self.size
+        return _JOBS_PER_WORKER * self.size
 
 
 class _ClusterPool(Pool):
@@ -56,21 +61,27 @@ class _ClusterPool(Pool):
     def __init__(self, submit: Callable[[Any], Future[Any]], client: Any, address: str) -> None:
         threads = sum(client.nthreads().values())
         super().__init__(submit, max(threads, 1))
-        self._client, self._address, self._had_workers = client, address, threads > 0
+        self._client, self._address = client, address
+        self._had_workers = threads > 0
         self._counted = time.monotonic()
         self._empty_since: float | None = None
 
     def _most_jobs(self) -> int:
         if time.monotonic() > self._counted + _COUNT_SECONDS and self._client.status == "running":
-            with contextlib.suppress(OSError):  # a lost scheduler cancels the jobs, which says so
+            with contextlib.suppress(
+                OSError
+            ):  # A lost scheduler shows when its jobs are cancelled.
                 self._count_threads()
         return super()._most_jobs() + _BACKLOG
 
     def _count_threads(self) -> None:
-        threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        threads = sum(self._client.nthreads().values())
+        self._counted = time.monotonic()
         patience = _WAIT_FOR_WORKERS if self._had_workers else _WAIT_FOR_FIRST_WORKER
         if threads:
-            self.size, self._had_workers, self._empty_since = threads, True, None
+            self.size = threads
+            self._had_workers = True
+            self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = self._counted
             _log.warning("The scheduler at %s has no worker. Waiting %ds.", self._address, patience)
@@ -111,7 +122,8 @@ def cluster_pool(address: str, names: Iterable[str | Path] = ()) -> Iterator[Poo
     with client:
         executor = client.get_executor(pure=False)
         try:
-            shared = client.submit(pickle.loads, pickle.dumps(run))  # sent once, not with each job
+            # The run is sent to the cluster once, and each job only refers to it.
+            shared = client.submit(pickle.loads, pickle.dumps(run))
             yield _ClusterPool(lambda job: executor.submit(supervise, shared, job), client, address)
         except (CancelledError, KilledWorker) as error:
             raise TournamentError(f"The cluster at {address} failed: {error!r}") from None

@@ -10,7 +10,7 @@ _SPRT_FORMAT = "{desc}, {n_fmt} games [{elapsed}, {rate_fmt}]"
 
 
 class Progress:
-    """It appears with the first game, so that the notices of set-up come before it."""
+    """A bar that appears with the first game, so that the notices of set-up come before it."""
 
     def __init__(
         self, done: int, total: int, test: SequentialTest | None = None, *, shown: bool
@@ -43,7 +43,7 @@ class Progress:
 
 
 def gauge(test: SequentialTest) -> str:
-    """Such as `H0 -2.94 [----------|===>------] +2.94 H1, LLR +1.20`."""
+    """The test as text, such as `H0 -2.94 [----------|===>------] +2.94 H1, LLR +1.20`."""
 
     def place(llr: float) -> int:
         share = (llr - test.lower) / (test.upper - test.lower)

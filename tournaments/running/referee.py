@@ -32,10 +32,12 @@ from plywise.tournaments.errors import TournamentError
 from plywise.tournaments.records import GameRecord
 
 from .journal import REFEREE, Journal
-from .schedule import Match, Rules
+from .schedule import Match, Regulations
 from .seat import ForfeitError, Seat, agent_for
 
 _log = logging.getLogger("plywise")
+_OPENING_ATTEMPTS = 1000  # to draw random moves that do not end the game
+_MOST_ACTIONS_PER_PLY = 100  # This ends an opening in which chance never stops moving.
 Trial = tuple[GameEntry, Entrant]
 _loaded: set[Trial] = set()  # what this process has set up before
 
@@ -46,7 +48,7 @@ class Check:
 
     trials: list[Trial]
     openings: list[Opening]
-    rules: Rules
+    regulations: Regulations
 
 
 def checks_for(request: Check, workers: int) -> list[Check]:
@@ -54,33 +56,39 @@ def checks_for(request: Check, workers: int) -> list[Check]:
 
     They set off two by two from evenly spaced places, in opposite directions.
     """
-    trials, checks = request.trials, []
+    trials = request.trials
+    checks = []
     for worker in range(workers):
-        place = len(trials) * (worker - worker % 2) // workers
+        couple, side = divmod(worker, 2)
+        place = len(trials) * 2 * couple // workers
         order = trials[place:] + trials[:place]
-        checks.append(replace(request, trials=order[::-1] if worker % 2 else order))
+        if side == 1:
+            order.reverse()
+        checks.append(replace(request, trials=order))
     return checks
 
 
 def check(request: Check, journal: Journal) -> None:
-    rules, starts = request.rules, dict[GameEntry, State]()
+    """Raise unless every trial can be set up. In the journal, a trial's index is its seat."""
+    regulations = request.regulations
+    starts: dict[GameEntry, State] = {}
     for index, (entry, entrant) in enumerate(request.trials):
         if entry not in starts:
             for opening in request.openings:
-                journal.watch(REFEREE, rules.set_up)
+                journal.watch(REFEREE, regulations.set_up)
                 starts[entry], _ = _opened(
-                    _load(entry), opening, rules, random.Random(0), _log.info
+                    _load(entry), opening, regulations, random.Random(0), _log.info
                 )
-            utility_range(_load(entry))
+            utility_range(_load(entry))  # This refuses a game whose range of payoffs is faulty.
         state = starts[entry].clone()
-        journal.watch(index, rules.set_up)
+        journal.watch(index, regulations.set_up)
         try:
             with agent_for(entrant, _load(entry), 0, state):
                 pass
         except BaseException as error:
             reason = error if isinstance(error, PlywiseError) else describe(error)
             raise TournamentError(f"{entrant.label} cannot play {entry.name}: {reason}") from error
-        journal.watch(REFEREE, rules.set_up)
+        journal.watch(REFEREE, regulations.set_up)
     _freeze_after(set(request.trials))
 
 
@@ -89,38 +97,41 @@ def play(match: Match, journal: Journal, agents: contextlib.ExitStack) -> GameRe
 
     The agents are left open on `agents`, so that nothing they do in closing changes the result.
     """
-    rules, rng = match.rules, random.Random(match.seed)
-    journal.watch(REFEREE, rules.set_up)
+    regulations = match.regulations
+    rng = random.Random(match.seed)
+    journal.watch(REFEREE, regulations.set_up)
     game = with_seed(_load(match.game), match.seed)
     utilities = utility_range(game)
     journal.describe_game(
         utilities, seeded_layout=game is not _load(match.game), interpreted=is_interpreted(game)
     )
-    state, opening = _opened(game, match.opening, rules, rng)
+    state, opening = _opened(game, match.opening, regulations, rng)
     for action, mover in opening:
         journal.add(action, mover, "opening")
     seats = [Seat(match, number, journal) for number in (0, 1)]
     try:
         for seat in seats:
             seat.set_up(game, state.clone(), agents)
-            journal.watch(REFEREE, rules.timeout)
+            journal.watch(REFEREE, regulations.timeout)
         _freeze_after({(match.game, entrant) for entrant in match.players})
-        longest = min(rules.max_moves, most_moves(game))
+        longest = min(regulations.max_moves, most_moves(game))
         while (turn := turn_of(state)) != OVER and journal.length < longest:
             if turn == CHANCE:
                 action = random_action(state, turn, rng)
                 journal.add(action, CHANCE, "chance")
-            elif (chosen := seats[turn].move(state.clone())) is None:
-                return journal.record(match, journal.loss_for(turn), "resignation")
             else:
+                chosen = seats[turn].move(state.clone())
+                if chosen is None:
+                    return journal.record(match, journal.loss_for(turn), "resignation")
                 action = chosen
-            journal.watch(REFEREE, rules.timeout)
+            journal.watch(REFEREE, regulations.timeout)
             state.apply_action(action)
     except ForfeitError as error:
-        return journal.forfeit(match, *error.args)
+        return journal.forfeit(match, error.forfeit)
     if turn != OVER:
-        return journal.record(match, [sum(utilities) / 2] * 2, "move_limit")
-    value_of(state.returns(), utilities)
+        draw = sum(utilities) / 2
+        return journal.record(match, [draw, draw], "move_limit")
+    value_of(state.returns(), utilities)  # This refuses payoffs that the game should not give.
     return journal.record(match, [float(payoff) for payoff in state.returns()], "normal")
 
 
@@ -139,12 +150,17 @@ def _freeze_after(trials: set[Trial]) -> None:
 
 
 def _opened(
-    game: Game, opening: Opening, rules: Rules, rng: random.Random, echo: Echo | None = None
+    game: Game,
+    opening: Opening,
+    regulations: Regulations,
+    rng: random.Random,
+    echo: Echo | None = None,
 ) -> tuple[State, list[tuple[int, int]]]:
     """The state after the opening, and each action that led there with its mover."""
-    state, moves = start_state(game, opening.position), []
-    if opening.moves or rules.opening_plies:
-        for action in _actions(state.clone(), opening.moves, rules.opening_plies, rng, echo):
+    state = start_state(game, opening.position)
+    moves = []
+    if opening.moves or regulations.opening_plies:
+        for action in _actions(state.clone(), opening.moves, regulations.opening_plies, rng, echo):
             moves.append((action, turn_of(state)))
             state.apply_action(action)
     return state, moves
@@ -158,13 +174,24 @@ def _actions(
         fixed = [int(action) for action in play_moves(start, listed, echo)]
     except IllegalMoveError as error:
         raise TournamentError(f"The opening {quoted(listed)} cannot be played. {error}") from None
-    for _ in range(1000 if plies else 1):
-        state, left = start.clone(), plies
-        drawn: list[int] = []
-        while (turn := turn_of(state)) != OVER and left and len(drawn) < 100 * plies:
-            drawn.append(random_action(state, turn, rng))
-            state.apply_action(drawn[-1])
-            left -= turn != CHANCE
-        if turn != OVER:
+    attempts = _OPENING_ATTEMPTS if plies else 1
+    for _ in range(attempts):
+        drawn = _random_actions(start.clone(), plies, rng)
+        if drawn is not None:
             return fixed + drawn
     raise TournamentError("The game is over by the end of the opening. Use a shorter one.")
+
+
+def _random_actions(state: State, plies: int, rng: random.Random) -> list[int] | None:
+    """`plies` random moves of the players, with those of chance. None if they end the game."""
+    actions: list[int] = []
+    plies_left = plies
+    while (turn := turn_of(state)) != OVER:
+        if plies_left == 0 or len(actions) >= _MOST_ACTIONS_PER_PLY * plies:
+            return actions
+        action = random_action(state, turn, rng)
+        state.apply_action(action)
+        actions.append(action)
+        if turn != CHANCE:
+            plies_left -= 1
+    return None

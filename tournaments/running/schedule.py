@@ -12,12 +12,12 @@ from plywise.tournaments.controls import Control
 from plywise.tournaments.entrants import Entrant, GameEntry, identity
 from plywise.tournaments.settings import Settings
 
-_LEAST_SET_UP = 120.0
-_USERS_SEEDS = 2**31  # users' agents get seeds below this, which any library takes
+_LEAST_SET_UP = 120.0  # seconds
+_USERS_SEEDS = 2**31  # Users' agents get seeds below this, which any library takes.
 
 
 @dataclass(frozen=True)
-class Rules:
+class Regulations:
     """What the referee enforces."""
 
     margin: float
@@ -43,11 +43,13 @@ class Match:
     seed: int
     agent_seeds: tuple[int | None, int | None]
     opening: Opening
-    rules: Rules
+    regulations: Regulations
 
 
-def rules_of(settings: Settings) -> Rules:
-    return Rules(settings.margin, settings.timeout, settings.max_moves, settings.opening_plies)
+def regulations_of(settings: Settings) -> Regulations:
+    return Regulations(
+        settings.margin, settings.timeout, settings.max_moves, settings.opening_plies
+    )
 
 
 def matches(
@@ -57,8 +59,11 @@ def matches(
     entrants: Mapping[str, Entrant],
     is_wanted: Callable[[str], bool],
 ) -> Iterator[Match]:
-    """The games of wanted ids, a pair from every pairing in turn, so a part is a fair sample."""
-    rules = rules_of(settings)
+    """The games whose ids are wanted.
+
+    Every pairing plays one pair before any plays its next, so a part of a run is a fair sample.
+    """
+    regulations = regulations_of(settings)
     openings = [
         Opening(position or settings.position, moves)
         for position, moves in settings.listed_openings or [Opening(None, "")]
@@ -68,27 +73,29 @@ def matches(
         for entry, control, pairing in itertools.product(entries, controls, settings.pairings)
     ]
     for pair in range((settings.games + 1) // 2):
+        games_in_pair = min(2, settings.games - 2 * pair)  # An odd number leaves the last with one.
         for entry, control, (one, other), names in meetings:
-            sharing = names[:1] if settings.shared_openings else names
-            for side in range(min(2, settings.games - 2 * pair)):
+            # Where openings are shared, only the game's name goes into the seed.
+            seed_names = names[:1] if settings.shared_openings else names
+            for side in range(games_in_pair):
                 key = ascii((*names, pair, side)).encode()
                 game_id = hashlib.blake2b(key, digest_size=8).hexdigest()
                 if not is_wanted(game_id):
                     continue
-                first, second = (other, one) if side else (one, other)
+                first, second = (one, other) if side == 0 else (other, one)
                 yield Match(
-                    game_id,
-                    entry,
-                    control,
-                    (entrants[first], entrants[second]),
-                    pair,
-                    derive_seed(settings.seed, *sharing, pair),
-                    (
+                    id=game_id,
+                    game=entry,
+                    control=control,
+                    players=(entrants[first], entrants[second]),
+                    pair=pair,
+                    seed=derive_seed(settings.seed, *seed_names, pair),
+                    agent_seeds=(
                         _seed_given(entrants[first], derive_seed(settings.seed, game_id, 0)),
                         _seed_given(entrants[second], derive_seed(settings.seed, game_id, 1)),
                     ),
-                    openings[pair % len(openings)],
-                    rules,
+                    opening=openings[pair % len(openings)],
+                    regulations=regulations,
                 )
 
 

@@ -22,17 +22,22 @@ from plywise.tournaments.controls import Clock
 from plywise.tournaments.entrants import Entrant
 from plywise.tournaments.errors import TournamentError
 
-from .journal import STOPS, Forfeit, Journal
+from .journal import AGENTS_STOPS, Forfeit, Journal
 from .schedule import Match
 from .tracebacks import traceback_of
 
 _log = logging.getLogger("plywise")
 _LONGEST_REASON = 500  # characters; the traceback has the rest
 _ENGINES_GRACE = 2.0  # seconds
+_MOST_ROLLOUTS = 2**62  # A count must fit in the journal's 64 bits.
 
 
 class ForfeitError(Exception):
-    """Has the Forfeit."""
+    """An agent has forfeited its game."""
+
+    def __init__(self, forfeit: Forfeit) -> None:
+        super().__init__(forfeit)
+        self.forfeit = forfeit
 
 
 @contextlib.contextmanager
@@ -48,7 +53,7 @@ def agent_for(entrant: Entrant, game: Game, seed: int | None, state: State) -> I
     finally:
         try:
             agent.close()
-        except BaseException as error:  # its game is over, and the result stands
+        except BaseException as error:  # Its game is over, and the result stands.
             _log.warning("%s failed to close: %s", entrant.label, describe(error))
 
 
@@ -62,14 +67,15 @@ class Seat:
 
     def set_up(self, game: Game, state: State, agents: contextlib.ExitStack) -> None:
         """Make the agent, off the clock, and leave it to `agents` to close."""
-        seed, rules = self._match.agent_seeds[self._number], self._match.rules
-        self._journal.watch(self._number, rules.set_up)
+        seed, regulations = self._match.agent_seeds[self._number], self._match.regulations
+        self._journal.watch(self._number, regulations.set_up)
         try:
             self._agent = agents.enter_context(agent_for(self._entrant, game, seed, state))
         except BaseException as error:
             raise self._blame(error) from error
-        if isinstance(self._agent, EngineAgent):  # it stops a late engine, and knows its last lines
-            self._agent.set_patience(rules.margin, rules.timeout)
+        if isinstance(self._agent, EngineAgent):
+            # The agent gets time to stop a late engine itself, since it can quote its last lines.
+            self._agent.set_patience(regulations.margin, regulations.timeout)
             self._grace = _ENGINES_GRACE
 
     def move(self, state: Any) -> int | None:
@@ -83,9 +89,10 @@ class Seat:
             seconds = perf_counter() - started
             resigned = decision.stop == "resigned"
             action = None if resigned else _legal_action(decision.action, legal)
-            rollouts = min(max(int(decision.rollouts), 0), 2**62)
-            stop = decision.stop if decision.stop in STOPS[:4] else "budget"
-            value = None if (estimate := decision.value) is None else float(estimate)
+            rollouts = min(max(int(decision.rollouts), 0), _MOST_ROLLOUTS)
+            stop = decision.stop if decision.stop in AGENTS_STOPS else "budget"
+            estimate = decision.value
+            value = None if estimate is None else float(estimate)
         except BaseException as error:
             raise self._blame(error) from error
         finally:
@@ -102,12 +109,12 @@ class Seat:
 
     def _allowance(self) -> tuple[Budget, float]:
         """The budget to give, and the seconds after which the move forfeits."""
-        rules = self._match.rules
+        regulations = self._match.regulations
         if isinstance(self._control, Clock):
-            return self._control.budget(self._left), self._left + rules.margin
+            return self._control.budget(self._left), self._left + regulations.margin
         if self._control.seconds is None:
-            return self._control, rules.timeout
-        return self._control, self._control.seconds + rules.margin
+            return self._control, regulations.timeout
+        return self._control, self._control.seconds + regulations.margin
 
     def _blame(self, error: BaseException) -> Exception:
         """What an exception out of the agent means: its forfeit, or else the end of the run."""
@@ -122,7 +129,8 @@ class Seat:
             termination, reason = "illegal_move", str(error)
             traceback = traceback_of(error) if _passed_through_users_code(error) else None
         else:
-            termination, reason, traceback = "error", describe(error), traceback_of(error)
+            termination, reason = "error", describe(error)
+            traceback = traceback_of(error)
         return ForfeitError(Forfeit(self._number, termination, reason[:_LONGEST_REASON], traceback))
 
 

@@ -27,7 +27,7 @@ class Store:
         self.folder = folder
         self._settings = folder / "tournament.json"
         self._games = GameFile(folder / "games.jsonl")
-        self._retries = GameFile(folder / "retries.jsonl")  # not yet in the place of their forfeits
+        self._retries = GameFile(folder / "retries.jsonl")  # games that will replace forfeits
         self._replaced = GameFile(folder / "replaced.jsonl")  # forfeits that were played again
         self._unsaved: Settings | None = None
 
@@ -37,7 +37,8 @@ class Store:
     def directory(self) -> Path:
         """Where the paths in the specs start: the directory of the last run, or else this one."""
         stored = self._description().get("directories")
-        for name in stored if isinstance(stored, list) else []:
+        names = stored if isinstance(stored, list) else []
+        for name in names:
             if isinstance(name, str) and os.path.isdir(self.folder / name):  # noqa: PTH112
                 return (self.folder / name).resolve()
         return Path.cwd()
@@ -66,7 +67,7 @@ class Store:
             except OSError as error:
                 raise TournamentError(f"Cannot write in {self.folder}: {error.strerror}.") from None
             stack.callback(self._games.close)
-            self.merge_retries()  # of a run that was killed
+            self.merge_retries()  # A run that was killed may have left some.
             yield self._unsaved
 
     def append(self, record: GameRecord, *, retry: bool = False) -> None:
@@ -75,7 +76,8 @@ class Store:
             if self._unsaved:
                 self._save(self._unsaved)
                 self._unsaved = None
-            (self._retries if retry else self._games).append(record)
+            file = self._retries if retry else self._games
+            file.append(record)
 
     def merge_retries(self) -> None:
         """Put games that were played again in the place of their forfeits, and keep those apart.
@@ -84,13 +86,19 @@ class Store:
         """
         self._retries.close()
         with self._storing():
-            if retries := {record["id"]: record for record in self._retries.records()}:
-                games = self._games.records
-                forfeits = (game for game in games() if retries.get(game["id"], game) != game)
-                kept = {line_of(game): game for game in (*self._replaced.records(), *forfeits)}
-                self._replaced.rewrite(kept.values())
-                self._games.rewrite(retries.get(game["id"], game) for game in games())
+            retries = {record["id"]: record for record in self._retries.records()}
+            if retries:
+                self._keep_forfeits_replaced_by(retries)
+                self._games.rewrite(retries.get(game["id"], game) for game in self._games.records())
             self._retries.path.unlink(missing_ok=True)
+
+    def _keep_forfeits_replaced_by(self, retries: dict[str, GameRecord]) -> None:
+        """Add the forfeits to `replaced.jsonl`, each once, even if a merge was cut short before."""
+        kept = {line_of(game): game for game in self._replaced.records()}
+        for game in self._games.records():
+            if game["id"] in retries and game != retries[game["id"]]:
+                kept[line_of(game)] = game
+        self._replaced.rewrite(kept.values())
 
     @contextlib.contextmanager
     def _storing(self) -> Iterator[None]:
@@ -105,7 +113,7 @@ class Store:
     def _description(self) -> dict[str, Any]:
         if not self._settings.is_file():
             raise TournamentError(f"{self.folder} is not a tournament: it has no tournament.json.")
-        content = read_json(self._settings, most=2**31)  # it may hold a million openings
+        content = read_json(self._settings, most=2**31)  # It may hold a million openings.
         if not isinstance(content, dict) or "settings" not in content:
             raise TournamentError(f"{self._settings} holds no settings.")
         check_format(content.get("format_version"), FORMAT_VERSION, self._settings)
@@ -125,13 +133,14 @@ class Store:
 
     def _save(self, settings: Settings) -> None:
         earlier = self._description() if self._settings.exists() else {}
-        first, later = earlier.get("versions", _versions()), list(earlier.get("later_versions", []))
+        first = earlier.get("versions", _versions())
+        later = list(earlier.get("later_versions", []))
         if _versions() not in (first, *later):
             later.append(_versions())
         content = {
             "format_version": FORMAT_VERSION if settings.shared_openings else 1,
             "settings": settings.model_dump(),
-            # The second still holds when a project has been moved with its results.
+            # The relative path still holds when a project has been moved with its results.
             "directories": [str(Path.cwd()), os.path.relpath(Path.cwd(), self.folder.resolve())],
             "versions": first,
             "later_versions": later,

@@ -22,7 +22,9 @@ from .referee import Check
 from .schedule import Match
 
 _POLL_MILLISECONDS = 100
-_SHORT_GAME = 0.5  # seconds; after one, a worker is sent its next game early so that it never waits
+# After a game of fewer seconds, a worker is sent its next one early, so that it never waits.
+_SHORT_GAME = 0.5
+_MOST_LOSSES = 3  # of workers to one job, outside any agent's code
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Run:
 
 @functools.cache
 def release_digest() -> str:
-    """Of plywise's own source, which may differ between two copies of one version."""
+    """The hash of plywise's own source, which may differ between two copies of one version."""
     digest = hashlib.sha256()
     for package in ("core", "games", "agents", "tournaments"):
         folder = Path(importlib.import_module(f"plywise.{package}").__path__[0])
@@ -47,7 +49,7 @@ def release_digest() -> str:
 
 
 class _LostError(Exception):
-    """The worker is gone. Has the termination and the reason."""
+    """The worker is gone. The arguments are the termination and the reason."""
 
 
 class _NotStartedError(Exception):
@@ -56,9 +58,11 @@ class _NotStartedError(Exception):
 
 class _Worker:
     def __init__(self, run: Run) -> None:
-        self.jobs, self.capacity = 0, 1
+        self.jobs = 0
+        self.capacity = 1  # the most jobs that it may hold at once
         self._has_worked = False
-        self._sending, self._last_done = threading.Lock(), threading.Event()
+        self._sending = threading.Lock()
+        self._last_done = threading.Event()  # It is set when the job that was sent last is done.
         self._last_done.set()
         self._process = start_worker(f"{__package__}.worker")
         self._connection = self._process.connection
@@ -66,7 +70,8 @@ class _Worker:
         self.journal.reset()
         self._inbox = select.poll()
         self._inbox.register(self._connection, select.POLLIN)
-        self._unsent = [run.snapshot]  # sending may block, and here would hold up other workers
+        # The snapshot goes with the first job. Sending may block, and here would hold up others.
+        self._unsent_snapshot: bytes | None = run.snapshot
 
     @property
     def killed(self) -> bool:
@@ -76,12 +81,14 @@ class _Worker:
         """Send a job at once, and supervise it when those sent before it are done."""
         done = threading.Event()
         try:
-            with self._sending, contextlib.suppress(OSError):  # a loss shows when receiving
-                turn, self._last_done = self._last_done, done
-                if self._unsent:
-                    self._connection.send_bytes(self._unsent.pop())
+            with self._sending, contextlib.suppress(OSError):  # A loss will show in receiving.
+                previous_done = self._last_done
+                self._last_done = done
+                snapshot, self._unsent_snapshot = self._unsent_snapshot, None
+                if snapshot is not None:
+                    self._connection.send_bytes(snapshot)
                 self._connection.send(job)
-            turn.wait()
+            previous_done.wait()
             if self.killed:
                 raise _NotStartedError
             started = time.monotonic()
@@ -99,7 +106,8 @@ class _Worker:
                 raise _NotStartedError from None
             raise
         self._has_worked = True
-        with contextlib.suppress(_LostError):  # the answer stands, even if closing its agents fails
+        # A second message says that the agents are closed. The answer stands even without it.
+        with contextlib.suppress(_LostError):
             self._receive()
         if isinstance(answer, WorkerError):
             raise answer
@@ -112,7 +120,8 @@ class _Worker:
                 kind, content = self._connection.recv()
                 if kind != "log":
                     return content
-                logging.getLogger(content[0]).log(content[1], "%s", content[2])
+                logger_name, level, message = content
+                logging.getLogger(logger_name).log(level, "%s", message)
         except (EOFError, OSError):
             self.kill()
             code = self._process.popen.returncode
@@ -120,15 +129,16 @@ class _Worker:
             raise _LostError("crash", f"its process {how}") from None
 
     def _wait(self) -> None:
+        """Wait for a message, and kill the worker if it misses the deadline in its journal."""
         overdue = None
         while not self._inbox.poll(_POLL_MILLISECONDS):
             if self._process.popen.poll() is not None and not self._connection.poll():
-                raise EOFError  # a child of the agent may be holding the pipe open
+                raise EOFError  # A child of the agent may be holding the pipe open.
             watched = self.journal.watched()
-            if watched == overdue:  # seen twice, so not a torn read
+            if watched == overdue:  # It was seen twice, so it was not read in the midst of a write.
                 self.kill()
                 raise _LostError("time", "it did not answer in time and was stopped")
-            overdue = watched if time.monotonic() > watched[0] else None
+            overdue = watched if time.monotonic() > watched.deadline else None
 
     def kill(self) -> None:
         self._process.kill()
@@ -155,13 +165,14 @@ def supervise(run: Run, job: Match | Check) -> Any:
                 continue
             except _LostError as lost:
                 termination, reason = lost.args
-        seat, losses = worker.journal.watched()[1], losses + 1
+        losses += 1
+        seat = worker.journal.watched().seat
         if seat != REFEREE and run.id not in _stopped:
             if isinstance(job, Check):
                 _, entrant = job.trials[seat]
                 raise TournamentError(f"{entrant.label} cannot be set up: {reason}.")
             return worker.journal.forfeit(job, Forfeit(seat, termination, reason))
-        if losses == 3 or termination == "time":
+        if losses == _MOST_LOSSES or termination == "time":
             raise TournamentError(f"A worker failed outside any move: {reason}. Check the game.")
 
 
@@ -181,7 +192,8 @@ def _place_in_worker(run: Run) -> Iterator[_Worker]:
 def _worker_with_room(run: Run) -> _Worker | None:
     if run.id in _stopped:
         raise TournamentError("The tournament has been stopped.")
-    workers = _workers[run.id] = [w for w in _workers.get(run.id, []) if not w.killed]
+    workers = [worker for worker in _workers.get(run.id, []) if not worker.killed]
+    _workers[run.id] = workers
     if len(workers) < run.workers and all(worker.jobs for worker in workers):
         workers.append(_Worker(run))
     with_room = (worker for worker in workers if worker.jobs < worker.capacity)

@@ -19,7 +19,7 @@ def traceback_of(error: BaseException) -> str:
 
 
 def traceback_behind(error: BaseException | None) -> str | None:
-    """That of the exception which a PlywiseError reports, if it reports one."""
+    """The traceback of the first exception among `error` and its causes that is not ours."""
     while isinstance(error, PlywiseError):
         error = error.__cause__
     return None if error is None else traceback_of(error)

@@ -22,7 +22,7 @@ from .journal import REFEREE, Journal
 from .referee import Check, check, play
 from .tracebacks import traceback_behind
 
-_IDLE_SECONDS = 60  # on a cluster, the runner can vanish without a word
+_IDLE_SECONDS = 60  # An idle worker leaves, since on a cluster the runner can vanish unannounced.
 _CLOSING_SECONDS = 30
 _PR_SET_PDEATHSIG = 1
 
@@ -33,13 +33,15 @@ def main() -> None:
     gc.freeze()
     gc.enable()
     os.set_inheritable(channel, False)
-    connection, journal = Connection(channel), Journal(journal_file)
+    connection = Connection(channel)
+    journal = Journal(journal_file)
     logger = logging.getLogger("plywise")
     logger.addHandler(_Relay(connection))
     logger.setLevel(logging.INFO)
     logger.propagate = False
     with contextlib.suppress(EOFError, BrokenPipeError):
-        pickle.loads(connection.recv_bytes()).install()
+        snapshot = pickle.loads(connection.recv_bytes())
+        snapshot.install()
         inbox = select.poll()
         inbox.register(connection, select.POLLIN)
         while inbox.poll(1000 * _IDLE_SECONDS):
@@ -65,7 +67,7 @@ def _answer(job: Any, journal: Journal, agents: contextlib.ExitStack) -> Any:
 
 
 def _die_with(parent: int) -> None:
-    """On Linux the kernel does it, even if an agent is stuck in native code."""
+    """End with the parent. Linux sees to that even if an agent is stuck in native code."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     else:
@@ -81,6 +83,8 @@ def _watch_parent(parent: int) -> None:
 
 
 class _Relay(logging.Handler):
+    """Sends what the worker logs to its supervisor."""
+
     def __init__(self, connection: Connection) -> None:
         super().__init__()
         self._connection = connection

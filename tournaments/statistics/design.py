@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from .tally import Meeting, Section, Tally
 
-_THIN = 10  # games for each opponent; scripts/simulate_intervals.py measures the bias on both sides
+# A gauntlet with fewer games for each opponent is thin. scripts/simulate_intervals.py measures the
+# bias below this number and above it.
+_THIN = 10
 _MOST_NAMED = 4
 
 
@@ -24,11 +26,11 @@ def groups_of(meetings: Iterable[Meeting]) -> list[list[str]]:
 def unconnected(sections: Mapping[Section, Sequence[Meeting]]) -> Iterator[str]:
     """A warning for each table of standings whose entrants fall into several groups."""
     overall = groups_of(meeting for meetings in sections.values() for meeting in meetings)
-    tables = {"": overall} | {
-        f" ({section.game}, {section.budget})": groups
-        for section, meetings in sections.items()
-        if (groups := groups_of(meetings)) != overall
-    }
+    tables = {"": overall}
+    for section, meetings in sections.items():
+        groups = groups_of(meetings)
+        if groups != overall:
+            tables[f" ({section.game}, {section.budget})"] = groups
     for where, groups in tables.items():
         if len(groups) > 1:
             named = _few([f"[{_few(group)}]" for group in groups])
@@ -46,7 +48,8 @@ def thin_gauntlet(
     def is_thin(meetings: Iterable[Meeting]) -> bool:
         games: Counter[tuple[str, str]] = Counter()
         for meeting in meetings:
-            games[meeting[1:]] += sum(map(len, tally.pairs[meeting].values()))
+            _, one, other = meeting
+            games[one, other] += tally.games_in(meeting)
         return len(games) > 1 and statistics.median_low(games.values()) < _THIN
 
     overall = is_thin(tally.pairs)

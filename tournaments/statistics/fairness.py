@@ -39,14 +39,16 @@ def warnings_of(tally: Tally, overspenders: list[dict[str, Any]]) -> list[str]:
     ]
     warnings += sorted(tally.warnings)
     for game, times in sorted(tally.interpreted.items()):
-        played = sum(n for outcome, n in tally.outcomes.items() if outcome.section.game == game)
+        played = sum(
+            count for outcome, count in tally.outcomes.items() if outcome.section.game == game
+        )
         warnings.append(
             f"{game} ran interpreted in {times:,} of {played:,} games, so its searches were many "
             "times slower than compiled ones. `plywise check` says why."
         )
     for meeting, distinct in sorted(tally.distinct.items()):
         (game, budget), one, other = meeting
-        games = sum(map(len, tally.pairs[meeting].values()))
+        games = tally.games_in(meeting)
         if len(distinct) <= games / 2:
             warnings.append(
                 f"{one} and {other} played only {len(distinct)} different games in {games} "

@@ -16,14 +16,22 @@ from plywise.core.jit import Floats, Ints
 from .tally import Pair
 
 SIGNS = np.array([1.0, -1.0, 1.0])  # of the first mover, the second mover and the advantage
-TINY = 1e-100  # added to a divisor that may be zero
+TINY = 1e-100  # This is added to a divisor that may be zero.
+_MOST_STEPS = 100  # of Newton's method
+_CHEAP_STEPS = 3  # This many steps of a fit make do with the curvature that they are given.
+_RIDGE = 1e-9  # This keeps the curvature invertible.
 
 
 class Games:
     """Pairs of games as arrays. A seating is a first mover, a second mover and a game.
 
-    `seatings` (seatings, 3) names each one's parameters. `seating`, `points` and `played`
-    (kinds, 2) describe the games of each kind of pair, and `times` (kinds,) counts its pairs.
+    Equal pairs are of one kind, and are stored once. The arrays and their shapes are:
+
+    - `seatings` (seatings, 3): the indices of each seating's three parameters;
+    - `counts` and `scores` (seatings,): its number of games, and the first mover's points in them;
+    - `seating` and `points` (kinds, 2): the seating and the result of each game of a pair;
+    - `played` (kinds, 2): 1 for each game, but 0 for the second if a pair has only one so far;
+    - `times` (kinds,): the number of pairs of each kind.
     """
 
     def __init__(self, pairs: Mapping[Pair, int]) -> None:
@@ -35,11 +43,14 @@ class Games:
         game = {name: len(player) + index for index, name in enumerate(self.names)}
         self.size = len(player) + len(game)
         seatings: dict[tuple[int, int, int], int] = {}
-        keys = ((player[o.first], player[o.second], game[o.section.game]) for o in outcomes)
-        self.seating = np.reshape([seatings.setdefault(k, len(seatings)) for k in keys], (-1, 2))
+        indices = []
+        for outcome in outcomes:
+            seating = player[outcome.first], player[outcome.second], game[outcome.section.game]
+            indices.append(seatings.setdefault(seating, len(seatings)))
+        self.seating = np.reshape(indices, (-1, 2))
         self.seatings = np.array(list(seatings), order="F")
         self.points = np.reshape([outcome.points for outcome in outcomes], (-1, 2))
-        self.played = np.array([(1.0, len(pair) > 1) for pair in pairs])
+        self.played = np.array([(1.0, 1.0) if len(pair) > 1 else (1.0, 0.0) for pair in pairs])
         self.times = np.array(list(pairs.values()), float)
         self.counts = self._by_seating(self.played)
         self.scores = self._by_seating(self.played * self.points)
@@ -60,12 +71,13 @@ class Games:
 
 
 class Likelihood:
-    """`best` maximises it. `expected` is each seating's score there."""
+    """`best` maximises the likelihood of `games`, and `expected` is each seating's score there."""
 
     def __init__(self, games: Games) -> None:
         self.games = games
         start = np.zeros(games.size)
-        self.best, self._least, _ = self._fit(start, self._inverse_curvature(start), 1e-12)
+        inverse = self._inverse_curvature(start)
+        self.best, self._least_loss, _ = self._fit(start, inverse, tolerance=1e-12)
         self.expected = logistic(games.leads(self.best))
         self.covariance = self._inverse_curvature(self.best)
         self.virtual_information = logistic_slope(self.best)
@@ -73,19 +85,24 @@ class Likelihood:
     def root_deviance(self, contrast: Floats, shift: float) -> float:
         """The root of the deviance when the contrast is moved from its estimate by `shift`."""
         start = self.best + shift * self._direction(contrast)
-        loss = self._fit(start, self.covariance, 1e-5, contrast)[1]
-        return math.sqrt(2 * max(loss - self._least, 0.0))
+        _, loss, _ = self._fit(start, self.covariance, tolerance=1e-5, held=contrast)
+        return math.sqrt(2 * max(loss - self._least_loss, 0.0))
 
     def shift_for(self, contrast: Floats, z: float) -> float:
         """The shift whose signed root of the deviance is `z`, by Newton's method."""
-        direction, allowed = self._direction(contrast), z**2 / 2
-        parameters, shift = self.best, 0.0
+        direction = self._direction(contrast)
+        allowed_loss = z**2 / 2
+        parameters = self.best
+        shift = 0.0
         step = z * math.sqrt(contrast @ self.covariance @ contrast)
-        for _ in range(100):
-            start, shift = parameters + step * direction, shift + step
-            parameters, loss, gradient = self._fit(start, self.covariance, 1e-3, contrast)
-            step = (allowed - (loss - self._least)) / float(gradient @ direction)
-            if abs(step) < 0.02 * abs(shift):  # the next step would be about its square
+        for _ in range(_MOST_STEPS):
+            start = parameters + step * direction
+            shift += step
+            parameters, loss, gradient = self._fit(
+                start, self.covariance, tolerance=1e-3, held=contrast
+            )
+            step = (allowed_loss - (loss - self._least_loss)) / float(gradient @ direction)
+            if abs(step) < 0.02 * abs(shift):  # The error after this step is about its square.
                 break
         return shift + step
 
@@ -105,25 +122,25 @@ class Likelihood:
 
     def _inverse_curvature(self, parameters: Floats) -> Floats:
         games, size = self.games, self.games.size
+        # Each seating adds its information, with signs, to nine cells of the flattened matrix.
         cells = games.seatings[:, :, None] * size + games.seatings[:, None, :]
-        bends = np.outer(
-            games.counts * logistic_slope(games.leads(parameters)), np.outer(SIGNS, SIGNS)
-        )
-        curvature = totals(cells, bends, size * size).reshape(size, size)
-        return np.asarray(
-            np.linalg.inv(curvature + np.diag(logistic_slope(parameters) + 1e-9)), float
-        )
+        information = games.counts * logistic_slope(games.leads(parameters))
+        additions = np.outer(information, np.outer(SIGNS, SIGNS))
+        of_games = totals(cells, additions, size * size).reshape(size, size)
+        of_virtual_draws = np.diag(logistic_slope(parameters) + _RIDGE)
+        return np.asarray(np.linalg.inv(of_games + of_virtual_draws), float)
 
     def _fit(
-        self, parameters: Floats, inverse: Floats, tolerance: float, held: Floats | None = None
+        self, parameters: Floats, inverse: Floats, *, tolerance: float, held: Floats | None = None
     ) -> tuple[Floats, float, Floats]:
-        """Newton's method, keeping `held @ parameters`. Gives the parameters, loss and gradient.
+        """Minimise the loss by Newton's method, and return the parameters, loss and gradient.
 
-        The curvature is dear in a large field, so the first steps make do with `inverse`.
+        The contrast `held` keeps its value. The inverse of the curvature is dear in a large field,
+        so the first steps make do with `inverse`.
         """
         loss, gradient = self._loss(parameters)
-        for steps in range(100):
-            if steps > 2:
+        for steps in range(_MOST_STEPS):
+            if steps >= _CHEAP_STEPS:
                 inverse = self._inverse_curvature(parameters)
             step = inverse @ gradient
             if held is not None:
@@ -131,10 +148,13 @@ class Likelihood:
                 step -= across * (held @ step) / (held @ across)
             if gradient @ step < tolerance:
                 break
-            enough = loss + 1e-14 * abs(loss)  # rounding hides the last gains
-            while (tried := self._loss(parameters - step))[0] > enough:
+            # The step is halved until it does no harm, beyond what rounding may account for.
+            acceptable = loss + 1e-14 * abs(loss)
+            loss, gradient = self._loss(parameters - step)
+            while loss > acceptable:
                 step /= 2
-            parameters, (loss, gradient) = parameters - step, tried
+                loss, gradient = self._loss(parameters - step)
+            parameters = parameters - step
         return parameters, loss, gradient
 
 

@@ -18,7 +18,8 @@ from .variation import Variation
 
 # A guess at the variance of a player's log-odds between openings (that of 35 Elo), and its error.
 _USUAL, _USUAL_ERROR = 0.04, 0.12
-_MOST = 9.0  # the greatest such variance, 520 Elo; nearly perfect scores would claim far more
+_MOST = 9.0  # That variance is capped at 520 Elo, since nearly perfect scores would claim far more.
+_LEAST_GAIN = 1e-9  # With less, the openings tell nothing.
 _FLATTENING = 0.173  # the share of a lead that is lost to a unit of variance in the advantage
 _MOST_FLATTENING = 0.2
 
@@ -29,12 +30,12 @@ class OpeningEffects(NamedTuple):
 
 
 class _Evidence(NamedTuple):
-    """By parameter. A variance v between openings makes `excess` about v * `gain`."""
+    """What the residuals show of each parameter's variance v between openings."""
 
-    excess: Floats  # of the squared sums of residuals by opening, over `unrelated`
+    excess: Floats  # how far the squared sums of residuals by opening exceed `unrelated`
     unrelated: Floats  # what pairs that share nothing would give
-    gain: Floats
-    degrees: Floats  # of freedom: about one less than the number of openings
+    gain: Floats  # `excess` is about v times this.
+    degrees: Floats  # the degrees of freedom, about one less than the number of openings
     exposure: Floats  # the share of v that stays in the parameter's estimate
 
 
@@ -42,19 +43,23 @@ def opening_effects(
     games: Games, variation: Variation, openings: Sequence[Sequence[Pair]]
 ) -> OpeningEffects:
     """`openings` groups all pairs by their opening, and is empty if none share one."""
-    variances, flattening = np.zeros(games.size), 0.0
+    variances = np.zeros(games.size)
+    flattening = 0.0
     if not openings:
         return OpeningEffects(variances, flattening)
     from scipy.special import ndtri, stdtrit
 
-    evidence, players = _evidence(games, variation, openings), len(games.labels)
+    evidence = _evidence(games, variation, openings)
+    players = len(games.labels)
     of_players = _Evidence(*(values[:players] for values in evidence))
     usual = _USUAL * min(variation.overall(), 1)
     variances[:players] = _between_openings(of_players, usual) * of_players.exposure
     # An opening can favour a seat by any amount, so here Student's t takes the place of a guess.
-    for game in players + np.flatnonzero(evidence.gain[players:] > 1e-9):
+    for game in players + np.flatnonzero(evidence.gain[players:] > _LEAST_GAIN):
         excess, _, gain, degrees, exposure = (values[game] for values in evidence)
         seen = np.clip(excess / gain, 0, _MOST) * exposure
+        # Each factor widens a normal 95% interval to Student's. The mild one takes the degrees of
+        # freedom to be at least two, and the strict one at least one.
         strict, mild = (stdtrit(np.maximum(degrees, [1, 2]), 0.975) / ndtri(0.975)) ** 2
         variances[game] = strict * seen
         flattening += min(_FLATTENING * mild * seen, _MOST_FLATTENING) / len(games.names)
@@ -62,8 +67,13 @@ def opening_effects(
 
 
 def _between_openings(players: _Evidence, usual: float) -> float:
-    """One variance for all players, as few openings tell little of each: near `usual` if unsure."""
-    if (gain := players.gain.sum()) < 1e-9:
+    """The variance of a player's log-odds between openings.
+
+    A few openings tell little of each player, so one variance serves for all. The weaker the
+    evidence, the nearer it stays to `usual`.
+    """
+    gain = players.gain.sum()
+    if gain < _LEAST_GAIN:
         return 0.0
     sizes = players.unrelated + usual * players.gain
     squares = (sizes**2 / (players.degrees + TINY)).sum() + TINY
@@ -78,8 +88,8 @@ def _between_openings(players: _Evidence, usual: float) -> float:
 def _evidence(games: Games, variation: Variation, openings: Sequence[Sequence[Pair]]) -> _Evidence:
     from scipy.sparse import csr_array
 
-    # The three parameters of each kind of pair, and their signs in its two games.
-    named = games.seatings[games.seating[:, 0]]
+    # Each kind of pair has three parameters. In its second game the players' signs are swapped.
+    parameters = games.seatings[games.seating[:, 0]]
     signs = np.array([SIGNS, [-1, 1, 1]])
     residual = variation.residual @ signs
     weight = variation.variance @ np.abs(signs)
@@ -88,16 +98,20 @@ def _evidence(games: Games, variation: Variation, openings: Sequence[Sequence[Pa
     opening = np.repeat(np.arange(len(openings)), [3 * len(pairs) for pairs in openings])
 
     def over_pairs(values: Floats) -> Floats:
-        return totals(named, games.times[:, None] * values, games.size) + TINY
+        return totals(parameters, games.times[:, None] * values, games.size) + TINY
 
     def squares_by_opening(values: Floats) -> Floats:
-        sums = csr_array((values[kinds].ravel(), (opening, named[kinds].ravel())))
+        sums = csr_array((values[kinds].ravel(), (opening, parameters[kinds].ravel())))
         return totals(sums.indices, sums.data**2, games.size) + TINY
 
-    information, lumped = over_pairs(weight), squares_by_opening(weight)
-    residual -= weight * (over_pairs(residual) / information)[named]
+    information = over_pairs(weight)
+    lumped = squares_by_opening(weight)
+    # The residuals are centred, so that each parameter's add up to zero.
+    residual -= weight * (over_pairs(residual) / information)[parameters]
+    # This is the part of `lumped` that comes from two different pairs with one opening.
     shared = np.maximum(lumped - over_pairs(weight**2), 0)
-    free = np.maximum(1 - lumped / information**2, 0)  # 0 with a single opening
+    # Centring leaves this share of the sums' variance, which is nothing with a single opening.
+    free = np.maximum(1 - lumped / information**2, 0)
     unrelated = free * information * over_pairs(residual**2) / over_pairs(left)
     return _Evidence(
         excess=squares_by_opening(residual) - unrelated,

@@ -23,12 +23,12 @@ from .variation import Variation
 
 _ELO = 400 / math.log(10)  # per unit of log-odds
 _Z95 = NormalDist().inv_cdf(0.975)
-_CAUTION = 3  # times the doubt about the bias; set by scripts/simulate_intervals.py
+_CAUTION = 3  # The doubt about the bias counts this many times; see scripts/simulate_intervals.py.
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """In Elo points, with a 95% interval."""
+    """A number of Elo points, with its 95% interval."""
 
     elo: float
     low: float
@@ -61,12 +61,16 @@ class Field:
     """
 
     def __init__(self, pairs: Mapping[Pair, int], openings: Sequence[Sequence[Pair]] = ()) -> None:
-        games = Games(dict(sorted(pairs.items())))  # so that the order of play changes no digit
+        games = Games(
+            dict(sorted(pairs.items()))
+        )  # Once sorted, the order of play changes no digit.
         self._likelihood = Likelihood(games)
         self._variation = Variation(self._likelihood)
         self._openings = opening_effects(games, self._variation, openings)
         self._best, *self._extremes = unbiased(self._likelihood, self._variation.overall())
-        axes, count = np.eye(games.size), len(games.labels)
+        # A player's contrast is its parameter less the players' mean. A game's is its parameter.
+        axes = np.eye(games.size)
+        count = len(games.labels)
         self._players = dict(zip(games.labels, axes[:count] - axes[:count].mean(0), strict=True))
         self._advantages = dict(zip(games.names, axes[count:], strict=True))
         self.games = games.names
@@ -75,7 +79,7 @@ class Field:
         )
 
     def rating(self, label: str) -> Estimate:
-        """Against the mean of the field."""
+        """An entrant's lead over the mean of the field."""
         return self._estimate(self._players[label])
 
     def advantage(self, game: str) -> Estimate:
@@ -86,7 +90,7 @@ class Field:
         """The likelihood that `one` is the stronger."""
         contrast = self._players[one] - self._players[other]
         lead = float(contrast @ self._best)
-        doubt = self._standard_error(contrast, -lead)
+        doubt = self._extra_margin(contrast, side=-lead)
         z = self._likelihood.root_deviance(contrast, -lead)
         z /= math.sqrt(self._variation.dispersion(contrast))
         if lead:
@@ -94,20 +98,22 @@ class Field:
         return NormalDist().cdf(math.copysign(z, lead))
 
     def _estimate(self, contrast: Floats) -> Estimate:
-        allowed = _Z95 * math.sqrt(self._variation.dispersion(contrast))
+        z = _Z95 * math.sqrt(self._variation.dispersion(contrast))
         centre = float(contrast @ self._best)
-        below, above = (
-            math.hypot(
-                self._likelihood.shift_for(contrast, side * allowed),
-                self._standard_error(contrast, side),
-            )
-            for side in (-1, 1)
-        )
-        return Estimate(_ELO * centre, _ELO * (centre - below), _ELO * (centre + above))
 
-    def _standard_error(self, contrast: Floats, side: float) -> float:
-        """The 95% margin toward this sign for shared openings and the field's unknown scatter."""
+        def margin(side: int) -> float:
+            shift = self._likelihood.shift_for(contrast, side * z)
+            return math.hypot(shift, self._extra_margin(contrast, side=side))
+
+        low, high = centre - margin(-1), centre + margin(1)
+        return Estimate(_ELO * centre, _ELO * low, _ELO * high)
+
+    def _extra_margin(self, contrast: Floats, *, side: float) -> float:
+        """The 95% margin for shared openings and the field's unknown scatter.
+
+        It is the margin below the estimate if `side` is negative, and above it if positive.
+        """
         openings = contrast**2 @ self._openings.variances
         openings += (self._openings.scale * contrast @ self._best) ** 2
-        moves = [np.sign(side) * contrast @ (extreme - self._best) for extreme in self._extremes]
-        return math.hypot(_Z95 * math.sqrt(openings), _CAUTION * max(0, *moves))
+        shifts = [np.sign(side) * contrast @ (extreme - self._best) for extreme in self._extremes]
+        return math.hypot(_Z95 * math.sqrt(openings), _CAUTION * max(0, *shifts))

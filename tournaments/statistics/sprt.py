@@ -25,7 +25,11 @@ class SequentialTest:
     @property
     def verdict(self) -> str | None:
         """The accepted hypothesis, once there is one."""
-        return "H1" if self.llr >= self.upper else "H0" if self.llr <= self.lower else None
+        if self.llr >= self.upper:
+            return "H1"
+        if self.llr <= self.lower:
+            return "H0"
+        return None
 
     def add(self, points: float) -> None:
         """Count a pair in which the first agent scored `points` out of 2."""
@@ -34,9 +38,14 @@ class SequentialTest:
         self.llr = _fit(weights, self.bounds.elo1) - _fit(weights, self.bounds.elo0)
 
     def catch_up(self, tally: Tally, settings: Settings) -> None:
+        """Count the pairs that come next in the schedule, as far as both their games are played."""
         label = next(iter(settings.agents))
         for pairs in tally.pairs.values():
-            while not self.verdict and len(pair := pairs.get(sum(self.counts), ())) == 2:
+            while not self.verdict:
+                next_number = sum(self.counts)
+                pair = pairs.get(next_number, ())
+                if len(pair) != 2:
+                    break
                 self.add(sum(outcome.points_of(label) for outcome in pair))
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,7 +62,7 @@ def _fit(weights: Sequence[float], elo: float) -> float:
 
     mean = 1 / (1 + 10 ** (-elo / 400))
     terms = [(weight, score - mean) for weight, score in zip(weights, _SCORES, strict=True)]
-    inside = 1 - 1e-13
+    inside = 1 - 1e-13  # The search for t stays just inside the poles at which a share is infinite.
     tilt = brentq(
         lambda t: sum(weight * gap / (1 + t * gap) for weight, gap in terms),
         -inside / (1 - mean),

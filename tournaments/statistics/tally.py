@@ -50,6 +50,16 @@ class Effort:
     confident: int = 0
     proved: int = 0
 
+    def add(self, seconds: float, rollouts: int, stop: str) -> None:
+        self.moves += 1
+        self.seconds += seconds
+        self.longest = max(self.longest, seconds)
+        self.rollouts += rollouts
+        if stop == "confident":
+            self.confident += 1
+        elif stop == "proved":
+            self.proved += 1
+
 
 @dataclass
 class TimeUsed:
@@ -71,7 +81,13 @@ def outcome_of(record: GameRecord) -> Outcome:
     players, returns = record["players"], record["returns"]
     lead = returns[first] - returns[1 - first]
     section = Section(identity(record["game"]), record["budget"])
-    return Outcome(section, players[first], players[1 - first], ((lead > 0) + (lead >= 0)) / 2)
+    return Outcome(section, players[first], players[1 - first], _points_for(lead))
+
+
+def _points_for(lead: float) -> float:
+    if lead == 0:
+        return 0.5
+    return 1.0 if lead > 0 else 0.0
 
 
 class Tally:
@@ -82,9 +98,9 @@ class Tally:
         self.forfeits: defaultdict[Section, Counter[Fault]] = defaultdict(Counter)
         self.interpreted: Counter[str] = Counter()  # games whose rules did not run compiled
         self.first_reasons: dict[Fault, str] = {}
-        self.warnings: set[str] = set()  # that the games hold about their players
+        self.warnings: set[str] = set()  # what the stored games say about their players
         self.efforts: defaultdict[tuple[Section, str], Effort] = defaultdict(Effort)
-        self.distinct: defaultdict[Meeting, set[int]] = defaultdict(set)
+        self.distinct: defaultdict[Meeting, set[int]] = defaultdict(set)  # the games' hashes
         self.pairs: defaultdict[Meeting, dict[int, Pair]] = defaultdict(dict)
         self.times: defaultdict[tuple[Section, str], TimeUsed] = defaultdict(TimeUsed)
         # The seed of each pair whose games depend on it, by meeting and number.
@@ -110,14 +126,20 @@ class Tally:
         meeting = section, min(players), max(players)
         pair = (*self.pairs[meeting].get(record["pair"], ()), outcome)
         self.pairs[meeting][record["pair"]] = self._shared.setdefault(pair, pair)
-        is_drawn = record.get("seeded_layout") or _draws_layout(section.game)
-        layout = record.get("seed") if is_drawn else None
+        self._add_course(record, meeting)
+        self._add_effort(record, section)
+
+    def _add_course(self, record: GameRecord, meeting: Meeting) -> None:
+        """Note which other games may have begun as this one did, and whether it repeats one."""
+        section, _, _ = meeting
+        has_seeded_layout = record.get("seeded_layout") or _draws_layout(section.game)
+        layout = record.get("seed") if has_seeded_layout else None
         position, stops = record.get("position"), record["stops"]
         if layout is not None or position or "opening" in stops or "chance" in stops:
             self._seeds[meeting][record["pair"]] = record.get("seed")
-        # As text, since the numbers -1 and -2 have one hash.
-        self.distinct[meeting].add(hash(str((players[0], layout, position, record["moves"]))))
-        self._add_effort(record, section)
+        course = record["players"][0], layout, position, record["moves"]
+        # It is hashed as text, since the numbers -1 and -2 have one hash.
+        self.distinct[meeting].add(hash(str(course)))
 
     def _add_effort(self, record: GameRecord, section: Section) -> None:
         efforts = [self.efforts[section, label] for label in record["players"]]
@@ -128,15 +150,13 @@ class Tally:
         for mover, seconds, rollouts, stop in zip(*columns, strict=True):
             if stop in ("opening", "chance"):
                 continue
-            times[mover == 1].add(seconds)
+            seat = 1 if mover == 1 else 0  # An edited file may hold any mover.
+            times[seat].add(seconds)
             if stop != "forced":
-                effort = efforts[mover == 1]
-                effort.moves += 1
-                effort.seconds += seconds
-                effort.longest = max(effort.longest, seconds)
-                effort.rollouts += rollouts
-                effort.confident += stop == "confident"
-                effort.proved += stop == "proved"
+                efforts[seat].add(seconds, rollouts, stop)
+
+    def games_in(self, meeting: Meeting) -> int:
+        return sum(len(pair) for pair in self.pairs[meeting].values())
 
     def pair_counts(self, meetings: Iterable[Meeting]) -> Counter[Pair]:
         return Counter(
@@ -161,6 +181,6 @@ def _draws_layout(spec: str) -> bool:
         return False
     try:
         game = load_game(spec)
-    except PlywiseError:  # stored results stay readable, whatever became of their game
+    except PlywiseError:  # Stored results stay readable, whatever became of their game.
         return False
     return with_seed(game, 0) is not game

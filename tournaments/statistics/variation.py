@@ -11,11 +11,15 @@ from plywise.core.jit import Floats
 from .likelihood import SIGNS, TINY, Likelihood
 
 _WORST = 2.0  # the dispersion when one game of a pair repeats the other
-_DOUBTFUL_PAIRS = 1.5
+_DOUBTFUL_PAIRS = 1.5  # the number of imaginary pairs at the worst dispersion
 
 
 class Variation:
-    """A fit's `residual` and modelled `variance` (kinds, 2), and what it has `left` of that."""
+    """How the games of each kind of pair differ from a fit.
+
+    `residual` (kinds, 2) is each game's points less those expected, and `variance` (kinds, 2) is
+    their variance under the model. Fitting absorbs some of that, and `left` is what remains.
+    """
 
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
@@ -30,10 +34,13 @@ class Variation:
 
         Few informative pairs cannot show it, so some imaginary ones at the worst are mixed in.
         """
-        games, direction = self._games, self._likelihood.covariance @ contrast
+        games = self._games
+        direction = self._likelihood.covariance @ contrast
+        # A game's influence is how far a point more in it would move the contrast's estimate.
         influence = games.leads(direction)[games.seating] * games.played
         squares = influence**2
         variance = _per_pair(squares * self.variance)
+        # This is the effective number of pairs that bear on the contrast.
         informative = (games.times @ variance) ** 2 / (
             games.times @ (variance * _per_pair(squares) / 4) + TINY
         )
@@ -57,8 +64,10 @@ class Variation:
         """
         games, covariance = self._games, self._likelihood.covariance
         absorbed = covariance + covariance * self._likelihood.virtual_information @ covariance
-        named = games.seatings[games.seating]
-        taken = absorbed[named[:, :, None, :, None], named[:, None, :, None, :]] @ SIGNS @ SIGNS
+        parameters = games.seatings[games.seating]  # by kind, game and role
+        # Each two games of a pair pick a 3 by 3 block, whose signed sum belongs to their leads.
+        blocks = absorbed[parameters[:, :, None, :, None], parameters[:, None, :, None, :]]
+        taken = blocks @ SIGNS @ SIGNS
         variance = self.variance
         left: Floats = variance[:, :, None] * (np.eye(2) - taken * variance[:, None, :])
         return left
