@@ -12,26 +12,32 @@ from collections.abc import Iterator
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from plywise.core.users_code import FILE_PREFIX, is_users_file
 
 
+class _Definitions(NamedTuple):
+    """What a file defines, by qualified name."""
+
+    codes: dict[str, list[CodeType]]  # the code of its functions, without line numbers
+    methods: dict[str, set[str]]  # the public methods that its classes are sure to have
+
+
 def users_modules() -> Iterator[tuple[str, ModuleType, str]]:
-    """The name, the module and its file. Scripts and specs' files travel in other ways."""
+    """The name, the module and the file of each. Scripts and specs' files travel in other ways."""
     for name, module in list(sys.modules.items()):
-        spec = inspect.getattr_static(module, "__spec__", None)  # wakes no lazy module
-        if (
-            type(module) is ModuleType
-            and spec is not None
-            and isinstance(spec.loader, SourceFileLoader)
-            and spec.name == name
-            and name.partition(".")[0] not in ("plywise", "__main__")
-            and not name.startswith(FILE_PREFIX)
-            and is_users_file(spec.origin)
-        ):
+        spec = inspect.getattr_static(module, "__spec__", None)  # This wakes no lazy module.
+        if type(module) is not ModuleType or spec is None:
+            continue
+        is_from_source = isinstance(spec.loader, SourceFileLoader) and spec.name == name
+        is_ours_or_script = name.partition(".")[0] in ("plywise", "__main__")
+        is_named_by_spec = name.startswith(FILE_PREFIX)
+        if is_ours_or_script or is_named_by_spec:
+            continue
+        if is_from_source and is_users_file(spec.origin):
             yield name, module, spec.origin
 
 
@@ -42,21 +48,23 @@ def source_of(module: ModuleType, file: str) -> bytes | None:
         defined = _defined_in(source, file)
     except (OSError, SyntaxError, ValueError):
         return None
-    owners = (owner for _, owner in namespaces(module))
-    return source if all(_matches(owner, file, *defined) for owner in owners) else None
+    is_unedited = all(_matches(owner, file, defined) for _, owner in namespaces(module))
+    return source if is_unedited else None
 
 
-def _matches(
-    owner: Any, file: str, codes: dict[str, list[CodeType]], methods: dict[str, set[str]]
-) -> bool:
-    if type(owner) in (type, ABCMeta):  # another metaclass may have taken methods away
-        return methods.get(owner.__qualname__, set()).issubset(vars(owner))
-    if not isinstance(owner, FunctionType) or (code := owner.__code__).co_filename != file:
+def _matches(owner: Any, file: str, defined: _Definitions) -> bool:
+    """Whether a class or a function in memory could have been made from the file as it is."""
+    if type(owner) in (type, ABCMeta):  # Another metaclass may have taken methods away.
+        return defined.methods.get(owner.__qualname__, set()).issubset(vars(owner))
+    if not isinstance(owner, FunctionType) or owner.__code__.co_filename != file:
         return True
-    if code.co_qualname in codes:
-        return _without_lines(code) in codes[code.co_qualname]
-    # A reload leaves behind the functions that the file has lost, but it makes classes anew.
-    return code.co_qualname.rpartition(".")[0] not in methods
+    code = owner.__code__
+    if code.co_qualname in defined.codes:
+        return _without_lines(code) in defined.codes[code.co_qualname]
+    # The file has lost this function. A reload leaves a plain function behind in the module, but
+    # it makes classes anew, so a lost method shows an edit.
+    is_method = code.co_qualname.rpartition(".")[0] in defined.methods
+    return not is_method
 
 
 @contextlib.contextmanager
@@ -76,7 +84,7 @@ def edited_by_value() -> Iterator[None]:
 
 
 def namespaces(module: ModuleType) -> Iterator[tuple[str, Any]]:
-    """The module and its own classes and functions, each with the start of its names' paths."""
+    """The module and its own classes and functions, each after a prefix such as `Bot.choose.`."""
     pending: list[tuple[str, Any]] = [("", module)]
     seen = set()
     while pending:
@@ -84,9 +92,8 @@ def namespaces(module: ModuleType) -> Iterator[tuple[str, Any]]:
         yield path, owner
         for name, value in list(vars(owner).items()):
             inner = _undecorated(value)
-            is_own = issubclass(type(inner), type | FunctionType) and (
-                inner.__module__ == module.__name__
-            )
+            is_definition = issubclass(type(inner), type | FunctionType)
+            is_own = is_definition and inner.__module__ == module.__name__
             if is_own and id(inner) not in seen:
                 seen.add(id(inner))
                 pending.append((f"{path}{name}.", inner))
@@ -107,24 +114,24 @@ def _undecorated(value: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=1024)
-def _defined_in(source: bytes, file: str) -> tuple[dict[str, list[CodeType]], dict[str, set[str]]]:
-    """By name: the code of functions, and the public methods that classes are sure to have."""
-    with warnings.catch_warnings(action="ignore"):  # the import has given them
+def _defined_in(source: bytes, file: str) -> _Definitions:
+    with warnings.catch_warnings(action="ignore"):  # The import has already given the warnings.
         tree = ast.parse(source)
         pending = [compile(tree, file, "exec", dont_inherit=True)]
-    defined = defaultdict(list)
+    codes = defaultdict(list)
     while pending:
         code = pending.pop()
-        defined[code.co_qualname].append(_without_lines(code))
+        codes[code.co_qualname].append(_without_lines(code))
         pending += [part for part in code.co_consts if isinstance(part, CodeType)]
-    methods = {
-        node.name: {m.name for m in node.body if type(m) is ast.FunctionDef and m.name[0] != "_"}
-        for node in tree.body
-        if isinstance(node, ast.ClassDef)
-        and len(defined[node.name]) == 1
-        and not any(isinstance(part, ast.Delete) for part in node.body)
-    }
-    return dict(defined), methods
+    methods = {}
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef):
+            is_defined_once = len(codes[node.name]) == 1
+            deletes_names = any(isinstance(part, ast.Delete) for part in node.body)
+            if is_defined_once and not deletes_names:
+                names = (part.name for part in node.body if isinstance(part, ast.FunctionDef))
+                methods[node.name] = {name for name in names if not name.startswith("_")}
+    return _Definitions(dict(codes), methods)
 
 
 def _without_lines(code: CodeType) -> CodeType:

@@ -33,51 +33,67 @@ class Snapshot:
         self._data = {
             str(path.resolve()): path.read_bytes() for path in names if isinstance(path, Path)
         }
-        self._folder, self._prefix = str(Path.cwd()), sys.prefix
+        self._folder = str(Path.cwd())
+        self._prefix = sys.prefix
         self._search_path = [str(entry) for entry in sys.path]
-        self._files, self._sources = named.files, named.sources
+        self._files = named.files  # by module
+        self._sources = named.sources  # by file
         self._values: dict[str, bytes] = {}  # by file
-        # A notebook's cells, whose text the compiler needs. They are those without a date.
-        texts = list(linecache.cache.items())
-        self._cells = {file: text for file, text in texts if text[1:2] == (None,)}
+        self._cells = _notebook_cells()
         for name, module, file in users_modules():
             self._files[name] = file
             if (source := source_of(module, file)) is None:
-                self._sources.pop(file, None)  # so that importing it is refused
+                self._sources.pop(file, None)  # A worker refuses to import a file without a source.
             else:
-                self._sources[file], self._values[file] = source, values_of(module)
+                self._sources[file] = source
+                self._values[file] = values_of(module)
 
     def install(self) -> None:
         """Have this process import from the snapshot from now on."""
-        with contextlib.suppress(OSError):  # a cluster's machine may lack it
+        with contextlib.suppress(OSError):  # A cluster's machine may lack the folder.
             os.chdir(self._folder)
-        # Another installation's libraries need not work with this one's.
-        path = [e for e in self._search_path if self._prefix == sys.prefix or is_users_file(e)]
+        path = self._search_path
+        if self._prefix != sys.prefix:
+            # Another installation's libraries need not work with this one's.
+            path = [entry for entry in path if is_users_file(entry)]
         sys.path[:] = dict.fromkeys([*path, *sys.path])
         for name, file in self._files.items():
             if getattr(sys.modules.get(name), "__file__", file) != file:
                 del sys.modules[name]
         pinned_sources.update(self._sources | self._data)
         linecache.cache.update(self._cells)
-        for file, source in self._sources.items():  # for tracebacks and the compiler
+        # Tracebacks and the compiler take a file's text from `linecache`.
+        for file, source in self._sources.items():
             with contextlib.suppress(SyntaxError, ValueError):
                 lines = decode_source(source).splitlines(keepends=True)
                 linecache.cache[file] = len(source), None, lines, file
         sys.meta_path.insert(0, self)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """Python's import system calls this, once the snapshot is installed."""
         file = self._files.get(name)
         if file is None and name.partition(".")[0] not in sys.stdlib_module_names:
             found = PathFinder.find_spec(name, path)
             if not found and any(known.startswith(f"{name}.") for known in self._files):
-                return ModuleSpec(name, None, is_package=True)  # a folder without __init__.py
+                return ModuleSpec(
+                    name, None, is_package=True
+                )  # It is a folder without __init__.py.
             file = found.origin if found and found.origin in self._sources else None
         if file is None:
             return None
         return spec_from_file_location(name, file, loader=_Loader(name, file, self._values))
 
 
+def _notebook_cells() -> dict[str, Any]:
+    """The entries of `linecache` that hold a notebook's cells, whose text the compiler needs."""
+    # An entry is (size, date, lines, name), or else a lazy one of one item. A cell has no date.
+    entries: list[tuple[str, Any]] = list(linecache.cache.items())
+    return {file: entry for file, entry in entries if len(entry) > 1 and entry[1] is None}
+
+
 class _Loader(PinnedLoader):
+    """Runs a module's pinned source, and then gives it the snapshot's values."""
+
     def __init__(self, name: str, file: str, values: dict[str, bytes]) -> None:
         super().__init__(name, file)
         self._values = values

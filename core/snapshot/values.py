@@ -19,18 +19,21 @@ from .modules import namespaces
 
 _log = logging.getLogger("plywise")
 _SCALARS = (type(None), bool, int, float, complex, str, bytes)
-_MOST_PARTS = 100_000  # of one value
-_MOST_BYTES = 2**23  # of an array, or of a function with all that it refers to
+# A value is not sent if it passes one of these limits.
+_MOST_PARTS = 100_000
+_MOST_LEVELS = 20
+_MOST_BYTES = 2**23  # This is for an array, or for a function with all that it refers to.
 
 
 class _Opaque(NamedTuple):
-    """In place of a value that is not plain data. Functions, classes and modules are `pickled`."""
+    """Stands for a value that is not plain data. A function, a class or a module is `pickled`."""
 
     description: str
     pickled: bytes = b""
 
 
 def values_of(module: ModuleType) -> bytes:
+    """A pickle of the module's values by their paths, such as `DEPTH` or `Bot.width`."""
     return pickle.dumps({path: _packed(value) for path, _, _, value in _variables(module)})
 
 
@@ -39,14 +42,8 @@ def restore(module: ModuleType, source: bytes, values: bytes) -> None:
 
     One may be the flag that says another has been loaded, so a part would be worse than none.
     """
-    wanted, changes = pickle.loads(values), {}
-    for path, owner, name, value in _variables(module):
-        if path in wanted and _comparable(wanted[path]) != _comparable(_carried(value)):
-            changes[path] = owner, name, wanted[path]
-    for path in _computed(ast.parse(source).body) if changes else ():
-        if path in changes and type(wanted[path]) in _SCALARS:
-            del changes[path]  # such as a process's id or its temporary folder
-    if all(type(wanted[path]) is not _Opaque or wanted[path].pickled for path in changes):
+    changes = _changes(module, source, pickle.loads(values))
+    if all(_was_sent(value) for _, _, value in changes.values()):
         for owner, name, value in changes.values():
             setattr(owner, name, pickle.loads(value.pickled) if type(value) is _Opaque else value)
     elif public := [path for path in changes if not path.startswith("_")]:
@@ -58,16 +55,40 @@ def restore(module: ModuleType, source: bytes, values: bytes) -> None:
         )
 
 
+def _changes(
+    module: ModuleType, source: bytes, wanted: dict[str, Any]
+) -> dict[str, tuple[Any, str, Any]]:
+    """By path, the owner, the name and the wanted value of each variable that differs."""
+    changes = {}
+    for path, owner, name, value in _variables(module):
+        if path in wanted and _comparable(wanted[path]) != _comparable(_carried(value)):
+            changes[path] = owner, name, wanted[path]
+    if changes:
+        # A number or a text from a call may belong to its process, as a temporary folder does.
+        for path in _computed(ast.parse(source).body):
+            if path in changes and type(wanted[path]) in _SCALARS:
+                del changes[path]
+    return changes
+
+
+def _was_sent(value: Any) -> bool:
+    return type(value) is not _Opaque or bool(value.pickled)
+
+
 def _variables(module: ModuleType) -> Iterator[tuple[str, Any, str, Any]]:
-    """The path, the owner, the name and the value of each."""
+    """The path, the owner, the name and the value of each variable."""
     for path, owner in namespaces(module):
-        names = [name for name in vars(owner) if isinstance(name, str) and name[:2] != "__"]
+        names = [
+            name for name in vars(owner) if isinstance(name, str) and not name.startswith("__")
+        ]
         yield from ((path + name, owner, name, vars(owner)[name]) for name in names)
-        for name in ("__defaults__", "__kwdefaults__") * isinstance(owner, FunctionType):
-            yield path + name, owner, name, getattr(owner, name)
+        if isinstance(owner, FunctionType):
+            for name in ("__defaults__", "__kwdefaults__"):
+                yield path + name, owner, name, getattr(owner, name)
 
 
 def _carried(value: Any) -> Any:
+    """The value itself if it is plain data, and otherwise an `_Opaque` that describes it."""
     parts = list(itertools.islice(_parts(value), _MOST_PARTS + 1))
     if len(parts) <= _MOST_PARTS and all(parts):
         return value
@@ -78,26 +99,28 @@ def _carried(value: Any) -> Any:
 
 
 def _packed(value: Any) -> Any:
+    """What `_carried` gives, with the pickle of a function, a class or a module if it has one."""
     carried = _carried(value)
     if _is_code(value):
         with contextlib.suppress(Exception):
-            if len(pickled := cloudpickle.dumps(value)) <= _MOST_BYTES:
+            pickled = cloudpickle.dumps(value)
+            if len(pickled) <= _MOST_BYTES:
                 return carried._replace(pickled=pickled)
     return carried
 
 
 def _is_code(value: Any) -> bool:
-    return issubclass(type(value), type | FunctionType | BuiltinFunctionType) or (
-        type(value) is ModuleType
-    )
+    kind = type(value)
+    return kind is ModuleType or issubclass(kind, type | FunctionType | BuiltinFunctionType)
 
 
 def _parts(value: Any, depth: int = 0) -> Iterator[bool]:
     """For each part, whether it is plain data."""
     kind = type(value)
-    if kind in (tuple, list, set, frozenset, dict) and depth < 20:
+    if kind in (tuple, list, set, frozenset, dict) and depth < _MOST_LEVELS:
         yield True
-        for part in itertools.chain(value, value.values() if kind is dict else ()):
+        parts = itertools.chain(value, value.values()) if kind is dict else value
+        for part in parts:
             yield from _parts(part, depth + 1)
     elif kind is np.ndarray or issubclass(kind, np.generic):
         yield not value.dtype.hasobject and value.nbytes <= _MOST_BYTES
@@ -106,6 +129,7 @@ def _parts(value: Any, depth: int = 0) -> Iterator[bool]:
 
 
 def _comparable(value: Any) -> Any:
+    """A form of a carried value on which `==` tells whether two have the same type and content."""
     kind = type(value)
     if kind is _Opaque:
         return kind, value.description
@@ -115,7 +139,9 @@ def _comparable(value: Any) -> Any:
         return kind, frozenset(map(_comparable, value))
     if isinstance(value, np.ndarray | np.generic):
         return value.dtype, value.shape, value.tobytes()
-    return kind, repr(value) if kind in (float, complex) else value  # NaN equals itself
+    if kind in (float, complex):
+        return kind, repr(value)  # As a text, NaN equals itself.
+    return kind, value
 
 
 def _computed(statements: list[Any], path: str = "") -> Iterator[str]:

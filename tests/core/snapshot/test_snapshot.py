@@ -186,3 +186,17 @@ def test_two_helpers_of_one_name_are_refused_if_imported_late(in_worker):
         write(f"{folder}/my_helper.py", "")
     with pytest.raises(SpecError, match="both imported as my_helper"):
         Snapshot(["old/bot.py:answer", "new/bot.py:answer"])
+
+
+def test_a_module_in_a_worker_is_a_real_import(in_worker, monkeypatch):
+    """Its top level runs, its functions share its globals, and it may hold what has no pickle."""
+    monkeypatch.setenv("MY_IMPORTS", "")
+    top_level = "import os, threading\nos.environ['MY_IMPORTS'] += '.'\nLOCK = threading.Lock()\n"
+    write("my_bot.py", top_level + "DEPTH = 1\ndef answer():\n    with LOCK: return DEPTH\n")
+    imported("my_bot").DEPTH = 5
+    in_worker(Snapshot())
+    theirs = importlib.import_module("my_bot")
+    assert os.environ["MY_IMPORTS"] == ".."
+    assert theirs.answer() == 5
+    theirs.DEPTH = 6
+    assert theirs.answer() == 6
