@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from plywise.core.errors import SpecError, unknown
 from plywise.core.options import validate
 
+# These attributes of searches and solvers may be annotated, but are no options.
 _SETTINGS = {"fields", "scores_untried", "random_ties", "expands", "guaranteed", "deepest"}
 _GAME = inspect.Parameter("game", inspect.Parameter.POSITIONAL_OR_KEYWORD)
 _SEED = _GAME.replace(name="seed", default=None)
@@ -16,33 +17,51 @@ _SEED = _GAME.replace(name="seed", default=None)
 
 @functools.lru_cache(maxsize=256)
 def declared_options(cls: Any) -> dict[str, inspect.Parameter]:
-    """Those of the class itself come first. A subclass may give one another default."""
+    """The options of a class, with its own before those of its bases.
+
+    A subclass may give an inherited option another default.
+    """
     annotations: dict[str, Any] = {}
-    for base in (
-        base
-        for base in cls.__mro__
-        if not base.__module__.startswith("plywise.") or issubclass(base, DeclaredOptions)
-    ):
-        try:
-            own = inspect.get_annotations(base, eval_str=True)
-        except NameError:  # of a type that is imported only for the type checker
-            own = dict.fromkeys(inspect.get_annotations(base), Any)
-        annotations |= {name: kind for name, kind in own.items() if name not in annotations}
-    empty, keyword = inspect.Parameter.empty, inspect.Parameter.KEYWORD_ONLY
+    for base in cls.__mro__:
+        is_users = not base.__module__.startswith("plywise.")
+        if is_users or issubclass(base, DeclaredOptions):
+            for name, kind in _annotations_of(base).items():
+                annotations.setdefault(name, kind)
     return {
-        name: inspect.Parameter(name, keyword, default=getattr(cls, name, empty), annotation=kind)
+        name: inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=getattr(cls, name, inspect.Parameter.empty),
+            annotation=kind,
+        )
         for name, kind in annotations.items()
-        if not name.startswith("_")
-        and name not in {*_SETTINGS, "game", "seed"}
-        and ClassVar not in (kind, typing.get_origin(kind))
+        if _is_option(name, kind)
     }
 
 
+def _annotations_of(cls: type) -> dict[str, Any]:
+    try:
+        return inspect.get_annotations(cls, eval_str=True)
+    except NameError:  # One of the types is imported only for the type checker.
+        return dict.fromkeys(inspect.get_annotations(cls), Any)
+
+
+def _is_option(name: str, kind: Any) -> bool:
+    if name.startswith("_") or name in _SETTINGS or name in ("game", "seed"):
+        return False
+    return ClassVar not in (kind, typing.get_origin(kind))
+
+
 def set_options(owner: Any, given: dict[str, Any], hidden: Collection[str] = ()) -> None:
-    """Raises SpecError for a value that the annotation does not allow, or an unknown name."""
-    name, options = type(owner).__name__, declared_options(owner.__class__)
-    for key in given.keys() - (known := options.keys() - hidden):
-        raise SpecError(f"{name}: {unknown('option', key, known)}")
+    """Give `owner` an attribute for each option. Those in `hidden` may not be given.
+
+    Raises SpecError for a value that the annotation does not allow, or an unknown name.
+    """
+    name = type(owner).__name__
+    options = declared_options(owner.__class__)
+    known = options.keys() - hidden
+    if strange := given.keys() - known:
+        raise SpecError(f"{name}: {unknown('option', min(strange), known)}")
     for key, option in options.items():
         value = given.get(key, vars(owner).get(key, option.default))
         if value is option.empty:
@@ -69,11 +88,12 @@ class DeclaredOptions:
 
 def rule_of(cls: Any, given: dict[str, Any], hidden: Collection[str] = ()) -> Any:
     """An instance that has the options and the methods, but is no agent."""
-    set_options(rule := object.__new__(cls), given, hidden)
+    rule = object.__new__(cls)
+    set_options(rule, given, hidden)
     return rule
 
 
 def is_overridden(cls: type, *methods: str) -> bool:
-    """Whether a user has written one of these."""
+    """Whether a user has written one of these methods."""
     homes = (getattr(getattr(cls, name), "__module__", "plywise.") for name in methods)
     return not all(home.startswith("plywise.") for home in homes)

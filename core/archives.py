@@ -14,7 +14,7 @@ from typing import Any
 from .errors import PlywiseError
 
 MAX_MEMBERS = 100_000
-# By the first bytes, since names are often wrong.
+# Formats are told by their first bytes, since names are often wrong.
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\0": lzma.open,
@@ -22,7 +22,18 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
 }
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip", b"Rar!\x1a": "RAR"}
 _COMPRESSED_NAMES = (".gz", ".xz", ".bz2")
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_TAR_MARK, _TAR_MARK_OFFSET = b"ustar", 257
+_FAILURES = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,  # An archive with a password raises this.
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 
 
 def unpack(path: Path, most: int) -> dict[str, bytes]:
@@ -42,19 +53,26 @@ def unpack(path: Path, most: int) -> dict[str, bytes]:
         for start, decompressor in _DECOMPRESSORS.items():
             if data.startswith(start):
                 data = _read(decompressor(io.BytesIO(data)), most, path)
-        if not (data.startswith((b"PK\x03\x04", b"PK\x05\x06")) or data[257:262] == b"ustar"):
-            return {path.stem if path.suffix.lower() in _COMPRESSED_NAMES else path.name: data}
-        members, used = {}, 0
-        for count, (name, member) in enumerate(_members(data), 1):
-            if count > MAX_MEMBERS:
-                raise PlywiseError(f"{path} holds more than the limit of {MAX_MEMBERS:,} files.")
-            if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(name).parts):
-                members[name] = _read(member, most, path, used)
-                used += len(members[name])
+        if data.startswith(_ZIP_STARTS) or data.startswith(_TAR_MARK, _TAR_MARK_OFFSET):
+            return _visible_members(data, most, path)
     except PlywiseError:
         raise
-    except (*_DAMAGE, RuntimeError, ValueError) as error:  # a password raises the first of these
+    except _FAILURES as error:
         raise PlywiseError(f"Cannot unpack {path}: {str(error).rstrip('.')}.") from None
+    name = path.stem if path.suffix.lower() in _COMPRESSED_NAMES else path.name
+    return {name: data}
+
+
+def _visible_members(data: bytes, most: int, path: Path) -> dict[str, bytes]:
+    members = {}
+    used = 0
+    for count, (name, member) in enumerate(_members(data), 1):
+        if count > MAX_MEMBERS:
+            raise PlywiseError(f"{path} holds more than the limit of {MAX_MEMBERS:,} files.")
+        is_hidden = any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(name).parts)
+        if not is_hidden:
+            members[name] = _read(member, most, path, used)
+            used += len(members[name])
     return members
 
 
@@ -69,9 +87,11 @@ def _members(data: bytes) -> Iterator[tuple[str, Any]]:
 
 
 def _read(file: Any, most: int, path: Path, used: int = 0) -> bytes:
+    """All of a file, unless it takes the bytes that are already `used` past `most`."""
     pieces = []
     while piece := file.read(2**20):
-        if (used := used + len(piece)) > most:
+        used += len(piece)
+        if used > most:
             raise PlywiseError(f"{path} holds more than the limit of {most // 2**20} MB.")
         pieces.append(piece)
     return b"".join(pieces)

@@ -5,16 +5,18 @@ Each is rebuilt around its function, with an empty cache.
 
 import functools
 import sys
+from types import FunctionType
 from typing import Any, cast
 
 import cloudpickle
 
 _LRU_CACHE = type(functools.cache(len))
+# All the functions that `singledispatch` makes have this code.
 _DISPATCHING = cast(Any, functools.singledispatch(len)).__code__
 
 
 def reduce_cache(thing: Any) -> tuple[Any, ...] | None:
-    """As `__reduce__` would, or None if `thing` needs no help."""
+    """A recipe for `thing` in the form of `__reduce__`, or None if it needs no help."""
     kind = type(thing)
     if issubclass(kind, functools.cached_property):
         state = {name: value for name, value in vars(thing).items() if name != "lock"}
@@ -24,7 +26,8 @@ def reduce_cache(thing: Any) -> tuple[Any, ...] | None:
     if kind is _LRU_CACHE and not _is_importable(thing):
         state = {name: value for name, value in vars(thing).items() if name != "cache_parameters"}
         return _cached, (thing.__wrapped__, thing.cache_parameters()), state
-    if kind is type(reduce_cache) and thing.__code__ is _DISPATCHING and not _is_importable(thing):
+    if kind is FunctionType and thing.__code__ is _DISPATCHING and not _is_importable(thing):
+        # The recipe's last part is the function that gives the state to the new object.
         registry = dict(thing.registry)
         return functools.singledispatch, (thing.__wrapped__,), registry, None, None, _register
     return None

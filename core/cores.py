@@ -9,8 +9,9 @@ from pathlib import Path
 def usable_cores(root: Path = Path("/")) -> int:
     """The cores that it may run on, or fewer if a container's CPU quota pays for fewer."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    # Rounded down: a worker on part of a core would be paused while its agent's clock runs.
-    return max(int(min([cores or 1, *map(_quota, _control_groups(root))])), 1)
+    limits = [cores or 1, *map(_quota, _control_groups(root))]
+    # It is rounded down, since a worker on part of a core would pause while its agent's clock runs.
+    return max(int(min(limits)), 1)
 
 
 def _control_groups(root: Path) -> Iterator[Path]:
@@ -21,18 +22,25 @@ def _control_groups(root: Path) -> Iterator[Path]:
     with contextlib.suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
-                group = Path(name.lstrip("/"))
-                for mount in {controllers, controllers and "cpu"}:
-                    for folder in (group, *group.parents):
-                        yield root / "sys/fs/cgroup" / mount / folder
+            group = Path(name.lstrip("/"))
+            for mount in _mounts(controllers):
+                for folder in (group, *group.parents):
+                    yield root / "sys/fs/cgroup" / mount / folder
+
+
+def _mounts(controllers: str) -> set[str]:
+    """The folders in which a hierarchy with these controllers may limit the CPU."""
+    if not controllers:
+        return {""}  # cgroup v2 has one hierarchy, which is mounted at the top.
+    return {controllers, "cpu"} if "cpu" in controllers.split(",") else set()
 
 
 def _quota(group: Path) -> float:
-    """In cores. For no limit, cgroup v2 writes `max` and v1 writes -1."""
+    """The cores that a group may use. For no limit, cgroup v2 writes `max` and v1 writes -1."""
     for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
         with contextlib.suppress(OSError, ValueError):
-            quota, period = map(int, " ".join((group / f).read_text() for f in files).split())
-            if quota > 0 < period:
+            text = " ".join((group / file).read_text() for file in files)
+            quota, period = map(int, text.split())
+            if quota > 0 and period > 0:
                 return quota / period
     return float("inf")

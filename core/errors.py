@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_CHOICES = 20  # A message lists no more names than this.
+
 
 class PlywiseError(ValueError):
     """The base of every error that is caused by input and not by a defect."""
@@ -43,7 +45,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(name.lower(), lowered, n=1)
     if nearest:
         advice = f"Did you mean {lowered[nearest[0]]!r}?"
-    elif len(names) > 20:
+    elif len(names) > _MOST_CHOICES:
         advice = f"`plywise {kind}s` lists them."
     else:
         advice = f"Choose from: {', '.join(names)}." if names else "There are none."
@@ -58,4 +60,8 @@ def quoted(value: object, width: int = 80) -> str:
 
 def printable(text: str) -> str:
     """`text` without characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() else _escaped(c) for c in text)
+
+
+def _escaped(character: str) -> str:
+    return " " if character.isspace() else ascii(character).strip("'")

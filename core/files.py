@@ -12,6 +12,7 @@ from .errors import PlywiseError, quoted
 
 _log = logging.getLogger("plywise")
 MAX_FILE_BYTES = 64 * 2**20
+_END_OF_FILE = "\x1a"  # Programs from DOS end a text with this.
 
 
 def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
@@ -40,7 +41,7 @@ def decode(data: bytes, name: str) -> str:
             raise PlywiseError(f"{name} is not a text file. Save it as UTF-8.") from None
         _log.warning("%s is not UTF-8; reading it as Windows-1252.", name)
         text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip(_END_OF_FILE)
 
 
 def read_json(path: Path, most: int = MAX_FILE_BYTES) -> Any:
@@ -90,7 +91,8 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 def check_format(version: Any, newest: int, path: Path) -> None:
     """Refuse a file from a later release."""
-    if str(version).removesuffix(".0") not in map(str, range(1, newest + 1)):
+    readable = [str(number) for number in range(1, newest + 1)]
+    if str(version).removesuffix(".0") not in readable:
         raise PlywiseError(
             f"{path} has format_version {quoted(version)}, and this plywise reads up to {newest}. "
             "A newer release may open it."

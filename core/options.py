@@ -16,6 +16,8 @@ NonNegative = Annotated[float, Field(ge=0, le=1e9)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**64)]
 
+_NO_OPTIONS = {"game", "tree", "goal"}  # These parameters are given by plywise, and not by a spec.
+
 
 def options_of(factory: Callable[..., Any]) -> dict[str, Any]:
     """The options that a spec can set, with their defaults."""
@@ -26,7 +28,7 @@ def checked(function: Function) -> Function:
     """Validate the keyword-only arguments of `function`, raising SpecError."""
     keywords = _keywords(function)
     owner = function.__qualname__.removesuffix(".__init__")
-    known = _parameters(function).keys() - {"self", "cls", "game", "tree", "goal"}
+    known = _parameters(function).keys() - {"self", "cls", *_NO_OPTIONS}
     open_ended = _takes_any_option(function)
 
     @functools.wraps(function)
@@ -44,10 +46,9 @@ def validate(name: str, value: Any, annotation: Any) -> Any:
     """`value` as the annotated type."""
     if annotation is Any:
         return value
+    lowered = value.lower() if isinstance(value, str) else value
     try:
-        valid = _adapter(annotation).validate_python(
-            value.lower() if isinstance(value, str) else value
-        )
+        valid = _adapter(annotation).validate_python(lowered)
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Input ")
         raise SpecError(f"{name}={quoted(value)} is not allowed: it {reason}.") from None
@@ -61,9 +62,9 @@ def check_call(name: str, factory: Callable[..., Any], options: Collection[str])
     if not options:
         return
     try:
-        known = _parameters(factory).keys() - {"game", "tree", "goal"}
+        known = _parameters(factory).keys() - _NO_OPTIONS
     except ValueError:
-        return  # native classes have no signature
+        return  # Native classes have no signature.
     if not _takes_any_option(factory):
         _check_names(name, options, known)
 

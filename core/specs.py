@@ -13,7 +13,7 @@ _INTEGER = re.compile(r"[+-]?[0-9]+")
 _NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|nan|inf)", re.IGNORECASE)
 _WORDS = {"true": True, "false": False, "none": None}
 _BARE = re.compile(r"[\w./:+-]+")
-_CLASS = re.compile(r".*?\.py:\w+", re.IGNORECASE)  # a path may hold brackets
+_CLASS = re.compile(r".*?\.py:\w+", re.IGNORECASE)  # It matches `file.py:Class`.
 
 
 @dataclass(frozen=True)
@@ -39,22 +39,38 @@ def parse_spec(text: str) -> Spec:
     if len(text) > MAX_SPEC_LENGTH:
         raise SpecError(f"A spec may have {MAX_SPEC_LENGTH} characters, not {len(text):,}.")
     text = text.strip()
-    path = _CLASS.match(text)
-    start = text.find("(", path.end() if path and "=" not in path[0] else 0)
-    name, body = (text, "()") if start < 0 else (text[:start].strip(), text[start:])
-    if not name or not body.endswith(")") or (":" not in name and set(name) & set(")=,")):
-        raise _malformed(text)
-    own = ":" not in name or name.lower().startswith("openspiel:")
+    name, body = _name_and_body(text)
+    ignores_case = ":" not in name or name.lower().startswith("openspiel:")
     options: dict[str, Any] = {}
-    for pair in filter(None, map(str.strip, _split(body[1:-1], text))):
+    for pair in map(str.strip, _split(body, text)):
+        if not pair:
+            continue
         key, equals, value = map(str.strip, pair.partition("="))
         if not (equals and key.isidentifier() and value):
             raise SpecError(f"{quoted(pair)} in {quoted(text)} is not of the form key=value.")
-        key = key.lower() if own else key
+        key = key.lower() if ignores_case else key
         if key in options:
             raise SpecError(f"{quoted(text)} gives {key!r} twice.")
         options[key] = parse_value(value)
-    return Spec(name.lower() if own else name, options)
+    return Spec(name.lower() if ignores_case else name, options)
+
+
+def _name_and_body(text: str) -> tuple[str, str]:
+    """What stands before a spec's brackets, and what stands between them."""
+    # The path of a user's file may hold brackets too, so the search begins after it.
+    path = _CLASS.match(text)
+    after_path = path.end() if path and "=" not in path[0] else 0
+    opening = text.find("(", after_path)
+    if opening < 0:
+        name, body = text, ""
+    elif text.endswith(")"):
+        name, body = text[:opening].strip(), text[opening + 1 : -1]
+    else:
+        raise _malformed(text)
+    has_stray_marks = ":" not in name and any(mark in name for mark in ")=,")
+    if not name or has_stray_marks:
+        raise _malformed(text)
+    return name, body
 
 
 def parse_value(text: str) -> Any:
@@ -63,7 +79,8 @@ def parse_value(text: str) -> Any:
         return int(text)
     if _NUMBER.fullmatch(text):
         return float(text)
-    if len(text) >= 2 and text[0] == text[-1] and text[0] in "'\"":
+    is_quoted = len(text) >= 2 and text[0] == text[-1] and text[0] in "'\""
+    if is_quoted:
         return text[1:-1]
     return _WORDS.get(text.lower(), text)
 
@@ -71,25 +88,31 @@ def parse_value(text: str) -> Any:
 def _write(value: Any) -> str:
     if not isinstance(value, str):
         return str(value).lower()
-    nested_spec = re.fullmatch(r"\w+\([^'\"]*\)", value) and value.count("(") == value.count(")")
-    if (_BARE.fullmatch(value) and parse_value(value) == value) or nested_spec:
+    is_bare_word = _BARE.fullmatch(value) and parse_value(value) == value
+    is_nested_spec = re.fullmatch(r"\w+\([^'\"]*\)", value) and value.count("(") == value.count(")")
+    if is_bare_word or is_nested_spec:
         return value
     return f"'{value}'" if '"' in value else f'"{value}"'
 
 
 def _split(body: str, spec: str) -> list[str]:
     """Split at the commas that are outside brackets and quotes."""
-    parts, depth, quote = [""], 0, ""
+    parts = [""]
+    depth = 0
+    quote = ""  # the mark that began the quoted text, while inside one
     for character in body:
         if quote:
-            quote = "" if character == quote else quote
+            if character == quote:
+                quote = ""
         elif character in "'\"":
             quote = character
         elif character == "," and depth == 0:
             parts.append("")
             continue
-        else:
-            depth += (character == "(") - (character == ")")
+        elif character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if depth < 0:
             raise _malformed(spec)
         parts[-1] += character

@@ -20,13 +20,17 @@ import cloudpickle
 
 from .errors import PlywiseError, SpecError, unknown
 
-FILE_PREFIX = "plywise_user_"  # of the modules made from files that specs name
-pinned_sources: dict[str, bytes] = {}  # by file: what to run in place of its present content
-_imported: dict[str, bytes] = {}  # the source of each user's file, so that an edit is noticed
+FILE_PREFIX = "plywise_user_"  # The module of a file that a spec names has this before its name.
+# What is pinned for a file is used in place of that file's present content.
+pinned_sources: dict[str, bytes] = {}
+# The source of each of those modules is kept, so that an edit is noticed.
+_imported: dict[str, bytes] = {}
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 
 
 class PinnedLoader(SourceFileLoader):
+    """Imports a file from its pinned source, if it has one."""
+
     def get_code(self, fullname: str) -> CodeType | None:
         if self.path not in pinned_sources:
             return super().get_code(fullname)
@@ -62,7 +66,7 @@ def construct(name: str, factory: Callable[..., Any], /, *arguments: Any, **opti
 
 def describe(error: BaseException) -> str:
     """An exception on one line, with the place that raised it."""
-    text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    text = _summary(error)
     frames = traceback.extract_tb(error.__traceback__)
     if len(frames) < 2 or frames[-1].filename.startswith("<"):
         return text
@@ -82,7 +86,8 @@ def is_users_file(path: str) -> bool:
 def find_beside(name: str, folder: Path) -> ModuleSpec | None:
     """The module in `folder`, if an import of `name` would give another user's file instead."""
     beside = PathFinder.find_spec(name, [str(folder)])
-    if not beside or not beside.origin or name in sys.stdlib_module_names or name == "plywise":
+    is_reserved = name in sys.stdlib_module_names or name == "plywise"
+    if not beside or not beside.origin or is_reserved:
         return None
     loaded = sys.modules.get(name)
     usual = importlib.util.find_spec(name) if loaded is None else getattr(loaded, "__spec__", None)
@@ -95,12 +100,14 @@ class _Siblings:
     """The modules beside a user's file, such as those of one of two versions of an agent."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._names = folder, set[str]()
-        self._modules: dict[str, ModuleType] = {}  # out of `sys.modules` between imports
+        self._folder = folder
+        self._names: set[str] = set()  # those that also mean a module in another folder
+        # Between imports, the modules of those names wait here and not in `sys.modules`.
+        self._modules: dict[str, ModuleType] = {}
 
     @contextlib.contextmanager
-    def first(self, but: str) -> Iterator[None]:
-        """Have them hide other folders' modules of the same names."""
+    def preferred(self, *, but: str) -> Iterator[None]:
+        """Meanwhile, imports give these modules and not other folders' of the same names."""
         found = pkgutil.iter_modules([str(self._folder)])
         names = {module.name for module in found if module.name not in (but, "__main__")}
         self._names = {name for name in names if find_beside(name, self._folder)}
@@ -113,17 +120,20 @@ class _Siblings:
             self._modules = self._exchange(hidden)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if name.partition(".")[0] not in self._names:
+        if not self._covers(name):
             return None
         spec = PathFinder.find_spec(name, path or [str(self._folder)])
         if spec and spec.origin in pinned_sources:
             spec.loader = PinnedLoader(name, spec.origin)
         return spec
 
+    def _covers(self, name: str) -> bool:
+        return name.partition(".")[0] in self._names
+
     def _exchange(self, modules: dict[str, ModuleType]) -> dict[str, ModuleType]:
-        names = [name for name in list(sys.modules) if name.partition(".")[0] in self._names]
-        taken = {name: sys.modules.pop(name) for name in names}
-        sys.modules.update({n: m for n, m in modules.items() if n.partition(".")[0] in self._names})
+        """Put `modules` in `sys.modules` under the covered names, and return what was there."""
+        taken = {name: sys.modules.pop(name) for name in list(sys.modules) if self._covers(name)}
+        sys.modules.update({name: modules[name] for name in modules if self._covers(name)})
         return taken
 
 
@@ -138,22 +148,27 @@ def failure_at(subject: str, fault: str, file: str, line: int) -> str:
 
 
 def failure_in(subject: str, error: BaseException) -> str | None:
-    """The same for an exception that Python raised, or None if no user's code was running."""
+    """The message for an exception that Python raised, or None if no user's code was running."""
     libraries = {"plywise", "numpy", "numba", "scipy", *sys.stdlib_module_names} - {"__main__"}
-    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))[1:]):
-        if str(frame.f_globals.get("__name__")).partition(".")[0] not in libraries:
-            fault = f"{type(error).__name__}: {error}".removesuffix(": ")
-            return failure_at(subject, fault, frame.f_code.co_filename, line)
+    called = list(traceback.walk_tb(error.__traceback__))[1:]  # The first frame has caught it.
+    for frame, line in reversed(called):
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in libraries:
+            return failure_at(subject, _summary(error), frame.f_code.co_filename, line)
     return None
+
+
+def _summary(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
 def _import_file(source: str) -> ModuleType:
     path = Path(source).expanduser().resolve()
     if str(path) not in pinned_sources and not path.is_file():
         raise SpecError(f"There is no file {source!r} (looked for {path}).")
-    # A name of its own, so that a file called random.py or agents.py shadows nothing.
+    # The module gets a name of its own, so that a file called random.py shadows nothing.
     name = f"{FILE_PREFIX}{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    # Read here, since Python's own cache misses an edit of equal size within a second.
+    # The file is read here, since Python's own cache misses an edit of equal size within a second.
     code = pinned_sources.get(str(path)) or path.read_bytes()
     if name not in sys.modules or _imported.get(name) != code:
         _search_last(path.parent)
@@ -163,13 +178,13 @@ def _import_file(source: str) -> ModuleType:
         module = sys.modules[name] = importlib.util.module_from_spec(specification)
         linecache.checkcache(str(path))
         try:
-            with _siblings_in(path.parent).first(but=path.stem):
+            with _siblings_in(path.parent).preferred(but=path.stem):
                 exec(compile(code, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
         _imported[name] = code
-        cloudpickle.register_pickle_by_value(module)  # no other process knows it by this name
+        cloudpickle.register_pickle_by_value(module)  # No other process knows it by this name.
     return sys.modules[name]
 
 

@@ -14,6 +14,8 @@ from typing import Any
 
 
 class _SameFiles:
+    """Finds each top-level module in the file from which the parent has imported it."""
+
     def __init__(self, files: dict[str, str]) -> None:
         self._files = files
 
@@ -27,7 +29,8 @@ class _SameFiles:
 
 
 if __name__ == "__main__":
-    gc.disable()  # imports make many objects and no garbage; `main` turns the collector on
-    module, sys.path[:], files = json.load(sys.stdin)
+    gc.disable()  # Imports make many objects and no garbage. `main` turns the collector on.
+    module, search_path, files = json.load(sys.stdin)
+    sys.path[:] = search_path
     sys.meta_path.insert(sys.meta_path.index(PathFinder), _SameFiles(files))
     importlib.import_module(module).main()

@@ -14,6 +14,7 @@ from multiprocessing import Pipe
 
 from . import worker_start
 
+_STANDARD_ERROR = 2  # its file descriptor
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
@@ -25,20 +26,20 @@ class WorkerProcess:
 
     def __init__(self, module: str) -> None:
         self.connection, theirs = Pipe()
-        self.shared = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts as long as the process
+        self.shared = tempfile.TemporaryFile()  # noqa: SIM115 - It lasts as long as the process.
         with theirs, tempfile.TemporaryFile("w+") as start:
             json.dump([module, [*map(str, sys.path)], _files()], start)
             start.seek(0)
             descriptors = theirs.fileno(), self.shared.fileno()
-            # Not multiprocessing: that would run a script's top level again, and Dask forbids it.
+            # `multiprocessing` would run a script's top level again, and Dask forbids it.
             command = [sys.executable, "-P", worker_start.__file__]
             self.popen = subprocess.Popen(
                 [*command, *map(str, descriptors), str(os.getpid())],
                 pass_fds=descriptors,
                 stdin=start,
-                stdout=2,  # what agents print must not mix with results
+                stdout=_STANDARD_ERROR,  # What agents print must not mix with results.
                 env={**_ONE_THREAD, "PYTHONUNBUFFERED": "1", **os.environ},
-                start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit
+                start_new_session=True,  # Ctrl-C is the runner's business, and never a forfeit.
             )
 
     def kill(self) -> None:
@@ -60,20 +61,22 @@ _spare: defaultdict[str, list[WorkerProcess]] = defaultdict(list)  # by module
 
 
 def can_start_workers() -> bool:
-    """They need process groups and inherited descriptors, which Windows lacks."""
+    """Workers need process groups and inherited descriptors, which Windows lacks."""
     return sys.platform != "win32"
 
 
 def start_worker(module: str) -> WorkerProcess:
-    """One that was started early, or else a new one."""
+    """A worker that was started early, or else a new one."""
     return _spare[module].pop() if _spare[module] else WorkerProcess(module)
 
 
 @contextlib.contextmanager
 def started_early(module: str, count: int) -> Iterator[None]:
     """Have `count` workers do their imports while this process does its own."""
+    spare = _spare[module]
     try:
-        _spare[module].extend(WorkerProcess(module) for _ in range(count * can_start_workers()))
+        if can_start_workers():
+            spare.extend(WorkerProcess(module) for _ in range(count))
         yield
     finally:
         for unused in _spare.pop(module):
