@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+_CHECKSUM_BYTES = 32  # Each file begins with a checksum of its name and its content.
+
 
 def write(path: Path | None, stored: Any) -> None:
     if path and stored:
@@ -26,10 +28,13 @@ def write(path: Path | None, stored: Any) -> None:
 
 def read(path: Path | None) -> Any:
     """What a file holds, or None if it is missing, damaged, or was written under another name."""
+    if path is None:
+        return None
     with contextlib.suppress(OSError):
-        content = path.read_bytes() if path else b""
-        if path and _checksum(path, content[32:]) == content[:32]:
-            return pickle.loads(content[32:])
+        whole = path.read_bytes()
+        checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+        if checksum == _checksum(path, content):
+            return pickle.loads(content)
     return None
 
 
@@ -54,7 +59,7 @@ def path_for(digest: str, platform: str) -> Path | None:
     try:
         base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
         return Path(base or Path.home() / ".cache", "plywise", _edition(platform), f"{digest}.nbc")
-    except RuntimeError:  # there is no home
+    except RuntimeError:  # The user has no home folder.
         return None
 
 

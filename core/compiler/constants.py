@@ -26,12 +26,13 @@ from .python.symbols import symbol_for
 from .unit import Unit
 from .views import constructor
 
-_LONGEST_TUPLE = 64  # Numba's own tuples get slow to compile
+_LONGEST_TUPLE = 64  # Numba's own tuples are slow to compile beyond this length.
 
 
 def stand_in(callee: Callable[[Any], Any], value: Any) -> Any:
-    """`callee` makes what Numba calls of a function."""
-    unit, function = Unit.current, unwrapped(value)
+    """What Numba is shown in place of `value`. `callee` turns a function into one that it calls."""
+    unit = Unit.current
+    function = unwrapped(value)
     if isinstance(function, FunctionType) and not from_a_library(function):
         return INTRINSICS.get(function) or callee(value)
     if isinstance(value, MethodType) and not from_a_library(unwrapped(value.__func__)):
@@ -54,6 +55,7 @@ def stand_in(callee: Callable[[Any], Any], value: Any) -> Any:
 
 
 def _is_known(value: Any) -> bool:
+    """Whether Numba can take the value as it is."""
     if inspect.ismodule(value):
         return from_a_library(value)
     try:
@@ -65,12 +67,14 @@ def _is_known(value: Any) -> bool:
 
 
 def _as_in_python(value: Any) -> Any:
+    """A stand-in that keeps the value's meaning in Python, or None if the usual one does."""
     if isinstance(value, int) and not isinstance(value, bool):
         if -(2**63) <= value < 2**63:
             return int(value)
         return Wide(value) if value.bit_length() < 128 else Unusable(value)
     if is_symbol(value):
-        return ConstantText(value) if type(value) is str and len(value) > 1 else symbol_for(value)
+        has_several_letters = type(value) is str and len(value) > 1
+        return ConstantText(value) if has_several_letters else symbol_for(value)
     if isinstance(value, enum.EnumMeta):
         return _IntEnum(value) if issubclass(value, int) else Constants(value)
     if isinstance(value, Mapping):
@@ -78,36 +82,44 @@ def _as_in_python(value: Any) -> Any:
     if isinstance(value, np.ndarray) and not value.flags.c_contiguous:
         return np.ascontiguousarray(value)
     if type(value) is tuple:
-        parts = tuple(map(Unit.current.constant, value))
-        try:
-            uniform = len(value) <= _LONGEST_TUPLE and len(set(map(numba.typeof, parts))) <= 1
-        except ValueError:
-            uniform = False
-        return parts if uniform else constant_list(value) or parts
+        return _tuple_as_in_python(value)
     if isinstance(value, list | range | set | frozenset):
         items: list[Any] = list(value)
-        if items and all(isinstance(item, np.ndarray) for item in items):
-            alike = len({(item.shape, item.dtype) for item in items}) == 1
-            return np.array(items) if alike else constant_list(items) or Unusable(value)
+        are_arrays = all(isinstance(item, np.ndarray) for item in items)
+        if are_arrays and len({(item.shape, item.dtype) for item in items}) == 1:
+            return np.array(items)
         return constant_list(items) or Unusable(value)
     return None
 
 
+def _tuple_as_in_python(value: tuple[Any, ...]) -> Any:
+    """A long or mixed tuple becomes a list if it can, since Numba indexes only uniform ones."""
+    parts = tuple(map(Unit.current.constant, value))
+    try:
+        suits_numba = len(value) <= _LONGEST_TUPLE and len(set(map(numba.typeof, parts))) <= 1
+    except ValueError:
+        suits_numba = False
+    if suits_numba:
+        return parts
+    return constant_list(value) or parts
+
+
 class _IntEnum(Constants):
-    """Its members are plain integers, and to call it only checks one."""
+    """An Enum of integers. Its members are plain integers, and a call only checks its argument."""
 
 
 class _IntEnumType(ConstantsType, types.Callable):  # type: ignore[misc]
     def __init__(self, constants: _IntEnum) -> None:
         super().__init__(constants)
-        members, is_flag = [*map(int, self.owner)], issubclass(self.owner, enum.Flag)
+        members = list(map(int, self.owner))
+        is_flag = issubclass(self.owner, enum.Flag)
 
         def member(number: int) -> int:
             if not is_flag and number not in members:
                 raise ValueError
             return number
 
-        member.__module__ = constant_list.__module__  # it stands for something of Python's
+        member.__module__ = constant_list.__module__  # This makes `is_builtin` true of it.
         self._member = types.Dispatcher(Unit.current.constant(member))
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:

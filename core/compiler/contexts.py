@@ -2,6 +2,7 @@
 
 import copy
 import functools
+from collections.abc import Iterable
 from types import FunctionType, SimpleNamespace
 from typing import Any
 
@@ -25,8 +26,10 @@ class _Operation(types.Function):  # type: ignore[misc]
     """An operator or a function of Python's or NumPy's, which may be done by one of ours."""
 
     def __init__(self, function: Any, numbas: Any, choose: Any) -> None:
-        self.typing_key, self.templates = function, getattr(numbas, "templates", ())
-        self._numbas, self._choose = numbas, choose
+        self.typing_key = function
+        self.templates = getattr(numbas, "templates", ())
+        self._numbas = numbas  # the type that Numba itself gives the function
+        self._choose = choose
         self._chosen: dict[Any, Any] = {}  # by the types of the arguments
         types.Opaque.__init__(self, f"Function({function})")
 
@@ -54,62 +57,67 @@ lower_cast(_Operation, types.NumberClass)(lambda context, *_: context.get_dummy_
 
 
 class _OurTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
+    """Finds the types in plywise's own code."""
+
     def _lookup_global(self, function: Any) -> Any:
         numbas = super()._lookup_global(function)
-        with_views = Unit.current.mode.subject != "rules" and any(
-            function is f for f in views.SPECIAL
-        )
-        is_ours = with_views or any(function is f for f in (int, float, min, max))
-        return _Operation(function, numbas, operations.for_our_code) if is_ours else numbas
+        may_take_views = Unit.current.mode.subject != "rules" and _is_among(function, views.SPECIAL)
+        if may_take_views or _is_among(function, (int, float, min, max)):
+            return _Operation(function, numbas, operations.for_our_code)
+        return numbas
 
     def resolve_setattr(self, target: Any, name: str, value: Any) -> Any:
-        return _assignment(self, target, name, value) or super().resolve_setattr(
-            target, name, value
-        )
+        signature = _assignment(self, target, name, value)
+        return signature or super().resolve_setattr(target, name, value)
+
+
+def _is_among(function: Any, functions: Iterable[Any]) -> bool:
+    """`in` would not do, since a global may be an array or have no hash."""
+    return any(function is known for known in functions)
 
 
 def _assignment(context: Any, target: Any, name: str, value: Any) -> Any:
+    """The signature of `target.name = value`, or None unless the target is of one of our types."""
     if isinstance(target, fields.FieldsType):
         return fields.assignment(context, target, name, value)
-    if (
-        isinstance(target, ConstantsType)
-        and target.variables
-        and name in target.variables.layout.fields
-    ):
-        return types.none(target, fields.assignment(context, target.variables, name, value).args[1])
+    if isinstance(target, ConstantsType) and target.has_variable(name):
+        _, stored = fields.assignment(context, target.variables, name, value).args
+        return types.none(target, stored)
     return views.assignment(target, name, value) if isinstance(target, views.ViewType) else None
 
 
 class _UsersTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
+    """Finds the types in users' code, so that it means what it means in Python."""
+
     def _lookup_global(self, function: Any) -> Any:
         numbas = super()._lookup_global(function)
-        added = any(function is known for known in operations.ADDED)
-        if added or (type(numbas) is types.Function and not hasattr(function, "_defn")):
+        # Only Numba's intrinsics have `_defn`, and they need no choice.
+        is_ordinary = type(numbas) is types.Function and not hasattr(function, "_defn")
+        if is_ordinary or _is_among(function, operations.ADDED):
             return _Operation(function, numbas, operations.for_users_code)
         return numbas
 
     def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
-        """As a dtype, a class of Python's means NumPy's. A loop's items share one type."""
-        if function == "getiter" and type(mixed := arguments[0]) is types.Tuple and len(mixed):
+        if function == "getiter" and type(arguments[0]) is types.Tuple and len(arguments[0]):
+            # A loop over a mixed tuple needs one type for all of its items.
+            mixed = arguments[0]
             item = self.unify_types(*mixed)
             arguments = (types.UniTuple(item, len(mixed)) if item else mixed,)
-        if (
-            isinstance(function, types.Type)
-            and getattr(function, "typing_key", 0) is not isinstance
-        ):
+        tests_a_class = getattr(function, "typing_key", None) is isinstance
+        if isinstance(function, types.Type) and not tests_a_class:
             arguments = tuple(map(_as_dtype, arguments))
             keywords = {name: _as_dtype(kind) for name, kind in dict(keywords).items()}
         return super().resolve_function_type(function, arguments, keywords)
 
     def resolve_getattr(self, kind: Any, name: str) -> Any:
         kind = types.unliteral(kind) if isinstance(kind, types.IntegerLiteral) else kind
-        if name == "value" and isinstance(kind, types.Integer):  # a member of an IntEnum
-            return kind
+        if name == "value" and isinstance(kind, types.Integer):
+            return kind  # A member of an IntEnum is a plain integer here.
         method = operations.method_of(kind, name)
         return Method(method, kind) if method else super().resolve_getattr(kind, name)
 
     def unify_pairs(self, first: Any, second: Any) -> Any:
-        """Numba's numbers would ask NumPy, which knows no integers of 128 bits."""
+        """Ask a wide integer first. Numba's numbers would ask NumPy, which has none of 128 bits."""
         if isinstance(second, WideType) and not isinstance(first, WideType):
             first, second = second, first
         return super().unify_pairs(first, second)
@@ -119,13 +127,14 @@ class _UsersTyping(type(cpu_target.typing_context)):  # type: ignore[misc]
 
 
 def _as_dtype(kind: Any) -> Any:
+    """As an argument, `bool`, `int` or `float` means NumPy's dtype. Other types are unchanged."""
     dtype = isinstance(kind, _Operation) and _DTYPES.get(kind.typing_key)
     return types.NumberClass(numba.from_dtype(np.dtype(dtype))) if dtype else kind
 
 
 class _Target(type(cpu_target.target_context)):  # type: ignore[misc]
     def compile_subroutine(self, builder: Any, *arguments: Any, **options: Any) -> Any:
-        """Numba's own helpers mean what Numba means, and know no line of a user's."""
+        """Compile Numba's own helpers without the guards and the meanings of users' code."""
         plain = contexts(python=False).target_context.subtarget(
             enable_nrt=self.enable_nrt, error_model=self.error_model
         )
@@ -139,8 +148,11 @@ class _Target(type(cpu_target.target_context)):  # type: ignore[misc]
 
 @functools.cache
 def contexts(python: bool) -> Any:
-    """For users' code if `python`, and else for ours. They share what is registered with Numba."""
-    typing, target = copy.copy(cpu_target.typing_context), copy.copy(cpu_target.target_context)
-    typing.__class__, target.__class__ = _UsersTyping if python else _OurTyping, _Target
-    target.typing_context, target.cached_internal_func = typing, {}
+    """The contexts for users' code or for ours. They share what is registered with Numba."""
+    typing = copy.copy(cpu_target.typing_context)
+    typing.__class__ = _UsersTyping if python else _OurTyping
+    target = copy.copy(cpu_target.target_context)
+    target.__class__ = _Target
+    target.typing_context = typing
+    target.cached_internal_func = {}
     return SimpleNamespace(typing_context=typing, target_context=target, options=cpu_target.options)

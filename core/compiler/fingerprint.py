@@ -20,11 +20,11 @@ from typing import Any
 import numpy as np
 
 _NUMERIC = {"numba", "numpy", "scipy"}
-_NATIVE = {"numba", "ctypes", "_ctypes", "_cffi_backend"}  # whose objects hide machine code
-_MISSING = object()
+_NATIVE = {"numba", "ctypes", "_ctypes", "_cffi_backend"}  # Their objects hide machine code.
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, np.generic, type(...))
-_MOST_OBJECTS = 2000  # beyond these, the walk has strayed into some large library
-_IMPLICIT = ("__len__", "__getitem__", "item")  # what compiled code calls without naming it
+_MOST_OBJECTS = 2000  # Beyond these, the walk has strayed into some large library.
+_MOST_LETTERS = 100  # Code may take a string apart, so its first letters count as symbols too.
+_IMPLICIT = ("__len__", "__getitem__", "item")  # Compiled code calls these without naming them.
 _STORE_ATTR = dis.opmap["STORE_ATTR"]
 
 
@@ -43,19 +43,22 @@ def from_a_library(thing: Any) -> bool:
 
 @functools.cache
 def _is_standard(name: str) -> bool:
-    """A user's module may have the name of one of Python's."""
+    """Whether the module of this name is Python's own. A user's may have the same name."""
+    # `types` is the home of `SimpleNamespace`, whose attributes are the user's.
+    if name not in sys.stdlib_module_names or name in ("__main__", "types"):
+        return False
     file = getattr(sys.modules.get(name), "__file__", None)
-    own = not file or file.startswith((sysconfig.get_path("stdlib"), sys.base_exec_prefix))
-    return name in sys.stdlib_module_names and name not in ("__main__", "types") and own
+    return not file or file.startswith((sysconfig.get_path("stdlib"), sys.base_exec_prefix))
 
 
 def is_native(thing: Any) -> bool:
+    """Whether it is an object with machine code of its own, which no digest can cover."""
     return home_of(thing) in _NATIVE and not isinstance(thing, type | FunctionType | ModuleType)
 
 
 def unwrapped(thing: Any) -> Any:
     """The function inside Numba's decorator or one of Python's caches."""
-    if isinstance(thing, functools._lru_cache_wrapper):  # noqa: SLF001 - it has no public name
+    if isinstance(thing, functools._lru_cache_wrapper):  # noqa: SLF001 - It has no public name.
         return thing.__wrapped__
     return thing.py_func if home_of(thing) == "numba" and hasattr(thing, "py_func") else thing
 
@@ -64,36 +67,45 @@ def declared_types(thing: Any) -> tuple[list[Any], dict[str, Any]]:
     """The signatures and the types of variables that Numba's decorator was given, if any."""
     if home_of(thing) != "numba" or not hasattr(thing, "py_func"):
         return [], {}
-    fixed = not thing._can_compile  # noqa: SLF001 - Numba has no other way to tell
+    fixed = not thing._can_compile  # noqa: SLF001 - Numba has no other way to tell.
     return (list(thing.nopython_signatures) if fixed else []), dict(thing.locals)
 
 
 class Fingerprint:
-    """With `lines`, moving code within its file counts as a change too.
+    """The `digest` of all that the `roots` lead to, and some facts that the walk finds on its way.
 
+    With `lines`, moving users' code within its file counts as a change too.
     If it is not `complete`, some part could not be looked into, and the code must not be cached.
     """
 
     def __init__(self, *roots: Any, lines: bool = False) -> None:
-        self._hash, self._lines = hashlib.sha256(), lines
-        self._seen: dict[int, tuple[int, Any]] = {}
-        self.names = dict.fromkeys(_IMPLICIT)  # of the globals and attributes that the code uses
-        self._owners: list[list[Any]] = []  # each with the number of names tried on it
         self.complete = True
+        self.names = dict.fromkeys(_IMPLICIT)  # the globals and attributes that the code uses
         self.assigned: set[str] = set()  # the attributes that the code assigns to
         self.has_words = False  # whether users' code has an integer that needs the 64th bit
         self.symbols: list[Any] = []  # the strings and the members of Enums that it can produce
-        self._in_ours = False
+        self._hash = hashlib.sha256()
+        self._lines = lines
+        self._in_ours = False  # whether the walk is in plywise's own code
+        # By id, each object has its serial number, and is kept alive so that its id stays its own.
+        self._seen: dict[int, tuple[int, Any]] = {}
+        self._owners: list[Any] = []  # the objects, classes and modules whose attributes count
+        self._names_tried: list[int] = []  # for each owner, how many of `names` were looked up
         try:
             self._add(roots)
-            while any(tried < len(self.names) for _, tried in self._owners):
-                for number, entry in enumerate(self._owners):
-                    names, entry[1] = list(self.names)[entry[1] :], len(self.names)
-                    for name in names:
-                        self._add_attribute(number, entry[0], name)
+            self._add_attributes()
         except RecursionError:
             self.complete = False
         self.digest = self._hash.hexdigest()[:32]
+
+    def _add_attributes(self) -> None:
+        """Look up every name on every owner. What is found may bring more names and owners."""
+        while any(tried < len(self.names) for tried in self._names_tried):
+            for number, owner in enumerate(self._owners):
+                untried = list(self.names)[self._names_tried[number] :]
+                self._names_tried[number] = len(self.names)
+                for name in untried:
+                    self._add_attribute(number, owner, name)
 
     def _note(self, *facts: Any) -> None:
         self._hash.update(ascii(facts).encode())
@@ -103,14 +115,13 @@ class Fingerprint:
             self._add((type(thing), thing.value))
             self.symbols += type(thing)
         elif isinstance(thing, _ATOMS):
-            self._note(type(thing).__name__, hex(thing) if type(thing) is int else thing)
-            self.symbols += [thing, *thing[:100]] if type(thing) is str else []
-            self.has_words |= type(thing) is int and thing >= 2**63 and not self._in_ours
+            self._add_atom(thing)
         elif isinstance(thing, np.dtype):
             self._note(thing)
         elif isinstance(thing, np.ndarray):
             self._note(thing.dtype, thing.shape, thing.flags.f_contiguous)
-            self._hash.update(b"" if thing.dtype.hasobject else thing.tobytes())
+            if not thing.dtype.hasobject:
+                self._hash.update(thing.tobytes())
         elif isinstance(thing, Mapping):
             self._add((type(thing), list(thing), list(thing.values())))
             self._add(getattr(thing, "default_factory", None))
@@ -131,18 +142,26 @@ class Fingerprint:
             self._seen[id(thing)] = len(self._seen), thing
             self._add_new(thing)
 
+    def _add_atom(self, atom: Any) -> None:
+        kind = type(atom)
+        # Python refuses to write a very long integer in decimal.
+        self._note(kind.__name__, hex(atom) if kind is int else atom)
+        if kind is str:
+            self.symbols += [atom, *atom[:_MOST_LETTERS]]
+        elif kind is int and atom >= 2**63 and not self._in_ours:
+            self.has_words = True
+
     def _add_items(self, items: Any) -> None:
         self._note(len(items), type(items).__name__)
         if type(items).__module__ != "builtins":
             self._add(type(items))
         kinds = set(map(type, items))
-        if kinds == {int} and max(map(abs, items)) < 2**63:  # most of a large table
-            self._note(list(items))
+        if kinds == {int} and max(map(abs, items)) < 2**63:
+            self._note(list(items))  # This shortcut serves most large tables.
             return
-        # The order of a set of strings changes from run to run, in Python too.
-        for item in (
-            sorted(items) if kinds == {str} and isinstance(items, frozenset | set) else items
-        ):
+        if kinds == {str} and isinstance(items, frozenset | set):
+            items = sorted(items)  # The order of a set of strings changes from run to run.
+        for item in items:
             self._add(item)
 
     def _add_new(self, thing: Any) -> None:
@@ -150,25 +169,28 @@ class Fingerprint:
             raise RecursionError
         if from_a_library(thing) or is_native(thing):
             self._note(getattr(thing, "__module__", ""), getattr(thing, "__name__", type(thing)))
-            self.complete &= not is_native(thing)
+            if is_native(thing):
+                self.complete = False
         elif isinstance(thing, FunctionType):
             self._add_function(thing)
         else:
             kind = thing if isinstance(thing, type) else type(thing)
             members = getattr(kind, "_fields", ()), list(getattr(kind, "__dataclass_fields__", ()))
             self._note(kind.__qualname__, members)
-            self._owners.append([thing, 0])
+            self._owners.append(thing)
+            self._names_tried.append(0)
             if isinstance(thing, enum.EnumMeta):
                 self._add(dict(thing.__members__))
 
     def _add_function(self, function: FunctionType) -> None:
-        outer, self._in_ours = self._in_ours, home_of(function) == "plywise"
+        outer = self._in_ours
+        self._in_ours = home_of(function) == "plywise"
         for name in self._add_code(function.__code__):
             if name in function.__globals__:
                 self._note(name)
                 self._add(function.__globals__[name])
         for cell in function.__closure__ or ():
-            with contextlib.suppress(ValueError):  # it is still empty
+            with contextlib.suppress(ValueError):  # The cell may still be empty.
                 self._add(cell.cell_contents)
         self._add((function.__defaults__, function.__kwdefaults__))
         self._in_ours = outer
@@ -180,7 +202,8 @@ class Fingerprint:
         self._note(code.co_argcount, code.co_kwonlyargcount, code.co_flags & inspect.CO_VARARGS)
         if self._lines and not self._in_ours:
             self._note(code.co_filename, code.co_firstlineno, code.co_linetable)
-            if _STORE_ATTR in code.co_code[::2]:
+            opcodes = code.co_code[::2]
+            if _STORE_ATTR in opcodes:
                 steps = dis.get_instructions(code)
                 self.assigned |= {step.argval for step in steps if step.opcode == _STORE_ATTR}
         for constant in code.co_consts:
@@ -192,17 +215,20 @@ class Fingerprint:
         return names
 
     def _add_attribute(self, number: int, owner: Any, name: str) -> None:
-        """Every definition along the bases, since `super()` can reach them all."""
-        is_class, self._in_ours = isinstance(owner, type), home_of(owner) == "plywise"
-        bases = (owner if is_class else type(owner)).__mro__[:-1]
-        holders = [getattr(it, "__dict__", {}) for it in (bases if is_class else [owner, *bases])]
-        computed = any("__getattr__" in h or "__getattribute__" in h for h in holders)
-        for found in (holder[name] for holder in holders if name in holder):
+        """Add every definition of `name` along the bases, since `super()` can reach them all."""
+        self._in_ours = home_of(owner) == "plywise"
+        is_class = isinstance(owner, type)
+        holders = owner.__mro__[:-1] if is_class else (owner, *type(owner).__mro__[:-1])
+        spaces = [getattr(holder, "__dict__", {}) for holder in holders]
+        # The value of a computed attribute is in no dict, so the owner must be asked for it.
+        is_computed = any("__getattr__" in space or "__getattribute__" in space for space in spaces)
+        for found in (space[name] for space in spaces if name in space):
             self._note(number, name)
             self._add(found)
-            plain = isinstance(found, FunctionType | staticmethod | classmethod)
-            computed |= hasattr(type(found), "__get__") and not plain
-        if computed and not is_class:
+            is_method = isinstance(found, FunctionType | staticmethod | classmethod)
+            if hasattr(type(found), "__get__") and not is_method:
+                is_computed = True
+        if is_computed and not is_class:
             try:
                 value = getattr(owner, name)
             except Exception:

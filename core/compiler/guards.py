@@ -12,7 +12,10 @@ from .unit import Unit, is_builtin, is_users
 
 
 class GuardedLower(lowering.Lower):  # type: ignore[misc]
+    """Emits a function's instructions, and knows which of its statements is being emitted."""
+
     def __init__(self, context: Any, *arguments: Any, **options: Any) -> None:
+        # Numba's `call_conv` is a property, which a subclass must hide before it can be set.
         guarded = type(type(context).__name__, (type(context),), {"call_conv": None})
         context = context.subtarget()
         context.__class__ = guarded
@@ -25,10 +28,12 @@ class GuardedLower(lowering.Lower):  # type: ignore[misc]
         super().lower_inst(statement)
 
     def callee_names_its_line(self) -> bool:
-        value = getattr(self.statement, "value", None)
-        is_call = isinstance(value, ir.Expr) and value.op == "call"
-        callee = self.typeof(value.func.name) if is_call else None  # type: ignore[union-attr]
-        callee = getattr(callee, "target", callee)
+        """Whether the statement calls a function whose errors already say where they are from."""
+        value: Any = getattr(self.statement, "value", None)
+        if not isinstance(value, ir.Expr) or value.op != "call":
+            return False
+        callee = self.typeof(value.func.name)
+        callee = getattr(callee, "target", callee)  # A method has its function there.
         return isinstance(callee, types.Dispatcher) and not is_builtin(callee.dispatcher.py_func)
 
     def likely_exception(self) -> Any:
@@ -41,6 +46,8 @@ class GuardedLower(lowering.Lower):  # type: ignore[misc]
 
 
 class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]
+    """Numba's calling convention, with each exception replaced by one that names its line."""
+
     def __init__(self, context: Any, lower: GuardedLower) -> None:
         super().__init__(context)
         self._lower = lower
@@ -52,7 +59,8 @@ class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]
         if not ours or is_users(self._lower.func_ir.func_id.func):
             said = ", ".join(part for part in exc_args or () if isinstance(part, str))
             fault = f"{getattr(exc, '__name__', 'an error')}: {said}".removesuffix(": ")
-            where, subject = self._lower.loc, Unit.current.mode.subject
+            where = self._lower.loc
+            subject = Unit.current.mode.subject
             exc_args = (failure_at(subject, fault, where.filename, where.line),)
             exc = GameError if subject == "rules" else PlywiseError
         super().set_static_user_exc(builder, exc, exc_args)
@@ -65,5 +73,5 @@ class _GuardedCalls(callconv.CPUCallConv):  # type: ignore[misc]
     def return_status_propagate(self, builder: Any, status: Any) -> None:
         if self._lower.callee_names_its_line():
             super().return_status_propagate(builder, status)
-        else:  # from inside NumPy or Python, where no line of the user's is known
+        else:  # The exception is from inside NumPy or Python, which know no line of the user's.
             self.return_user_exc(builder, self._lower.likely_exception())

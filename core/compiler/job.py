@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 class Mode(NamedTuple):
     """How code is compiled. The default is for plywise's own, which is trusted."""
 
-    guarded: bool = False  # any failure is an error that names its file and line
+    guarded: bool = False  # Any failure is an error that names its file and line.
     checks_bounds: bool = False
-    python: bool = False  # it includes users' code, which means what it does in Python
-    wide: bool = False  # that code uses integers as sets of 64 bits
-    subject: str = "rules"  # what a failure is said to be of
-    # The names of functions, each with what may change its syntax tree and its globals first.
+    python: bool = False  # It includes users' code, which must mean what it means in Python.
+    wide: bool = False  # The users' code uses integers as sets of 64 bits.
+    subject: str = "rules"  # what messages call the code that failed
+    # Each pair is a function's name, and a function that first edits its syntax tree and globals.
     rewrites: tuple[tuple[str, Callable[[Any, dict[str, Any]], None]], ...] = ()
 
 
@@ -24,8 +24,14 @@ class Job(NamedTuple):
     arguments: tuple[Any, ...]
     mode: Mode = Mode()
     nogil: bool = False
-    routines: Any = None  # for a routine: what it shares its callees with
-    unrolled: bool = False
+    # Only a routine has this. Routines with the same object here compile their callees once.
+    routines: Any = None
+    unrolled: bool = False  # Longer loops are unrolled than LLVM would by itself.
+
+    @property
+    def is_routine(self) -> bool:
+        """Whether compiled code calls it by its address. Otherwise Python calls it."""
+        return self.routines is not None
 
 
 class Obstacle(NamedTuple):

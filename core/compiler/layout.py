@@ -7,10 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-ABSENT = -(2**63)  # stands for None in a list
+ABSENT = -(2**63)  # This number stands for None in a list.
+
+
+def as_int64(number: int) -> int:
+    """The signed integer of 64 bits that `number` wraps around to."""
+    return (number + 2**63) % 2**64 - 2**63
 
 
 def is_symbol(value: Any) -> bool:
+    """Whether it is a string or a member of an Enum, which compiled code can only compare."""
     return isinstance(value, str | enum.Enum) and not isinstance(value, int)
 
 
@@ -18,19 +24,19 @@ def code_of(symbol: Any) -> int:
     """The number that stands for a string, or for a member of an Enum."""
     name = "".join(symbol) if isinstance(symbol, str) else f"\0{symbol!r}"
     digest = hashlib.blake2b(name.encode(errors="surrogatepass"), digest_size=7).digest()
-    return int.from_bytes(digest) if name else 0
+    return int.from_bytes(digest) if name else 0  # The empty string must be false, as 0 is.
 
 
 class Field(NamedTuple):
     name: str
     dtype: str
     shape: tuple[int, ...] = ()
-    form: str = ""  # for each dimension: a of an array, l of a list or t of a tuple
-    word: bool = False  # its numbers are Python's integers from 0 to 2**64 - 1
-    optional: bool = False  # it may be None
-    symbols: bool = False  # its numbers stand for strings, or for members of an Enum
-    gaps: bool = False  # it is a list whose items may be None
-    rebound: bool = False  # the code may give its name to another array
+    form: str = ""  # It has a letter for each dimension: a for array, l for list and t for tuple.
+    word: bool = False  # Its numbers are Python's integers from 0 to 2**64 - 1.
+    optional: bool = False  # It may be None.
+    symbols: bool = False  # Its numbers stand for strings, or for members of an Enum.
+    gaps: bool = False  # It is a list whose items may be None.
+    rebound: bool = False  # The code may give its name to another array.
 
 
 class Layout:
@@ -41,7 +47,7 @@ class Layout:
         self.fields = {field.name: field for field in fields}
         parts: list[Any] = [(f.name, f.dtype, f.shape) for f in self.fields.values()]
         parts += [(f"{f.name} is None", "?") for f in self.fields.values() if f.optional]
-        # While a routine runs: the owner and the address of the array that the name stands for.
+        # While a routine runs, this has the owner and the address of the array that has the name.
         parts += [(f"{f.name} is now", "i8", 2) for f in self.fields.values() if f.rebound]
         self.dtype = np.dtype(parts, align=True)
 
@@ -49,7 +55,7 @@ class Layout:
         return int(self.dtype.fields[part][1])  # type: ignore[index]
 
     def packed(self, values: Mapping[str, Any], others: Any = None) -> Any:
-        """The record, as an array of words. `others` is one that has the values left out."""
+        """The record, as an array of words. Fields without a value are taken from `others`."""
         record = np.zeros(1, self.dtype) if others is None else others.copy().view(self.dtype)
         for name in values.keys() & self.fields.keys():
             field = self.fields[name]
@@ -64,13 +70,15 @@ class Layout:
         return record.view(np.int64)
 
     def unpacked(self, words: Any) -> dict[str, Any]:
+        """The fields of a record, as Python's values."""
         record = words.copy().view(self.dtype)
-        return {
-            name: None
-            if field.optional and record[f"{name} is None"][0]
-            else self._as_python(record[name][0], field, field.form)
-            for name, field in self.fields.items()
-        }
+        values: dict[str, Any] = {}
+        for name, field in self.fields.items():
+            if field.optional and record[f"{name} is None"][0]:
+                values[name] = None
+            else:
+                values[name] = self._as_python(record[name][0], field, field.form)
+        return values
 
     def _as_numbers(self, value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -78,14 +86,17 @@ class Layout:
         if is_symbol(value):
             self._symbols[code_of(value)] = value
             return code_of(value)
-        return ABSENT if value is None else (int(value) + 2**63) % 2**64 - 2**63
+        return ABSENT if value is None else as_int64(int(value))
 
     def _as_python(self, value: Any, field: Field, form: str) -> Any:
         if form:
-            items = (self._as_python(item, field, form[1:]) for item in value)
-            return value if form[0] == "a" else list(items) if form[0] == "l" else tuple(items)
+            if form[0] == "a":
+                return value
+            items = [self._as_python(item, field, form[1:]) for item in value]
+            return items if form[0] == "l" else tuple(items)
         if field.gaps and value == ABSENT:
             return None
         if field.symbols:
             return self._symbols[value]
-        return value if value.dtype == np.uint64 and not field.word else value.item()
+        is_numpys_unsigned = value.dtype == np.uint64 and not field.word
+        return value if is_numpys_unsigned else value.item()

@@ -15,20 +15,21 @@ from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-_libraries: list[Any] = []  # an address is good only while its library lives
-# Those of Numba's environment variables that shape our code. `pipeline` overrides the others.
+_libraries: list[Any] = []  # An address is valid only while its library lives.
+# These of Numba's environment variables shape our code. `pipeline` overrides the others.
 _SETTINGS = ["OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "DEBUG_NRT"]
 
 
 class Stored(NamedTuple):
     library: Any
     symbol: str
-    environment: str | None  # its symbol, if Python calls the code; None for a routine
+    environment: str | None  # Code that Python calls has a symbol for this, and a routine has none.
     imports: tuple[str, ...]  # the symbols that it needs of Python and of Numba
 
 
 @functools.cache
 def platform() -> str:
+    """A text that differs wherever stored code would not be valid."""
     with global_compiler_lock:
         processor = cpu_target.target_context.codegen().magic_tuple()
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
@@ -36,7 +37,7 @@ def platform() -> str:
 
 
 def load(stored: Stored | None) -> Any:
-    """As `link`, or None if the code needs what this process lacks: LLVM would abort."""
+    """What `link` gives, or None if this process lacks a symbol, on which LLVM would abort."""
     if stored is None:
         return None
     with global_compiler_lock:

@@ -13,7 +13,7 @@ _said: set[str] = set()
 
 
 def _is_new(record: logging.LogRecord) -> bool:
-    """What workers pass on comes through here too."""
+    """Let each message through once, including those that workers pass on."""
     is_new = record.getMessage() not in _said
     _said.add(record.getMessage())
     return is_new
@@ -24,7 +24,10 @@ _log.addFilter(_is_new)
 
 @contextlib.contextmanager
 def compiling_for(*, game: object = None, agent: object = None) -> Iterator[None]:
-    """Each is a spec or an object. The outermost wins, since it is nearest to the user."""
+    """Say whom any compiling is for meanwhile, by a spec or an object.
+
+    The outermost call wins, since it is nearest to the user.
+    """
     outer_game, outer_agent = _subjects.get()
     token = _subjects.set((outer_game or game, outer_agent or agent))
     try:
@@ -35,7 +38,8 @@ def compiling_for(*, game: object = None, agent: object = None) -> Iterator[None
 
 def announce(*, of_game: bool) -> None:
     game, agent = _subjects.get()
-    _log.info("Compiling for first use: %s", _name(game if of_game else agent or game))
+    subject = agent if agent and not of_game else game
+    _log.info("Compiling for first use: %s", _name(subject))
 
 
 def warn_of(name: str, obstacles: list[Obstacle]) -> None:
@@ -51,6 +55,9 @@ def warn_once(message: str) -> None:
 def _name(subject: object) -> str:
     if subject is None:
         return "plywise"
-    subject = getattr(getattr(subject, "func", subject), "__name__", subject)
-    text = str(subject).partition("(")[0].rpartition(":")[2].strip()
+    factory = getattr(subject, "func", subject)  # This looks through `functools.partial`.
+    subject = getattr(factory, "__name__", subject)
+    # Of a spec such as `file.py:Class(depth=2)`, only the class is shown.
+    without_options = str(subject).partition("(")[0]
+    text = without_options.rpartition(":")[2].strip()
     return text if text.isidentifier() else type(subject).__name__

@@ -24,11 +24,14 @@ class Constants:
     _serials = itertools.count()
 
     def __init__(self, owner: Any, variables: Any = None) -> None:
-        self.owner, self.serial = owner, next(self._serials)
+        self.owner = owner
+        self.serial = next(self._serials)  # Numba tells types apart by their names.
         self.variables = variables  # the type of the record that has its other attributes
 
 
 class BoundMethod:
+    """A method of a constant object, as compiled code sees it."""
+
     def __init__(self, method: MethodType) -> None:
         self.type = Method(method.__func__, numba.typeof(Unit.current.constant(method.__self__)))
 
@@ -37,6 +40,10 @@ class ConstantsType(types.Dummy):  # type: ignore[misc]
     def __init__(self, constants: Constants) -> None:
         self.owner, self.variables = constants.owner, constants.variables
         super().__init__(f"{type(self.owner).__name__}{constants.serial}")
+
+    def has_variable(self, name: str) -> bool:
+        """Whether this attribute is read from a record at run time, and so is no constant."""
+        return bool(self.variables) and name in self.variables.layout.fields
 
 
 class Unusable(Constants):
@@ -51,12 +58,15 @@ class UnusableType(types.Dummy):  # type: ignore[misc]
 
 
 class TupleType(types.NamedTuple):  # type: ignore[misc]
-    """Of a `Compiled` tuple. A type of our own leaves all other named tuples as they are."""
+    """The type of a `Compiled` tuple. It is our own, so other named tuples stay as they are."""
 
 
 class Method(types.BoundFunction):  # type: ignore[misc]
+    """The type of a plain function that is bound to a value of the type `this`."""
+
     def __init__(self, function: Any, this: Any) -> None:
-        self.target, self.this = types.Dispatcher(Unit.current.constant(function)), this
+        self.target = types.Dispatcher(Unit.current.constant(function))
+        self.this = this
         self.typing_key = self.target
         types.Opaque.__init__(self, f"method {function.__name__} of {this}")
 
@@ -102,28 +112,28 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
     key = ConstantsType
 
     def generic_resolve(self, constants: Any, name: str) -> Any:
-        if constants.variables and name in constants.variables.layout.fields:
+        if constants.has_variable(name):
             return self.context.resolve_getattr(constants.variables, name)
-        if (cls := Unit.current.made.get(name)) is not None:  # see `parent_attribute`
+        if (cls := Unit.current.made.get(name)) is not None:  # `parent_attribute` made this name.
             return _parent(cls, constants)
         if name == "__call__" or not hasattr(constants.owner, name):
             return None
         value = getattr(constants.owner, name)
         if isinstance(value, MethodType) and value.__self__ is _instance(constants):
             return Method(value.__func__, getattr(constants, "child", constants))
-        kind = self.context.resolve_value_type(
-            Unit.current.constant(getattr(constants.owner, name))
-        )
+        kind = self.context.resolve_value_type(Unit.current.constant(value))
         return kind.copy(readonly=True) if type(kind) is types.Array else kind
 
 
 def parent_attribute(cls: type) -> str:
     """The name of an attribute that every object has, and that is `super(cls, it)`."""
-    Unit.current.made[name := f"super {id(cls)}"] = cls
+    name = f"super {id(cls)}"
+    Unit.current.made[name] = cls
     return name
 
 
 def _parent(cls: Any, child: ConstantsType) -> Any:
+    """The type of `super(cls, child)`. It remembers the child, to which its methods are bound."""
     made = Unit.current.made
     if (cls, child) not in made:
         made[cls, child] = ConstantsType(Constants(super(cls, child.owner)))
@@ -137,7 +147,8 @@ def _instance(constants: Any) -> Any:
 
 @lower_getattr_generic(ConstantsType)
 def _lower_attribute(context: Any, builder: Any, constants: Any, record: Any, name: str) -> Any:
-    if (variables := constants.variables) and name in variables.layout.fields:
+    if constants.has_variable(name):
+        variables = constants.variables
         return context.get_getattr(variables, name)(context, builder, variables, record, name)
     if name in Unit.current.made:
         return record

@@ -3,6 +3,7 @@
 import linecache
 import re
 import traceback
+from types import CodeType
 from typing import Any
 
 from .job import Obstacle
@@ -12,7 +13,7 @@ _NOISE = re.compile(r"\x1b\[[0-9;]*m|Failed in nopython mode pipeline \(.*?\)")
 _REFUSAL = re.compile(r"plywise refused #(\d+)")
 _ADVICE = "Use numbers, tuples, lists of one kind and NumPy arrays."
 _CONSTANT = "is a constant when compiled. What changes belongs in a field."
-# Numba's words for the common obstacles, and ours.
+# The first pattern that matches Numba's message gives ours.
 _REASONS = {
     r"plywise: (.*)": "{0}",
     r"unusable<this (\w+)>": "this {0} cannot be compiled. Let it hold only numbers, or only "
@@ -51,25 +52,34 @@ def refusal(function: Any, errors: list[Any], found: list[Obstacle]) -> str:
 
 
 def obstacles_in(function: Any, error: Exception) -> list[Obstacle]:
-    code, text = function.__code__, _NOISE.sub("", str(error)).strip()
+    """The obstacles behind an error that Numba raised while it compiled `function`."""
+    text = _NOISE.sub("", str(error)).strip()
     if callee := _REFUSAL.search(text):
         return Unit.current.failures[int(callee[1])]
-    if "Undecided type" in text:  # only what follows from another error
+    if "Undecided type" in text:  # This only follows from another error.
         return []
-    lines = {line for *_, line in code.co_lines()}
+    code = function.__code__
+    line = _line_of(error, text, code)
+    message = _reason_for(text)
+    if source := linecache.getline(code.co_filename, line).strip():
+        message += f" The line is: {source}"
+    return [Obstacle(code.co_filename, line, message)]
+
+
+def _line_of(error: Exception, text: str, code: CodeType) -> int:
+    """The line of `code` that the error or its text points to, or else the first."""
     # An error from deep inside Numba has no place, but the statement at work has.
     frames = [frame.f_locals for frame, _ in traceback.walk_tb(error.__traceback__)]
     at_work = [frame.get("constraint") or frame.get("inst") for frame in reversed(frames)]
     places: list[Any] = [getattr(it, "loc", None) for it in (error, *at_work)]
     mentioned = [it.line for it in places if getattr(it, "filename", "") == code.co_filename]
     mentioned += map(int, re.findall(r'File ".*", line (\d+)', text))
-    line = next((line for line in mentioned if line and line in lines), code.co_firstlineno)
-    reason = f"this cannot be compiled. {_ADVICE}"
+    own_lines = {line for _, _, line in code.co_lines() if line}
+    return next((line for line in mentioned if line in own_lines), code.co_firstlineno)
+
+
+def _reason_for(text: str) -> str:
     for pattern, words in _REASONS.items():
         if found := re.search(pattern, text):
-            reason = words.format(*found.groups())
-            break
-    source = linecache.getline(code.co_filename, line).strip()
-    return [
-        Obstacle(code.co_filename, line, reason + (f" The line is: {source}" if source else ""))
-    ]
+            return words.format(*found.groups())
+    return f"this cannot be compiled. {_ADVICE}"

@@ -15,8 +15,10 @@ class Unit:
         self.mode = mode
         self.failures: list[list[Obstacle]] = []  # a list for each function that was refused
         self.environments: dict[str, Any] = {}  # by symbol
-        self.made: dict[Any, Any] = {}  # functions that were made for some purpose, by that
+        # What the compiler makes for its own use is kept here, so that it is made only once.
+        self.made: dict[Any, Any] = {}
         self._stand_in = stand_in
+        # By id, each value is kept beside its stand-in, so that its id stays its own.
         self._known: dict[int, tuple[Any, Any]] = {}
 
     def constant(self, value: Any) -> Any:

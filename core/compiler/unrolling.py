@@ -8,7 +8,7 @@ import sys
 
 from llvmlite import binding
 
-_LIMIT = 1200  # instructions of an unrolled loop; LLVM's own is 300
+_LIMIT = 1200  # An unrolled loop may have so many instructions. LLVM's own limit is 300.
 
 if __name__ == "__main__":
     processor, features = sys.argv[1:]
@@ -19,7 +19,7 @@ if __name__ == "__main__":
     tuning = binding.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization = True
     module = binding.parse_bitcode(sys.stdin.buffer.read())
-    for _ in range(2):  # a loop is small enough to unroll only once it has been optimised
+    for _ in range(2):  # A loop is small enough to unroll only once it has been optimised.
         builder = binding.create_pass_builder(machine, tuning)
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()

@@ -31,7 +31,7 @@ def _extreme(is_better: Any) -> Any:
     return intrinsic(typed)
 
 
-# By the function and the number of its arguments.
+# The keys are the function and the number of its arguments.
 INSTRUCTIONS: dict[Any, Any] = {
     (int, 1): _conversion(lambda kind: kind if isinstance(kind, types.Integer) else types.int64),
     (float, 1): _conversion(lambda kind: kind if isinstance(kind, types.Float) else types.float64),

@@ -15,7 +15,7 @@ from plywise.core.compiler.job import Obstacle
 from .helpers import present
 from .source import definition_of
 
-# For what takes a generator: what comes before its loop, inside it and after it.
+# `_LOOPS` has the code before, inside and after the loop of each function that takes a generator.
 _FIRST = "if _found is None or _item {} _found: _found = _item"
 _BY_KEY = "if _best is None or _item[1] {} _best: _found, _best = _item"
 _OR_DEFAULT = "if _found is None: {}\nreturn _present(_found)"
@@ -33,7 +33,7 @@ _LOOPS = {
 }
 _OWN_NAMES = {"_items", "_item", "_extra", "_found", "_best"}
 _MOST_YIELDED = 100_000
-_JOINS = {"concatenate", "stack", "vstack", "hstack"}  # to which Numba wants a tuple given
+_JOINS = {"concatenate", "stack", "vstack", "hstack"}  # Numba wants their arrays in a tuple.
 _SHARED = "What changes belongs in a field; a helper can return it."
 _REFUSED = {
     ast.Try: "try cannot be compiled. Test for the case with if.",
@@ -47,13 +47,16 @@ _REFUSED = {
 
 
 def desugared(function: Any, rewrite: Any = None) -> tuple[Any, list[Obstacle]]:
-    """The function itself, if its source is not at hand or needs no change."""
+    """The rewritten function, and the obstacles in it. `rewrite` may edit its syntax tree first.
+
+    The function is given back as it is if its source is not at hand or needs no change.
+    """
     if (definition := definition_of(function)) is None:
         return function, []
     code, before = function.__code__, ast.dump(definition)
     space = dict(function.__globals__)
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        with contextlib.suppress(ValueError):  # it is still empty
+        with contextlib.suppress(ValueError):  # The cell may still be empty.
             space[name] = cell.cell_contents
     if rewrite:
         rewrite(definition, space)
@@ -62,7 +65,9 @@ def desugared(function: Any, rewrite: Any = None) -> tuple[Any, list[Obstacle]]:
     rewriter.rewrite(definition)
     if ast.dump(definition) == before and not rewriter.lifted:
         return function, rewriter.obstacles
-    definition.name, definition.decorator_list, definition.returns = "_rewritten", [], None
+    definition.name = "_rewritten"
+    definition.decorator_list = []
+    definition.returns = None
     for parameter in _parameters(definition):
         parameter.annotation = None
     definition.args.defaults = []
@@ -77,12 +82,12 @@ def desugared(function: Any, rewrite: Any = None) -> tuple[Any, list[Obstacle]]:
 
 
 def _compiled(definition: ast.FunctionDef, original: Any) -> Any:
-    """Inside a class of the original's name, which private attributes are named after."""
+    """The code of a definition. It is put in a class, after which private attributes are named."""
     owner = ["_", *original.__code__.co_qualname.split(".")][-2]
     module: Any = ast.parse(f"class {owner if owner.isidentifier() else '_'}: pass")
     module.body[0].body = [definition]
     code = compile(ast.fix_missing_locations(module), original.__code__.co_filename, "exec")
-    for _ in range(2):
+    for _ in range(2):  # The module's code holds the class's, which holds the function's.
         code = [inner for inner in code.co_consts if hasattr(inner, "co_code")][-1]
     return code
 
@@ -96,8 +101,9 @@ def _names(node: ast.AST, use: type) -> set[str]:
 
 
 def _variables(definition: ast.FunctionDef) -> set[str]:
-    """Those of the function itself, and not of a comprehension or a function inside it."""
-    found, pending = {p.arg for p in _parameters(definition)}, list[ast.AST](definition.body)
+    """The variables of the function itself, without those of comprehensions and inner functions."""
+    found = {parameter.arg for parameter in _parameters(definition)}
+    pending: list[ast.AST] = list(definition.body)
     while pending:
         node = pending.pop()
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
@@ -131,17 +137,17 @@ class _Rewriter(ast.NodeTransformer):
         self._file, self._space = file, space
         self._variables: set[str] = set()
         self._yields = False
-        self._inner: dict[str, tuple[str, list[str]]] = {}  # a new name, and the added parameters
+        self._inner: dict[str, tuple[str, list[str]]] = {}  # each one's new name and parameters
 
     def rewrite(self, definition: ast.FunctionDef) -> None:
-        outer, self._variables = self._variables, _variables(definition)
-        yielded, self._yields = self._yields, _yields(definition)
+        outer = self._variables, self._yields
+        self._variables = _variables(definition)
+        self._yields = _yields(definition)
         definition.body = self._statements(definition.body)
         if self._yields:
             first, last = _parse("_yielded = []\nreturn _yielded", definition.body[-1])
             definition.body = [first, *definition.body, last]
-        self._yields = yielded
-        self._variables = outer
+        self._variables, self._yields = outer
 
     def visit(self, node: Any) -> Any:
         if type(node) in _REFUSED:
@@ -152,7 +158,8 @@ class _Rewriter(ast.NodeTransformer):
         return super().visit(node)
 
     def _statements(self, body: list[Any]) -> list[Any]:
-        self.generic_visit(module := ast.Module(body, []))
+        module = ast.Module(body, [])
+        self.generic_visit(module)
         return module.body
 
     def _refuse(self, node: Any, message: str) -> None:
@@ -185,7 +192,9 @@ class _Rewriter(ast.NodeTransformer):
         after = after.format("raise ValueError" if extra is None else "return _extra")
         body = [ast.Assign([ast.Name("_item", ast.Store())], item), *_parse(inside, item)]
         ast.copy_location(body[0], item)
-        first, node.generators[0].iter = node.generators[0].iter, ast.Name("_items", ast.Load())
+        # As in Python, the first iterable is evaluated outside the comprehension.
+        first = node.generators[0].iter
+        node.generators[0].iter = ast.Name("_items", ast.Load())
         targets: set[str] = set()
         for clause in reversed(node.generators):
             targets |= _names(clause.target, ast.Store)
@@ -220,9 +229,12 @@ class _Rewriter(ast.NodeTransformer):
         """A generator function collects what it yields. It must not be endless."""
         if not isinstance(node.value, ast.Yield | ast.YieldFrom) or node.value.value is None:
             return self.generic_visit(node)
-        loop = "for _item in {}:" if isinstance(node.value, ast.YieldFrom) else "if True:"
-        text = f"{loop}\n _yielded.append({'_item' if '{' in loop else '{}'})"
-        statement = _parse(text.format(f"({ast.unparse(node.value.value)})"), node)[0]
+        value = f"({ast.unparse(node.value.value)})"
+        if isinstance(node.value, ast.YieldFrom):
+            text = f"for _item in {value}:\n _yielded.append(_item)"
+        else:
+            text = f"if True:\n _yielded.append({value})"
+        [statement] = _parse(text, node)
         limit = _parse(f"if len(_yielded) > {_MOST_YIELDED}: raise MemoryError", node)
         return [self.visit(statement), *limit]
 
@@ -245,23 +257,11 @@ class _Rewriter(ast.NodeTransformer):
             lifted, used = self._inner[name]
             call = _parse(f"{lifted}({', '.join(used)})", node)[0].value
             node.func, node.args = call.func, call.args + node.args
-        elif name == "super":  # under this name, Python would want a cell for the class
+        elif name == "super":  # Under this name, Python would want a cell for the class.
             self._space["_super"] = super
             node.func = ast.copy_location(ast.Name("_super", ast.Load()), node)
-        elif name not in self._space and name not in self._variables and node.args:
-            first, extras = node.args[0], [*node.args[1:], *(k.value for k in node.keywords)]
-            if name == "next" and isinstance(first, ast.Call):  # of a generator function
-                first = _parse(f"(_each for _each in {ast.unparse(first)})", node)[0].value
-            key = next((keyword.value for keyword in node.keywords if keyword.arg == "key"), None)
-            if name in ("min", "max") and isinstance(key, ast.Lambda) and len(node.args) == 1:
-                item, keys = key.args.args[0].arg, ast.unparse(key.body)
-                pairs = _parse(f"(({item}, ({keys})) for {item} in ({ast.unparse(first)}))", node)
-                others = [extra for extra in extras if extra is not key]
-                return self._loop(f"{name} by key", pairs[0].value, pairs[0].value.elt, *others)
-            plain = all(keyword.arg in ("default", "start") for keyword in node.keywords)
-            loops = name in _LOOPS and name != "dict" and plain and len(extras) <= 1
-            if loops and isinstance(first, ast.GeneratorExp):
-                return self._loop(name, first, first.elt, *extras)
+        elif loop := self._builtin_as_loop(name, node):
+            return loop
         match node:
             case ast.Call(
                 ast.Attribute(ast.Call(ast.Name("bin"), [number]), "count"), [ast.Constant("1")]
@@ -276,3 +276,24 @@ class _Rewriter(ast.NodeTransformer):
             case ast.Call(ast.Attribute(attr=join), [ast.List(parts), *_]) if join in _JOINS:
                 node.args[0] = ast.copy_location(ast.Tuple(parts, ast.Load()), node)
         return self.generic_visit(node)
+
+    def _builtin_as_loop(self, name: str, node: ast.Call) -> Any:
+        """The loop for a built-in that is given a generator or a key, or None for other calls."""
+        is_redefined = name in self._space or name in self._variables
+        if is_redefined or not node.args:
+            return None
+        first = node.args[0]
+        extras = [*node.args[1:], *(keyword.value for keyword in node.keywords)]
+        if name == "next" and isinstance(first, ast.Call):  # It calls a generator function.
+            first = _parse(f"(_each for _each in {ast.unparse(first)})", node)[0].value
+        key = next((keyword.value for keyword in node.keywords if keyword.arg == "key"), None)
+        if name in ("min", "max") and isinstance(key, ast.Lambda) and len(node.args) == 1:
+            item, keys = key.args.args[0].arg, ast.unparse(key.body)
+            pairs = _parse(f"(({item}, ({keys})) for {item} in ({ast.unparse(first)}))", node)
+            others = [extra for extra in extras if extra is not key]
+            return self._loop(f"{name} by key", pairs[0].value, pairs[0].value.elt, *others)
+        knows_keywords = all(keyword.arg in ("default", "start") for keyword in node.keywords)
+        has_loop = name in _LOOPS and name != "dict" and knows_keywords and len(extras) <= 1
+        if has_loop and isinstance(first, ast.GeneratorExp):
+            return self._loop(name, first, first.elt, *extras)
+        return None

@@ -1,4 +1,4 @@
-"""Dicts that are constants. One is the list of its keys, and its type knows all else."""
+"""Dicts that are constants. Compiled code holds the list of keys, and the type knows the rest."""
 
 import itertools
 from collections.abc import Callable, Mapping
@@ -10,7 +10,7 @@ from numba.extending import models, register_model
 
 from .lists import ConstantList, FixedList, constant_list, lower_list
 
-_MOST_SLOTS = 2**18  # keys that lie further apart are searched one by one
+_MOST_SLOTS = 2**18  # Keys that lie further apart are searched one by one.
 
 
 class ConstantDict(FixedList):
@@ -29,11 +29,13 @@ lower_constant(ConstantDict)(lower_list)
 
 
 def constant_dict(given: Mapping[Any, Any]) -> Any:
-    """None unless both the keys and the values make constant lists."""
+    """The stand-in for a dict, or None unless both its keys and its values make constant lists."""
     names, values = tuple(given), list(given.values())
     factory = getattr(given, "default_factory", None)
     has_default = factory is not None
-    if constant_list(table := values + ([factory()] if factory else [])) is None:
+    # The default comes last, where the index -1 of a missing key finds it.
+    table = [*values, factory()] if factory else list(values)
+    if constant_list(table) is None:
         return None
     if (keys := constant_list(names)) is None or getattr(keys.kind, "rows", True):
         return None
@@ -84,7 +86,8 @@ def _finder(keys: Any) -> Callable[[Any], int]:
         return search
     slots = np.full(size, -1, np.int32)
     slots[tuple((cells - low).T)] = np.arange(len(cells))
-    top, left, height, width = low[0], low[-1], size[0], size[-1]
+    top, left = low[0], low[-1]
+    height, width = size[0], size[-1]
 
     def by_number(key: Any) -> int:
         return int(slots[key - top]) if 0 <= key - top < height else -1

@@ -38,8 +38,13 @@ register_model(FieldsType)(models.OpaqueModel)
 
 
 def _stored_type(field: Field) -> Any:
-    kind, shape = WORD if field.word else numba.from_dtype(np.dtype(field.dtype)), field.shape
-    kind = SYMBOL if field.symbols else kind
+    shape = field.shape
+    if field.symbols:
+        kind = SYMBOL
+    elif field.word:
+        kind = WORD
+    else:
+        kind = numba.from_dtype(np.dtype(field.dtype))
     if field.form.startswith("a"):
         return types.Array(kind, len(shape), "C")
     lists = field.form.count("l")
@@ -59,7 +64,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 
 def assignment(context: Any, fields: FieldsType, name: str, value: Any) -> Any:
-    """The signature of an assignment to a field. Numba would round without a word."""
+    """The signature of an assignment to a field. It refuses what Numba would silently round."""
     if (field := fields.layout.fields.get(name)) is None:
         raise TypingError(f"plywise: there is no field {name}. Give it a first value, in start().")
     kind, value = _stored_type(field), types.unliteral(value)
@@ -77,6 +82,7 @@ _ADVICE = "Let it start with the kind that it will hold, such as 0.0 for fractio
 
 
 def _holds(kind: Any, value: Any) -> bool:
+    """Whether a field of the type `kind` can hold a value of the type `value` without loss."""
     if isinstance(kind, types.BaseTuple):
         alike = isinstance(value, types.BaseTuple) and len(value) == len(kind)
         return alike and all(map(_holds, kind, value))
@@ -88,9 +94,8 @@ def _holds(kind: Any, value: Any) -> bool:
 
 
 def _source_type(field: Field, value: Any) -> Any:
-    return (
-        value if field.word or field.symbols or field.gaps or "t" in field.form else as_array(value)
-    )
+    has_plain_numbers = not (field.word or field.symbols or field.gaps or "t" in field.form)
+    return as_array(value) if has_plain_numbers else value
 
 
 def _converter(field: Field, value: Any) -> Any:
@@ -99,11 +104,8 @@ def _converter(field: Field, value: Any) -> Any:
     shape, dtype = field.shape[: stored.ndim], np.dtype(field.dtype).type
     is_list = isinstance(value, types.List)
     item = value.dtype.dtype if is_list and stored.ndim == 2 else value.dtype
-    if (
-        not _holds(stored.dtype, item)
-        or (item != stored.dtype and dtype is np.uint64)
-        or field.gaps
-    ):
+    becomes_unsigned = item != stored.dtype and dtype is np.uint64
+    if not _holds(stored.dtype, item) or becomes_unsigned or field.gaps:
         raise TypingError(f"plywise: the field {field.name} is given other items. {_ADVICE}")
 
     def itself(array: Any) -> Any:
@@ -182,8 +184,15 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
 
 @intrinsic
 def commit(typing: Any, fields: Any) -> Any:
+    """Copy the arrays that fields were given into the record.
+
+    All are first copied aside, since one may be a view of another field's place in the record.
+    """
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        record, byte, copies = arguments[0], ir.IntType(8), []
+        [record] = arguments
+        byte = ir.IntType(8)
+        copies = []
         for field in (field for field in fields.layout.fields.values() if field.rebound):
             size = math.prod(field.shape) * np.dtype(field.dtype).itemsize
             home = _address(builder, fields, record, field.name, byte)

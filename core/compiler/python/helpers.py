@@ -10,7 +10,7 @@ from .lists import copied
 
 @intrinsic
 def present(typing: Any, value: Any) -> Any:
-    """A value that may be None, where it is not."""
+    """The value of an optional, in a place where it is known not to be None."""
     kind = getattr(value, "type", value)
     return kind(kind), lambda context, builder, _, arguments: arguments[0]
 
@@ -53,7 +53,7 @@ def pairs_of(ones: Any, others: Any) -> Any:
 
 
 def gather(array: Any, indices: Any) -> Any:
-    """Numba's own takes seconds to compile."""
+    """`array[indices]`, for which Numba's own code takes seconds to compile."""
     found = np.empty(len(indices), array.dtype)
     for place in range(len(indices)):
         found[place] = array[indices[place]]
@@ -75,7 +75,7 @@ def fill_where(array: Any, mask: Any, value: Any) -> None:
 
 def copy_into(array: Any, part: slice, items: Any) -> None:
     start, stop, step = part.indices(len(array))
-    if len(range(start, stop, step)) != len(items) != 1:
+    if len(items) not in (1, len(range(start, stop, step))):
         raise ValueError
     for place, index in enumerate(range(start, stop, step)):
         array[index] = items[place if len(items) > 1 else 0]
@@ -86,7 +86,7 @@ def copy_range_into(array: Any, part: slice, numbers: Any) -> None:
 
 
 def logarithm(number: float) -> float:
-    """Numba's gives an infinity or NaN where Python's raises."""
+    """`math.log`, which raises where Numba's gives an infinity or NaN."""
     if number <= 0:
         raise ValueError("math domain error")
     return float(np.log(float(number)))

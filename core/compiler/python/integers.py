@@ -27,7 +27,9 @@ class WideType(types.Integer):  # type: ignore[misc]
         super().__init__(name, bitwidth=128, signed=True)
 
     def unify(self, context: Any, other: Any) -> Any:
-        return WIDE if is_integer(other) else types.float64 if other in types.real_domain else None
+        if is_integer(other):
+            return WIDE
+        return types.float64 if other in types.real_domain else None
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
         return Conversion.safe if is_integer(other) else None
@@ -38,7 +40,8 @@ class WideType(types.Integer):  # type: ignore[misc]
         return Conversion.unsafe if is_integer(other) else None
 
 
-WIDE, WORD = WideType("wide"), WideType("word")  # the second is stored in 64 bits, without a sign
+WIDE = WideType("wide")
+WORD = WideType("word")  # It is computed as WIDE is, but stored in 64 bits without a sign.
 
 
 @register_model(WideType)
@@ -47,7 +50,7 @@ class _WideModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, _DOUBLE_LONG)
 
     def get_data_type(self) -> Any:
-        """Packed, since a list does not align its items for 128 bits."""
+        """The struct is packed, since a list does not align its items for 128 bits."""
         return _LONG if self.fe_type == WORD else ir.LiteralStructType([_DOUBLE_LONG], packed=True)
 
     def as_data(self, builder: Any, value: Any) -> Any:
@@ -72,7 +75,7 @@ lower_constant(WideType)(lambda context, builder, kind, value: _DOUBLE_LONG(int(
 
 @lower_cast(WideType, types.Float)
 def _to_float(context: Any, builder: Any, _: Any, kind: Any, value: Any) -> Any:
-    """LLVM's own way calls a library that may not be loaded."""
+    """Convert the two halves apart. LLVM's own way calls a library that may not be loaded."""
     real, low = context.get_value_type(kind), builder.trunc(value, _LONG)
     high = builder.trunc(builder.ashr(value, _DOUBLE_LONG(64)), _LONG)
     whole = builder.fmul(builder.sitofp(high, real), real(2.0**64))
@@ -92,8 +95,8 @@ def _instruction(emit: Callable[[Any, Any, Any], Any], result: Any = WIDE) -> An
     return intrinsic(typed)
 
 
-def _shift(left: bool) -> Any:
-    """The processor ignores the high bits of the count, and Python does not."""
+def _shift(*, left: bool) -> Any:
+    """A shift by any count, as in Python. The processor's own ignores the count's high bits."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind, (value, count) = signature.return_type, arguments
@@ -111,7 +114,10 @@ def _shift(left: bool) -> Any:
 
 
 def _divide(dividend: Any, divisor: Any) -> Any:
-    """Long division, where the operands are too large for the processor's."""
+    """`divmod`, by long division if the operands are too large for the processor.
+
+    Adding a number to `dividend * 0` makes it a wide integer.
+    """
     if dividend == np.int64(dividend) and divisor == np.int64(divisor):
         quotient, rest = divmod(np.int64(dividend), np.int64(divisor))
         return dividend * 0 + quotient, dividend * 0 + rest
@@ -120,10 +126,16 @@ def _divide(dividend: Any, divisor: Any) -> Any:
     quotient, rest, size = dividend * 0, abs(dividend), abs(divisor)
     for place in range(_bit_length(rest) - _bit_length(size), -1, -1):
         if rest >= size << place:
-            quotient, rest = quotient | (size * 0 + 1) << place, rest - (size << place)
+            quotient = quotient | (size * 0 + 1) << place
+            rest = rest - (size << place)
     if (dividend < 0) != (divisor < 0):
-        quotient = -quotient - (rest != 0)
+        quotient = -quotient - 1 if rest != 0 else -quotient  # Python rounds down.
     return quotient, dividend - quotient * divisor
+
+
+def _remainder(dividend: Any, divisor: Any) -> Any:
+    is_power_of_two = divisor > 0 and not divisor & (divisor - 1)
+    return dividend & (divisor - 1) if is_power_of_two else _divide(dividend, divisor)[1]
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -162,7 +174,7 @@ _ARITHMETIC: dict[Any, Any] = {
         for name in ("add", "sub", "mul", "and_", "or_", "xor")
     },
     operator.floordiv: lambda a, b: _divide(a, b)[0],
-    operator.mod: lambda a, b: a & b - 1 if b > 0 and not b & b - 1 else _divide(a, b)[1],
+    operator.mod: _remainder,
     operator.pow: _power,
     divmod: _divide,
     min: lambda a, b: b if b < a else a,
@@ -183,27 +195,35 @@ def on_integers(function: Any, kinds: tuple[Any, ...]) -> tuple[Any, tuple[Any, 
 
     Beside one of NumPy's unsigned words, an integer becomes one too, as it does in NumPy.
     """
-    small = [isinstance(k, types.Integer) and k.bitwidth < 64 for k in kinds]
-    if len(kinds) == 2:  # Numba would make some of them unsigned
-        kinds = tuple(types.int64 if s else k for k, s in zip(kinds, small, strict=True))
-    is_wide, is_unsigned = any(isinstance(k, WideType) for k in kinds), types.uint64 in kinds
+    if len(kinds) == 2:  # Numba would make some results of small integers unsigned.
+        kinds = tuple(types.int64 if _is_small(kind) else kind for kind in kinds)
+    is_wide = any(isinstance(kind, WideType) for kind in kinds)
+    is_unsigned = types.uint64 in kinds
     if len(kinds) == 1:
-        is_wide |= is_unsigned and function is int
-        return (_UNARY[function], (WIDE,)) if is_wide and function in _UNARY else (None, kinds)
+        needs_width = is_wide or (is_unsigned and function is int)
+        if needs_width and function in _UNARY:
+            return _UNARY[function], (WIDE,)
     if len(kinds) != 2:
         return None, kinds
     widens = Unit.current.mode.wide and function in (operator.lshift, operator.pow)
     if function in _SHIFTS:
-        is_wide = isinstance(kinds[0], WideType) or widens
-        kind = types.uint64 if kinds[0] == types.uint64 else WIDE if is_wide else types.int64
-        return _SHIFTS[function], (kind, types.int64)
+        if kinds[0] == types.uint64:
+            shifted = types.uint64
+        elif isinstance(kinds[0], WideType) or widens:
+            shifted = WIDE
+        else:
+            shifted = types.int64
+        return _SHIFTS[function], (shifted, types.int64)
     if function in _COMPARISONS and (is_wide or is_unsigned):
         return _COMPARISONS[function], (WIDE, WIDE)
     if function in _ARITHMETIC and is_unsigned:
         return None, (types.uint64, types.uint64)
     if function in _ARITHMETIC and (is_wide or widens):
         return _ARITHMETIC[function], (WIDE, WIDE)
-    return None, (
-        types.float64,
-        types.float64,
-    ) if is_wide and function is operator.truediv else kinds
+    if function is operator.truediv and is_wide:
+        return None, (types.float64, types.float64)
+    return None, kinds
+
+
+def _is_small(kind: Any) -> bool:
+    return isinstance(kind, types.Integer) and kind.bitwidth < 64

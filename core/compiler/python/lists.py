@@ -31,7 +31,8 @@ from .integers import WORD
 from .symbols import SYMBOL
 
 _LONG = ir.IntType(64)
-_LONGEST_TUPLE = 8  # longer rows of a table are indexed as lists are
+_LONGEST_TUPLE = 8  # Longer rows of a table are indexed as lists are.
+_ENTRY_BYTES = 16  # A ragged list's table has two words for each row: its distance and its length.
 _SEQUENCES = (list, tuple, range, set, frozenset, np.ndarray)
 
 
@@ -56,7 +57,7 @@ class FixedList(types.Array):  # type: ignore[misc]
     @property
     def item(self) -> Any:
         if self.rows:
-            return FixedList(self.dtype, self.rows[1:], not self.mutable, self.gaps)
+            return FixedList(self.dtype, self.rows[1:], readonly=not self.mutable, gaps=self.gaps)
         return types.Optional(self.dtype) if self.gaps else self.dtype
 
     @property
@@ -69,15 +70,10 @@ class FixedList(types.Array):  # type: ignore[misc]
         return self if is_marking else super().copy(*changes, **named)
 
     def unify(self, context: Any, other: Any) -> Any:
-        alike = isinstance(other, FixedList) and (other.dtype, other.rows) == (
-            self.dtype,
-            self.rows,
-        )
-        return (
-            FixedList(self.dtype, self.rows, readonly=True)
-            if alike and not (self.gaps or other.gaps)
-            else None
-        )
+        if not isinstance(other, FixedList) or self.gaps or other.gaps:
+            return None
+        alike = other.dtype == self.dtype and other.rows == self.rows
+        return FixedList(self.dtype, self.rows, readonly=True) if alike else None
 
     def can_convert_to(self, context: Any, other: Any) -> Any:
         return super().can_convert_to(context, other) if isinstance(other, FixedList) else None
@@ -117,7 +113,7 @@ def view(context: Any, builder: Any, kind: Any, data: Any, shape: Sequence[Any],
     if isinstance(kind, RaggedList):
         ragged = context.make_helper(builder, kind)
         ragged.data, ragged.nitems = data, shape[0]
-        return ragged._getvalue()  # noqa: SLF001 - Numba has no other way
+        return ragged._getvalue()  # noqa: SLF001 - Numba has no other way.
     array = context.make_array(kind)(context, builder)
     size, rows = context.get_abi_sizeof(context.get_data_type(kind.dtype)), shape[1:]
     context.populate_array(
@@ -139,7 +135,7 @@ def _length(context: Any, builder: Any, kind: Any, value: Any) -> Any:
 def _item(context: Any, builder: Any, kind: Any, value: Any, index: Any) -> Any:
     parts, rows = context.make_helper(builder, kind, value), getattr(kind.item, "rows", ())
     if isinstance(kind, RaggedList):
-        entry = builder.gep(parts.data, [builder.mul(index, _LONG(16))])
+        entry = builder.gep(parts.data, [builder.mul(index, _LONG(_ENTRY_BYTES))])
         numbers = builder.bitcast(entry, _LONG.as_pointer())
         distance, length = (builder.load(builder.gep(numbers, [_LONG(n)])) for n in (0, 1))
         return view(
@@ -158,7 +154,7 @@ def _item(context: Any, builder: Any, kind: Any, value: Any, index: Any) -> Any:
 
 @intrinsic
 def put_item(typing: Any, items: Any, index: Any, value: Any) -> Any:
-    """For a list with gaps."""
+    """`items[index] = value`, for a list with gaps."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         index = _place(context, builder, items, *arguments[:2])
@@ -205,10 +201,8 @@ def _iterate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @lower_builtin("iternext", _Iterator)
 @iternext_impl(RefType.BORROWED)
 def _next(context: Any, builder: Any, signature: Any, arguments: Any, result: Any) -> None:
-    kind, iterator = (
-        signature.args[0].source,
-        context.make_helper(builder, *signature.args, *arguments),
-    )
+    kind = signature.args[0].source
+    iterator = context.make_helper(builder, *signature.args, *arguments)
     index = builder.load(iterator.index)
     goes_on = builder.icmp_signed("<", index, _length(context, builder, kind, iterator.source))
     result.set_valid(goes_on)
@@ -219,7 +213,7 @@ def _next(context: Any, builder: Any, signature: Any, arguments: Any, result: An
 
 @lower_cast(types.List, types.Array)
 def _list_as_array(context: Any, builder: Any, kind: Any, array: Any, value: Any) -> Any:
-    """Numba never asks for this by itself."""
+    """View a list's items as an array. Only `as_array` asks for this cast, and Numba never does."""
     from numba.cpython.listobj import ListInstance
 
     items = ListInstance(context, builder, kind, value)
@@ -262,7 +256,7 @@ def lower_list(context: Any, builder: Any, kind: Any, constant: ConstantList) ->
 
 
 def constant_list(items: Sequence[Any]) -> ConstantList | None:
-    """None unless the items are all numbers, all symbols, or all lists or tuples of such items."""
+    """The stand-in for a list of numbers, of symbols, or of such lists, and otherwise None."""
     if all(isinstance(item, int | float | np.number | np.bool_) for item in items):
         return _numbers(items)
     if all(map(is_symbol, items)):
@@ -279,18 +273,25 @@ def constant_list(items: Sequence[Any]) -> ConstantList | None:
             item, rows = types.UniTuple(item, rows[0]), ()
         return ConstantList(FixedList(item, rows, readonly=True), flat.content, len(items))
     if isinstance(flat.kind, RaggedList):
-        item_size = 16
+        item_size = _ENTRY_BYTES
     else:
         item_size = len(flat.content) // max(flat.length, 1)
-    starts = item_size * (np.cumsum(lengths) - lengths) + 16 * np.arange(len(items), 0, -1)
-    table = np.column_stack([starts, lengths]).astype(np.int64).tobytes()
+    # From its entry, a row lies beyond the rest of the table and the rows before it.
+    rest_of_table = _ENTRY_BYTES * np.arange(len(items), 0, -1)
+    distances = rest_of_table + item_size * (np.cumsum(lengths) - lengths)
+    table = np.column_stack([distances, lengths]).astype(np.int64).tobytes()
     return ConstantList(RaggedList(flat.kind), table + flat.content, len(items))
 
 
 def _numbers(items: Sequence[Any]) -> ConstantList | None:
     is_word = any(type(item) is int and item >= 2**63 for item in items)
+    dtype: Any = None  # NumPy chooses it.
+    if is_word:
+        dtype = np.uint64
+    elif len(items) == 0:
+        dtype = np.int64
     try:
-        array = np.array(items, np.uint64 if is_word else None if len(items) else np.int64)
+        array = np.array(items, dtype)
     except OverflowError:
         return None
     if array.dtype.kind not in "biuf":
@@ -300,7 +301,7 @@ def _numbers(items: Sequence[Any]) -> ConstantList | None:
 
 
 class Text(FixedList):
-    """A string of several letters: the list of those, or else a symbol itself."""
+    """A string of several letters. It serves both as the list of its letters and as one symbol."""
 
     def __init__(self, text: str) -> None:
         super().__init__(SYMBOL, readonly=True)
@@ -326,7 +327,7 @@ lower_constant(Text)(
 
 
 def contains(items: Any, wanted: Any) -> bool:
-    for item in items:  # noqa: SIM110 - this is what any() is made of
+    for item in items:  # noqa: SIM110 - This is what any() is made of.
         if item == wanted:
             return True
     return False
@@ -335,7 +336,8 @@ def contains(items: Any, wanted: Any) -> bool:
 def _count(items: Any, wanted: Any) -> int:
     count = 0
     for item in items:
-        count += item == wanted
+        if item == wanted:
+            count += 1
     return count
 
 

@@ -28,7 +28,7 @@ _LISTS = (FixedList, RaggedList, types.List)
 
 
 def _from_a_copy(function: Any) -> Callable[..., Any]:
-    """NumPy looks whether the two sides overlap, and Numba does not always."""
+    """The operation on a copy of its right side. NumPy allows an overlap, and Numba may not."""
 
     def update(array: Any, other: Any) -> Any:
         return function(array, other.copy())
@@ -154,6 +154,8 @@ def _is_array(kind: Any) -> bool:
 
 
 def _narrowed(kinds: Any) -> Kinds:
+    """The types with wide integers as int64 and with nothing optional, as NumPy needs them."""
+
     def narrow(kind: Any) -> Any:
         if isinstance(kind, types.BaseTuple) and _narrowed(kind) != tuple(kind):
             return types.Tuple(_narrowed(kind))
@@ -177,7 +179,10 @@ def _on_arrays(function: Any, kinds: Kinds) -> Choice:
 
 
 def _indexing(function: Any, kinds: Kinds) -> Choice:
-    whole, (index,), value = kinds[0], _narrowed(kinds[1:2]), kinds[2:]
+    """The choice for `whole[index]`, or for an assignment to it."""
+    whole = kinds[0]
+    [index] = _narrowed(kinds[1:2])
+    value = kinds[2:]  # It is empty unless this is an assignment.
     if (found := dicts.method_of(whole, "__getitem__")) and not value:
         return found, (whole, SYMBOL if _is_symbol(index) else types.unliteral(index))
     if not _is_array(whole):
@@ -191,7 +196,8 @@ def _indexing(function: Any, kinds: Kinds) -> Choice:
         if whole.gaps:
             return lists.put_item, (whole, index, *value)
         value = (SYMBOL,) if _is_symbol(value[0]) else value
-    index, is_number = as_array(index), bool(value) and not isinstance(value[0], types.IterableType)
+    index = as_array(index)
+    is_number = bool(value) and not isinstance(value[0], types.IterableType)
     kinds = whole, index, *value
     if _is_array(index):
         listed = whole.ndim == index.ndim == 1 and isinstance(index.dtype, types.Integer)

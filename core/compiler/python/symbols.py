@@ -48,7 +48,7 @@ OPERATIONS: dict[Any, Any] = {
     operator.not_: lambda a: _code(a) == 0,
 }
 
-# For Numba's own lists and tuples. No other code has values of this type.
+# Numba's own lists and tuples need these. No other code has values of this type.
 overload(operator.eq)(
     lambda a, b: (lambda a, b: _code(a) == _code(b)) if a == b == SYMBOL else None
 )
