@@ -2,7 +2,6 @@
 
 import gc
 import uuid
-from pathlib import Path
 from typing import Any
 
 from plywise.core.collector import no_collections
@@ -11,56 +10,50 @@ from . import cache, notices
 from .fingerprint import Fingerprint
 from .job import Job
 
-_loaded: dict[str, Any] = {}
+_loaded: dict[str, Any] = {}  # by digest and variant
+_LARGE_FRAME = 70_000  # slots of Python's stack
 
 
 def load_or_compile(source: Fingerprint, variant: str, job: Job) -> Any:
-    """A function for Python to call, or the address of a routine."""
-    from . import machine_code
+    """A function for Python to call, or the address of a routine.
 
+    `variant` tells apart the jobs that share one `source`.
+    """
     if not source.complete:
-        return _compile(uuid.uuid4().hex, job)[0]
+        ready, _ = _compile(uuid.uuid4().hex, job)
+        return ready
     key = source.digest + variant
     if key not in _loaded:
-        path = cache.path_for(key, machine_code.platform())
-        if (ready := machine_code.load(cache.read(path))) is None:
-            with cache.alone(path):
-                if (ready := machine_code.load(cache.read(path))) is None:
-                    ready, stored = _compile(key, job)
-                    cache.write(path, stored)
-        _loaded[key] = ready
+        _loaded[key] = _through_the_cache(key, job)
     return _loaded[key]
 
 
-def recall(source: Fingerprint) -> Any:
-    """What was remembered of the code that `source` stands for, or None."""
-    return cache.read(_path_of_note(source))
+def _through_the_cache(key: str, job: Job) -> Any:
+    from . import machine_code  # It imports Numba, which is slow.
 
-
-def remember(source: Fingerprint, note: Any) -> None:
-    cache.write(_path_of_note(source), note)
-
-
-def _path_of_note(source: Fingerprint) -> Path | None:
-    from . import machine_code
-
-    return (
-        cache.path_for(f"{source.digest}_note", machine_code.platform())
-        if source.complete
-        else None
-    )
+    path = cache.path_for(key, machine_code.platform())
+    ready = machine_code.load(cache.read(path))
+    if ready is not None:
+        return ready
+    with cache.alone(path):
+        # Another process may have compiled it while this one was waiting.
+        ready = machine_code.load(cache.read(path))
+        if ready is None:
+            ready, stored = _compile(key, job)
+            cache.write(path, stored)
+    return ready
 
 
 def _compile(digest: str, job: Job) -> tuple[Any, Any]:
-    notices.announce(of_game=job.routines is not None and job.mode.subject == "rules")
-    with no_collections():  # they would take a tenth of the time
+    notices.announce(of_game=job.is_routine and job.mode.subject == "rules")
+    with no_collections():  # Collections would take a tenth of the time.
         from . import pipeline
 
         built = pipeline.build(job, digest)
-        gc.collect(1)  # now, and not on the clock of the next move
+        gc.collect(1)  # Otherwise this would happen on the clock of the next move.
     return built
 
 
 # Python frees a block of its stack whenever a call returns across the block's end, which Numba's
 # deep recursion does all the time. A large frame brings one block with room for all of them.
-_compile.__code__ = _compile.__code__.replace(co_stacksize=70_000)
+_compile.__code__ = _compile.__code__.replace(co_stacksize=_LARGE_FRAME)

@@ -19,6 +19,7 @@ from .steps import SCRATCH, SCRATCH_FIELDS, SCRATCH_LISTS, SPARE_MOVES, Answer, 
 
 _BLANK = np.zeros((), SCRATCH)
 _BLANK["deadline"] = math.inf
+_UNGUARDED_SPARE_MOVES = 8  # The lists of unguarded rules have so much room beyond `branching`.
 
 
 class Scratch:
@@ -34,9 +35,13 @@ class Scratch:
 
 
 class CompiledRules(threading.local):
-    """A position is an array of words that holds a record: `turn`, `value` and the fields."""
+    """Runs the rules' routines on positions, which are arrays of 64-bit words.
 
-    # Threads share what is in slots, and nothing else.
+    The words hold a record of `turn`, `value` and the game's fields.
+    """
+
+    # Threads share what is in slots, and nothing else. Each thread runs `__init__` again, so the
+    # shared parts are made by `set_up`.
     __slots__ = (
         "_routines",
         "_scratch_layout",
@@ -50,16 +55,23 @@ class CompiledRules(threading.local):
     )
 
     def __init__(self) -> None:
-        self.scratch: Scratch | None = None  # each thread has its own
+        self.scratch: Scratch | None = None  # Each thread has its own.
 
     def set_up(self, steps: Steps, layout: Layout, mode: Mode) -> "CompiledRules":
-        self.rules, self.offers, self.layout, self.mode = steps.rules, steps.offers, layout, mode
+        self.rules = steps.rules
+        self.offers = steps.offers
         self.always_lists = steps.always_lists
-        self.start = layout.packed(first := first_fields(self.rules))
+        self.layout = layout
+        self.mode = mode
+        first = first_fields(self.rules)
+        self.start = layout.packed(first)
+        # The record holds these fields as plain integers, and a state turns them back.
         self.enums = {
-            name: type(v) for name, v in first.items() if isinstance(v, enum.IntEnum | enum.IntFlag)
+            name: type(value)
+            for name, value in first.items()
+            if isinstance(value, enum.IntEnum | enum.IntFlag)
         }
-        room = steps.branching + (SPARE_MOVES if mode.guarded else 8)
+        room = steps.branching + (SPARE_MOVES if mode.guarded else _UNGUARDED_SPARE_MOVES)
         lists = [(name, kind, room) for name, kind in SCRATCH_LISTS.items()]
         self._scratch_layout = np.dtype([*SCRATCH_FIELDS, *lists])
         position = layout if mode.python else layout.dtype
@@ -67,9 +79,11 @@ class CompiledRules(threading.local):
         return self
 
     def address(self, routine: str) -> int:
+        """Where a routine's machine code is. The first call compiles it."""
         # A user's roll-outs spend nearly all their time in the loops of `legal`.
+        unrolled = self.mode.python and routine == "play_randomly"
         with compiling_for(game=self.rules):
-            return self._routines.address(routine, self.mode.python and routine == "play_randomly")
+            return self._routines.address(routine, unrolled=unrolled)
 
     def new_scratch(self) -> Scratch:
         return Scratch(self._scratch_layout)
@@ -81,20 +95,22 @@ class CompiledRules(threading.local):
 
     def answer(self, routine: str, words: Ints, argument: int = 0, seed: int = 0) -> Answer:
         """What a routine gives for a copy of the position."""
-        words, scratch = words.copy(), self.scratch or self.new_scratch()
-        self.scratch, scratch.head[0] = scratch, _BLANK
+        words = words.copy()
+        scratch = self.scratch = self.scratch or self.new_scratch()
+        scratch.head[0] = _BLANK
         scratch.head["rng"] = seed
         if routine == "rate_moves":
             self.run("list_moves", words)
-        turn = self.run(routine, words, argument)[0]
+        turn, _ = self.run(routine, words, argument)
         head = SimpleNamespace(**dict(zip(SCRATCH.names or (), scratch.head[0], strict=True)))
         return answer_from(routine, turn, head, scratch)
 
     def failing_seed(self, games: int, moves: int, seconds: float) -> int | None:
-        """Of the first random game in which the guards find a mistake."""
-        self.address("play_randomly")
-        scratch, until = self.new_scratch(), perf_counter() + seconds
-        scratch.head["deadline"] = until
+        """The seed of the first random game in which the guards find a mistake, if there is one."""
+        self.address("play_randomly")  # It is compiled before the clock starts.
+        scratch = self.new_scratch()
+        deadline = perf_counter() + seconds
+        scratch.head["deadline"] = deadline
         for seed in range(games):
             scratch.head["rng"] = seed
             try:
@@ -103,6 +119,6 @@ class CompiledRules(threading.local):
                 return seed
             except OutOfTimeError:
                 break
-            if perf_counter() > until:
+            if perf_counter() > deadline:
                 break
         return None

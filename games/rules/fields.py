@@ -10,6 +10,10 @@ from plywise.core.compiler.job import Obstacle
 from plywise.core.compiler.layout import Field, Layout, is_symbol
 
 MAX_POSITION_BYTES = 2**20
+_INT64, _UINT64 = np.dtype(np.int64), np.dtype(np.uint64)
+_LARGE = 2**31  # An integer up to this is never taken for a set of bits.
+_SIGN_OF_WORDS = 2**56  # A game whose integers reach this is taken to use them as sets of 64 bits.
+# By NumPy's letter for its kind, the dtype in which a single number is stored.
 _DTYPES = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}
 _ADVICE = {
     dict: "Use an array, with a place for each key.",
@@ -23,107 +27,153 @@ class _UnfitError(Exception):
 
 
 class _Seen(NamedTuple):
-    dtype: Any
+    """A summary of the values that a field has held. See `Field` for `form` and the flags."""
+
+    dtype: Any  # It is None as long as only None has been seen.
     shape: tuple[int, ...] = ()
     form: str = ""
-    least: int = 0  # of Python's integers
-    most: int = 0
+    least: int = 0  # the least of Python's integers if that is negative, or else 0
+    most: int = 0  # the greatest of them if that is above `_LARGE`, or else 0
     symbols: bool = False
     gaps: bool = False
 
     def joined(self, other: "_Seen") -> "_Seen":
+        """The summary of the values of both."""
         if (self.shape, self.form) != (other.shape, other.form):
             raise _UnfitError(_LENGTH)
-        if self.symbols != other.symbols and not (self.dtype is None or other.dtype is None):
+        if self.dtype is None:
+            return other._replace(gaps=True)
+        if other.dtype is None:
+            return self._replace(gaps=True)
+        if self.symbols != other.symbols:
             raise _UnfitError("holds both strings and numbers. Keep to one of them.")
-        if self.dtype is None or other.dtype is None:  # it has held only None
-            return (other if self.dtype is None else self)._replace(gaps=True)
         dtypes = {self.dtype, other.dtype}
-        unsigned = dtypes == {np.dtype(np.uint64), np.dtype(np.int64)}
-        dtype = np.dtype(np.uint64) if unsigned else np.result_type(*dtypes)
-        least, most = min(self.least, other.least), max(self.most, other.most)
-        return _Seen(
-            dtype, self.shape, self.form, least, most, self.symbols, self.gaps or other.gaps
+        return self._replace(
+            # NumPy would join signed and unsigned integers as floats.
+            dtype=_UINT64 if dtypes == {_UINT64, _INT64} else np.result_type(*dtypes),
+            least=min(self.least, other.least),
+            most=max(self.most, other.most),
+            gaps=self.gaps or other.gaps,
         )
+
+    @property
+    def fits_a_word(self) -> bool:
+        """Whether its integers all lie from 0 to 2**64 - 1."""
+        return self.least == 0 and self.most < 2**64
 
 
 def _seen(value: Any) -> _Seen:
+    """The summary of one value. Raises _UnfitError if no record can hold it."""
     if isinstance(value, np.ndarray) and value.ndim:
         if value.dtype.kind not in _DTYPES or value.dtype.name in ("float16", "float128"):
             raise _UnfitError(f"is an array of {value.dtype}. Use integers, bool or float.")
-        return _Seen(value.dtype, value.shape, "a" * value.ndim)
+        return _Seen(value.dtype, value.shape, form="a" * value.ndim)
     if type(value) in (list, tuple):
-        if not value:
-            raise _UnfitError(_LENGTH)
-        item = _seen(value[0])
-        for other in value[1:]:
-            item = item if (seen := _seen(other)) == item else item.joined(seen)
-        outer = "a" if "a" in item.form else "l" if "l" in item.form else type(value).__name__[0]
-        return item._replace(shape=(len(value), *item.shape), form=outer + item.form)
-    if value is None or is_symbol(value):
-        return _Seen(None, gaps=True) if value is None else _Seen(np.dtype(np.int64), symbols=True)
+        return _seen_in_sequence(value)
+    if value is None:
+        return _Seen(dtype=None, gaps=True)
+    if is_symbol(value):
+        return _Seen(_INT64, symbols=True)
     if isinstance(value, int) and not isinstance(value, bool):
-        return _Seen(np.dtype(np.int64), least=min(value, 0), most=value if value > 2**31 else 0)
+        return _Seen(_INT64, least=min(value, 0), most=value if value > _LARGE else 0)
     if isinstance(value, bool | float | np.generic | np.ndarray):
         dtype = np.asarray(value).dtype
         if dtype.kind in _DTYPES:
             return _Seen(dtype if dtype == np.uint64 else np.dtype(_DTYPES[dtype.kind]))
-    advice = next((text for kind, text in _ADVICE.items() if isinstance(value, kind)), None)
-    raise _UnfitError(
-        f"holds a {type(value).__name__}. {advice or 'Use numbers, or an array of them.'}"
-    )
+    specific = (text for kind, text in _ADVICE.items() if isinstance(value, kind))
+    advice = next(specific, "Use numbers, or an array of them.")
+    raise _UnfitError(f"holds a {type(value).__name__}. {advice}")
+
+
+def _seen_in_sequence(items: list[Any] | tuple[Any, ...]) -> _Seen:
+    if not items:
+        raise _UnfitError(_LENGTH)
+    item = _seen(items[0])
+    for other in map(_seen, items[1:]):
+        if other != item:
+            item = item.joined(other)
+    # Whatever holds arrays is stored as an array, and whatever holds lists as a list.
+    if "a" in item.form:
+        outer = "a"
+    elif "l" in item.form or type(items) is list:
+        outer = "l"
+    else:
+        outer = "t"
+    return item._replace(shape=(len(items), *item.shape), form=outer + item.form)
 
 
 class FieldSurvey:
-    """Takes in positions, the first one first."""
+    """Finds the fields that can hold the positions that are added, of which the start is first."""
 
     def __init__(self) -> None:
         self._seen: dict[str, _Seen | None] = {}
-        self._optional: set[str] = set()
+        self._optional: set[str] = set()  # the fields that have been None
         self._faults: dict[str, str] = {}
 
     def add(self, fields: Mapping[str, Any]) -> None:
-        self._seen = self._seen or dict.fromkeys(fields)
+        if not self._seen:
+            self._seen = dict.fromkeys(fields)
         for name in fields.keys() ^ self._seen.keys():
             self._faults[name] = "is not there all the time. Give it a first value in start()."
         for name in fields.keys() - self._faults.keys():
             try:
-                if fields[name] is None:
-                    self._optional.add(name)
-                elif (seen := _seen(fields[name])) != (before := self._seen[name]):
-                    self._seen[name] = before.joined(seen) if before else seen
+                self._add_value(name, fields[name])
             except _UnfitError as error:
                 self._faults[name] = str(error)
 
-    def fields(self, assigned: Collection[str], has_words: bool) -> list[Field]:
-        """Without those that are unfit. `assigned` are the names that the code assigns to."""
-        found = {n: s or _Seen(np.dtype(np.int64)) for n, s in self._seen.items()}
-        found |= {"turn": _Seen(np.dtype(np.int64)), "value": _Seen(np.dtype(np.float64))}
-        unsigned = [s.most for s in found.values() if s.least == 0 and s.most < 2**64]
-        has_words |= max(unsigned) >= 2**56
+    def _add_value(self, name: str, value: Any) -> None:
+        if value is None:
+            self._optional.add(name)
+            return
+        before, seen = self._seen[name], _seen(value)
+        if before is None:
+            self._seen[name] = seen
+        elif seen != before:
+            self._seen[name] = before.joined(seen)
+
+    def fields(self, assigned: Collection[str], *, has_words: bool) -> list[Field]:
+        """The fields that are fit for a record. Call this before asking for the unfit ones.
+
+        `assigned` are the names that the code assigns to. `has_words` says whether the code has
+        a constant that needs the 64th bit.
+        """
+        found = {name: seen or _Seen(_INT64) for name, seen in self._seen.items()}
+        found |= {"turn": _Seen(_INT64), "value": _Seen(np.dtype(np.float64))}
+        if any(seen.fits_a_word and seen.most >= _SIGN_OF_WORDS for seen in found.values()):
+            has_words = True
         fields = []
         for name, seen in found.items():
-            is_array = seen.form[:1] in ("a", "l")
-            if name in self._optional and is_array:
-                self._faults[name] = "is None at times. Keep the array, and a flag beside it."
-            seen = seen._replace(dtype=np.dtype(np.int64) if seen.dtype is None else seen.dtype)
-            if seen.gaps and (set(seen.form) != {"l"} or seen.dtype != np.int64 or seen.most):
-                self._faults[name] = "holds None, which only a list of integers or strings can."
-            word = has_words and seen.dtype == np.int64 and not seen.least and 0 < seen.most < 2**64
-            dtype = "uint64" if word else seen.dtype.name
-            flags = (
-                word,
-                name in self._optional,
-                seen.symbols,
-                seen.gaps,
-                is_array and name in assigned,
-            )
+            field = self._field(name, seen, is_assigned=name in assigned, has_words=has_words)
             if name not in self._faults:
-                fields.append(Field(name, dtype, seen.shape, seen.form, *flags))
+                fields.append(field)
         if Layout(fields).dtype.itemsize > MAX_POSITION_BYTES:
             largest = max(fields, key=lambda field: np.prod(field.shape))
             self._faults[largest.name] = "takes the position past 1 MB. Use a smaller array."
         return fields
+
+    def _field(self, name: str, seen: _Seen, *, is_assigned: bool, has_words: bool) -> Field:
+        """The field for these values. A fault is noted if it holds None where it cannot."""
+        dtype = _INT64 if seen.dtype is None else seen.dtype
+        is_array = seen.form.startswith(("a", "l"))
+        is_optional = name in self._optional
+        has_large_integers = seen.most > 0
+        if is_optional and is_array:
+            self._faults[name] = "is None at times. Keep the array, and a flag beside it."
+        may_have_gaps = set(seen.form) == {"l"} and dtype == _INT64 and not has_large_integers
+        if seen.gaps and not may_have_gaps:
+            self._faults[name] = "holds None, which only a list of integers or strings can."
+        is_word = has_words and dtype == _INT64 and has_large_integers and seen.fits_a_word
+        return Field(
+            name,
+            "uint64" if is_word else dtype.name,
+            seen.shape,
+            seen.form,
+            word=is_word,
+            optional=is_optional,
+            symbols=seen.symbols,
+            gaps=seen.gaps,
+            rebound=is_array and is_assigned,
+        )
 
     @property
     def unfit(self) -> set[str]:
@@ -145,12 +195,17 @@ def place_in(method: Any, name: str = "") -> tuple[str, int]:
         lines = inspect.getsourcelines(code)[0] if name else []
     except (OSError, TypeError):
         lines = []
-    quoting = (n for n, line in enumerate(lines) if f'"{name}"' in line.replace("'", '"'))
-    return code.co_filename, code.co_firstlineno + next(quoting, 0)
+    for number, line in enumerate(lines, code.co_firstlineno):
+        if f'"{name}"' in line.replace("'", '"'):
+            return code.co_filename, number
+    return code.co_filename, code.co_firstlineno
 
 
 def arrays_layout(fields: Mapping[str, Any]) -> Layout:
-    """For the library's rules, whose every field is what NumPy makes of its first value."""
+    """The layout of the library's rules, where a field is what NumPy makes of its first value."""
     arrays = {name: np.asarray(value) for name, value in fields.items()}
     arrays |= {"turn": np.array(0), "value": np.array(0.0)}
-    return Layout(Field(n, a.dtype.name, a.shape, "a" * a.ndim) for n, a in arrays.items())
+    return Layout(
+        Field(name, array.dtype.name, array.shape, form="a" * array.ndim)
+        for name, array in arrays.items()
+    )

@@ -1,14 +1,15 @@
 """Whether a game's rules run compiled: only if they compile, and then do what they do in Python."""
 
 import linecache
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from plywise.core.compiler import loading as compiler
+from plywise.core.compiler.fallback import Verdict, compile_or_fall_back
 from plywise.core.compiler.fingerprint import Fingerprint
 from plywise.core.compiler.job import Mode, NotCompilableError, Obstacle
 from plywise.core.compiler.layout import Field, Layout
-from plywise.core.compiler.notices import warn_of, warn_once
+from plywise.core.compiler.notices import warn_once
 from plywise.core.errors import GameError
 from plywise.core.jit import compiling_for, fingerprint_of
 
@@ -22,52 +23,59 @@ from .steps import ROUTINES, Steps
 
 Runner = CompiledRules | InterpretedRules
 _AT_LOADING = Effort(positions=500, seconds=0.5)
-_TRIAL_MOVES = 2000
+_TRIAL_MOVES = 2000  # The compiled games that look for rare failures stop after so many moves.
 
 
-class Verdict(NamedTuple):
-    """With obstacles the rules run as Python. The rest is how they compile."""
+class _Plan(NamedTuple):
+    """How a user's rules are compiled."""
 
-    obstacles: list[Obstacle]
-    fields: tuple[Field, ...] = ()
-    wide: bool = False
-    always_lists: bool = False
-    wraps: bool = False  # they agree with Python only where its integers wrap around too
+    fields: tuple[Field, ...]
+    wide: bool  # They use integers as sets of 64 bits.
+    always_lists: bool = False  # `legal` changes the position, so it is called after every move.
+    wraps: bool = False  # They agree with Python only if its integers wrap around too.
 
 
 class _Loaded:
-    def __init__(self, runner: Runner, verdict: Verdict, source: Fingerprint | None) -> None:
-        self.runner, self.verdict, self.source = runner, verdict, source
+    """What a `Rules` object keeps of its loading. The library's own rules have no `source`."""
+
+    def __init__(
+        self, runner: Runner, obstacles: list[Obstacle], source: Fingerprint | None
+    ) -> None:
+        self.runner, self.obstacles, self.source = runner, obstacles, source
 
     def serves(self, rules: Any) -> bool:
-        """False for a copy of the rules, and once a user's have been changed in memory."""
+        """False for a copy of the rules, and for a user's that have been changed in memory."""
         runner = self.runner
-        if runner.rules is not rules or self.source is None:
-            return runner.rules is rules
+        if runner.rules is not rules:
+            return False
+        if self.source is None:
+            return True
         if isinstance(runner, InterpretedRules):
-            return (
-                runner.offers == Steps(rules).offers and runner.steps.branching == rules.branching
-            )
+            same_methods = runner.offers == Steps(rules).offers
+            return same_methods and runner.steps.branching == rules.branching
         if _source_of(rules).digest != self.source.digest:
             return False
+        # `start` runs as Python, and may give another position at each call.
         runner.start = runner.layout.packed(first_fields(rules))
         return True
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(None), ()  # addresses mean nothing in another process
+        """It is unpickled as None, since addresses mean nothing in another process."""
+        return type(None), ()
 
     def __deepcopy__(self, memo: object) -> None:
         return None
 
 
 def runner_of(rules: Any) -> Runner:
-    """Compiled and checked at first use."""
+    """What runs the rules. The first call compiles and checks them."""
     return _loaded(rules).runner
 
 
 def obstacles_of(game: Any) -> list[Obstacle]:
     """What keeps a `Rules` from running compiled. Any other game has none."""
-    return _loaded(game).verdict.obstacles if hasattr(type(game), "check_rules") else []
+    is_rules = hasattr(type(game), "check_rules")
+    return _loaded(game).obstacles if is_rules else []
 
 
 def is_interpreted(game: Any) -> bool:
@@ -77,9 +85,7 @@ def is_interpreted(game: Any) -> bool:
 def examine(rules: Any, effort: Effort) -> None:
     """Compare a user's rules with Python again, over more games than loading has time for."""
     if not (is_trusted(rules) or is_interpreted(rules)):
-        source = _source_of(rules)
-        compiler.remember(source, verdict := _verdict(rules, source, effort))
-        _install(rules, verdict)
+        vars(rules)["_loaded"] = _load_users_rules(rules, effort, judge_again=True)
 
 
 def checked_copy(rules: Any) -> Runner:
@@ -88,7 +94,8 @@ def checked_copy(rules: Any) -> Runner:
     if isinstance(runner, InterpretedRules) or runner.mode.checks_bounds:
         return runner
     mode = runner.mode._replace(guarded=True, checks_bounds=True)
-    return CompiledRules().set_up(Steps(rules, runner.always_lists), runner.layout, mode)
+    rules_steps = Steps(rules, always_lists=runner.always_lists)
+    return CompiledRules().set_up(rules_steps, runner.layout, mode)
 
 
 def _loaded(rules: Any) -> _Loaded:
@@ -98,119 +105,163 @@ def _loaded(rules: Any) -> _Loaded:
     check_definition(rules)
     with compiling_for(game=rules):
         if is_trusted(rules):
-            return _install(rules, Verdict([]))
-        source = _source_of(rules)
-        if (verdict := compiler.recall(source)) is None:
-            compiler.remember(source, verdict := _verdict(rules, source, _AT_LOADING))
-        return _install(rules, verdict)
-
-
-def _source_of(rules: Any) -> Fingerprint:
-    # Without its text, a function may lose some of the syntax that can be compiled.
-    has_text = bool(linecache.getlines(place_in(rules.play)[0]))
-    return fingerprint_of(Steps(rules), rules.start, rules.check_bounds, has_text)
-
-
-def _install(rules: Any, verdict: Verdict) -> _Loaded:
-    runner: Runner
-    try:
-        runner = InterpretedRules(rules) if verdict.obstacles else _compiled(rules, verdict)
-    except NotCompilableError as error:
-        runner, verdict = InterpretedRules(rules), Verdict(error.obstacles)
-    warn_of(type(rules).__name__, verdict.obstacles)
-    if verdict.wraps:
-        warn_once(f"{type(rules).__name__} relies on its integers wrapping around at 64 bits.")
-    loaded = _Loaded(runner, verdict, None if is_trusted(rules) else _source_of(rules))
+            loaded = _load_library_rules(rules)
+        else:
+            loaded = _load_users_rules(rules, _AT_LOADING)
     vars(rules)["_loaded"] = loaded
     return loaded
 
 
-def _compiled(rules: Any, verdict: Verdict, routines: Any = ()) -> CompiledRules:
-    """Raises NotCompilableError with the obstacles in all of the routines."""
-    if is_trusted(rules):
-        layout, mode = arrays_layout(first_fields(rules)), Mode()
-    else:
-        layout = Layout(verdict.fields, _source_of(rules).symbols)
-        mode = Mode(True, bool(rules.check_bounds), python=True, wide=verdict.wide)
-    compiled = CompiledRules().set_up(Steps(rules, verdict.always_lists), layout, mode)
+def _load_library_rules(rules: Any) -> _Loaded:
+    layout = arrays_layout(first_fields(rules))
+    compiled = CompiledRules().set_up(Steps(rules), layout, Mode())
+    _compile_routines(compiled)
+    return _Loaded(compiled, obstacles=[], source=None)
+
+
+def _load_users_rules(rules: Any, effort: Effort, *, judge_again: bool = False) -> _Loaded:
+    name, source = type(rules).__name__, _source_of(rules)
+    compiled, verdict = compile_or_fall_back(
+        name,
+        source,
+        judge=lambda: _judge(rules, source, effort),
+        build=lambda plan: _compile_users_rules(rules, plan),
+        judge_again=judge_again,
+    )
+    if compiled and verdict.plan.wraps:
+        warn_once(f"{name} relies on its integers wrapping around at 64 bits.")
+    runner = compiled or InterpretedRules(rules)
+    # The fingerprint is taken again, since running the rules may have changed their attributes.
+    return _Loaded(runner, verdict.obstacles, _source_of(rules))
+
+
+def _source_of(rules: Any) -> Fingerprint:
+    # Some syntax can be compiled only if the function's text is at hand.
+    file, _ = place_in(rules.play)
+    has_text = bool(linecache.getlines(file))
+    return fingerprint_of(Steps(rules), rules.start, rules.check_bounds, has_text)
+
+
+def _compile_users_rules(rules: Any, plan: _Plan, optional: Iterable[str] = ()) -> CompiledRules:
+    layout = Layout(plan.fields, _source_of(rules).symbols)
+    mode = Mode(guarded=True, checks_bounds=bool(rules.check_bounds), python=True, wide=plan.wide)
+    compiled = CompiledRules().set_up(Steps(rules, always_lists=plan.always_lists), layout, mode)
+    _compile_routines(compiled, optional)
+    return compiled
+
+
+def _compile_routines(compiled: CompiledRules, optional: Iterable[str] = ()) -> None:
+    """Compile the two routines that every game needs, and the `optional` ones.
+
+    Raises NotCompilableError with the obstacles in all of them.
+    """
     obstacles = []
-    for routine in ("list_moves", "advance", *routines):
+    for routine in ("list_moves", "advance", *optional):
         try:
             compiled.address(routine)
         except NotCompilableError as error:
             obstacles += [_in_users_code(found, compiled.offers) for found in error.obstacles]
     if obstacles:
         raise NotCompilableError(obstacles)
-    return compiled
 
 
 def _in_users_code(obstacle: Obstacle, offers: dict[str, Any]) -> Obstacle:
+    """Blame an obstacle in one of our steps on the user's method whose result that step uses."""
     if Path(obstacle.file) != Path(steps.__file__):
         return obstacle
-    lines = {m.__code__.co_firstlineno: n for n, m in vars(Steps).items() if hasattr(m, "__code__")}
-    step = lines[max(line for line in lines if line <= obstacle.line)]
+    step = _step_at(obstacle.line)
     method, fault = wrong_result(step, offers) or (offers["play"], "cannot be compiled.")
     return Obstacle(*place_in(method), f"to be compiled, {method.__name__}() {fault}")
 
 
-def _verdict(rules: Any, source: Fingerprint, effort: Effort) -> Verdict:
-    """Integers may wrap around, and a field that starts as a list may be used as an array.
+def _step_at(line: int) -> str:
+    """The name of the method of `Steps` that holds this line of its file."""
+    names_by_start = {
+        method.__code__.co_firstlineno: name
+        for name, method in vars(Steps).items()
+        if hasattr(method, "__code__")
+    }
+    return names_by_start[max(start for start in names_by_start if start <= line)]
 
-    Such readings of the rules count only if Python's own fails, and the compiled rules agree.
+
+def _judge(rules: Any, source: Fingerprint, effort: Effort) -> Verdict:
+    """Compare the rules as they are written, and if that fails, try another reading of them.
+
+    In the other readings, integers wrap around or a field that starts as a list is an array.
+    Such a reading counts only if the compiled rules agree with it.
     """
     with agreement.quietly():
         try:
-            verdict = _verdict_for(rules, source, agreement.as_written, effort)
+            verdict = _judge_reading(rules, source, agreement.as_written, effort)
         except GameError as error:
             overflows = isinstance(error.__cause__, OverflowError)
             reading = agreement.with_wrapping if overflows else agreement.with_arrays
-            if other := _agreeing(rules, source, reading, effort):
+            if other := _if_agreeing(rules, source, reading, effort):
                 return other
             raise
-        if verdict.obstacles and verdict.fields:
-            return _agreeing(rules, source, agreement.with_wrapping, effort) or verdict
+        compiles_but_differs = verdict.obstacles and verdict.plan is not None
+        if compiles_but_differs:
+            return _if_agreeing(rules, source, agreement.with_wrapping, effort) or verdict
         return verdict
 
 
-def _agreeing(rules: Any, source: Fingerprint, reading: Reading, effort: Effort) -> Verdict | None:
+def _if_agreeing(
+    rules: Any, source: Fingerprint, reading: Reading, effort: Effort
+) -> Verdict | None:
+    """The verdict under this reading, or None unless it lets the rules run compiled."""
     try:
-        verdict = _verdict_for(rules, source, reading, effort)
+        verdict = _judge_reading(rules, source, reading, effort)
     except GameError:
         return None
-    return None if verdict.obstacles else verdict._replace(wraps=reading is agreement.with_wrapping)
+    return None if verdict.obstacles else verdict
 
 
-def _verdict_for(rules: Any, source: Fingerprint, reading: Reading, effort: Effort) -> Verdict:
-    """It has fields if the rules compile. Raises GameError if they fail as Python."""
-    python, survey = InterpretedRules(rules), FieldSurvey()
+def _judge_reading(rules: Any, source: Fingerprint, reading: Reading, effort: Effort) -> Verdict:
+    """The verdict has a plan if the rules compile. Raises GameError if they fail as Python."""
+    python = InterpretedRules(rules)
     positions = agreement.random_positions(python, reading, effort)
     calls = list(agreement.optional_calls(python, positions, effort.seconds))
+
+    survey = FieldSurvey()
     survey.add(vars(positions[0].unlisted))
     for position in positions:
         survey.add(vars(position.now))
-    fields = tuple(survey.fields(source.assigned, source.has_words))
-    wide = source.has_words or any(field.word for field in fields)
-    verdict = Verdict(survey.obstacles(rules.start), fields, wide)
-    if not verdict.obstacles:
-        verdict = verdict._replace(always_lists=agreement.legal_changes(Layout(fields), positions))
+    fields = tuple(survey.fields(source.assigned, has_words=source.has_words))
+    unfit_fields = survey.obstacles(rules.start)
+    plan = _Plan(
+        fields,
+        wide=source.has_words or any(field.word for field in fields),
+        always_lists=not unfit_fields and agreement.legal_changes(Layout(fields), positions),
+        wraps=reading is agreement.with_wrapping,
+    )
+
+    routines = sorted({ROUTINES[call.method][0] for call in calls})
     try:
-        compiled = _compiled(rules, verdict, sorted({ROUTINES[call[1]][0] for call in calls}))
+        compiled = _compile_users_rules(rules, plan, routines)
     except NotCompilableError as error:
-        # The use of an unfit field is no obstacle of its own.
-        unfit = tuple(f"there is no field {name}." for name in survey.unfit)
-        others = [found for found in error.obstacles if not found.message.startswith(unfit)]
-        return Verdict(sorted(verdict.obstacles + others))
-    if verdict.obstacles:
-        return Verdict(verdict.obstacles)
+        # An unfit field is reported once, and not again wherever it is used.
+        repeats = tuple(f"there is no field {name}." for name in survey.unfit)
+        others = [found for found in error.obstacles if not found.message.startswith(repeats)]
+        return Verdict(sorted(unfit_fields + others))
+    if unfit_fields:
+        return Verdict(unfit_fields)
+
     difference = agreement.first_difference(compiled, positions, calls)
     if difference is None and reading is agreement.as_written and rules.check_bounds:
         difference = _rare_failure(compiled, python, effort)
-    return verdict._replace(obstacles=[difference] if difference else [])
+    return Verdict([difference] if difference else [], plan)
 
 
-def _rare_failure(compiled: CompiledRules, python: InterpretedRules, effort: Effort) -> Any:
-    """Compiled games are far quicker. Python says whether a failure in one is the rules' own."""
-    seed = compiled.failing_seed(effort.positions // 2, _TRIAL_MOVES, effort.seconds / 10)
+def _rare_failure(
+    compiled: CompiledRules, python: InterpretedRules, effort: Effort
+) -> Obstacle | None:
+    """Play many more games compiled, which is far quicker, and replay one that fails in Python.
+
+    If it fails there too, the fault is the rules' own, and GameError is raised.
+    """
+    seed = compiled.failing_seed(
+        games=effort.positions // 2, moves=_TRIAL_MOVES, seconds=effort.seconds / 10
+    )
     if seed is None:
         return None
     python.answer("play_randomly", python.first_position(), _TRIAL_MOVES, seed)

@@ -39,7 +39,9 @@ _RESULTS = {
     "hash_position": (["position_hash"], "an integer"),
     **{name: ([name], "a number") for name in ("random_rollout", "informed_rollout", "evaluate")},
 }
-_EVERYDAY_NAMES = {"cells", "picture", "evaluate"}  # which a user's helper may happen to have
+# A user's own helper may happen to have one of these names, with other parameters.
+_EVERYDAY_NAMES = {"cells", "picture", "evaluate"}
+_POSITION_CLASSES = ("Position", "SimpleNamespace")  # what `now` can be in Python
 
 
 def offered(rules: Any, name: str) -> Any:
@@ -52,22 +54,28 @@ def offered(rules: Any, name: str) -> Any:
     except TypeError:
         if name in _EVERYDAY_NAMES:
             return None
-        wanted = ", ".join(["self", *PARAMETERS[name]])
-        raise GameError(f"{described(method)} must take ({wanted}).") from None
+        raise GameError(f"{described(method)} must take ({_parameters_of(name)}).") from None
     return method
 
 
+def _parameters_of(name: str) -> str:
+    return ", ".join(["self", *PARAMETERS[name]])
+
+
 def described(method: Any) -> str:
+    """A method's name, file and line, for a message."""
     code = getattr(method, "__code__", None)
     where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
     return f"{getattr(method, '__name__', 'a method')}(){where}"
 
 
 def check_definition(rules: Any) -> None:
+    """Raise GameError unless the rules have the three required methods and a `branching`."""
     name = type(rules).__name__
     for method in ("start", "legal", "play"):
-        if getattr(getattr(rules, method), "__qualname__", f"Rules.{method}") == f"Rules.{method}":
-            raise GameError(f"{name} lacks {method}({', '.join(['self', *PARAMETERS[method]])}).")
+        written_as = getattr(getattr(rules, method), "__qualname__", None)
+        if written_as in (None, f"Rules.{method}"):
+            raise GameError(f"{name} lacks {method}({_parameters_of(method)}).")
     branching = getattr(rules, "branching", None)
     if not isinstance(branching, Integral) or not 1 <= int(branching) <= MAX_BRANCHING:
         raise GameError(
@@ -82,18 +90,23 @@ def is_trusted(rules: Any) -> bool:
 
 
 def first_fields(rules: Any) -> dict[str, Any]:
-    """What `start` gives, after `turn` and `value`."""
+    """The first position: `turn` and `value`, and then the other fields that `start` gives."""
     given = in_python(rules.start)
-    fault = None
-    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
-        fault = f"must return a dict of the position's fields by name, not {quoted(given)}"
-    elif not isinstance(turn := given.get("turn", 0), Integral) or turn not in (0, 1, CHANCE, OVER):
-        fault = f"gives the turn {quoted(turn)}, not 0, 1, CHANCE or OVER"
-    elif not isinstance(value := given.get("value", 0.5), Real) or not 0 <= float(value) <= 1:
-        fault = f"gives the value {quoted(value)}, not a number from 0 to 1"
-    if fault:
+    if fault := _fault_in_start(given):
         raise GameError(f"{described(rules.start)} {fault}.")
     return {"turn": 0, "value": 0.5, **given}
+
+
+def _fault_in_start(given: Any) -> str | None:
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+        return f"must return a dict of the position's fields by name, not {quoted(given)}"
+    turn = given.get("turn", 0)
+    if not isinstance(turn, Integral) or turn not in (0, 1, CHANCE, OVER):
+        return f"gives the turn {quoted(turn)}, not 0, 1, CHANCE or OVER"
+    value = given.get("value", 0.5)
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        return f"gives the value {quoted(value)}, not a number from 0 to 1"
+    return None
 
 
 def in_python(method: Any, *arguments: Any) -> Any:
@@ -105,13 +118,10 @@ def in_python(method: Any, *arguments: Any) -> Any:
 
 
 def wrong_result(step: str, offers: dict[str, Any]) -> tuple[Any, str] | None:
-    """If a line of a step fails, then a method that it calls gives the wrong thing."""
+    """The user's method that is to blame if a line of our `step` fails, and what it must do."""
     names, wanted = _RESULTS.get(step, ((), ""))
     fault = f"must return {wanted}." if wanted else "must give now.turn and now.value numbers."
     return next(((offers[name], fault) for name in names if name in offers), None)
-
-
-_POSITIONS = ("Position", "SimpleNamespace")
 
 
 def explained(error: Exception, offers: dict[str, Any]) -> Exception:
@@ -119,19 +129,20 @@ def explained(error: Exception, offers: dict[str, Any]) -> Exception:
     if isinstance(error, OutOfTimeError):
         return error
     if text := failure_in("rules", error):
-        if isinstance(error, AttributeError) and type(error.obj).__name__ in _POSITIONS:
+        if isinstance(error, AttributeError) and type(error.obj).__name__ in _POSITION_CLASSES:
             text = text.replace(str(error), f"now has no field {error.name}; start() must give it")
         return GameError(text)
     if isinstance(error, GameError):
         return GameError(str(error))
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if found := wrong_result(frame.name, offers):
-            return GameError(f"{described(found[0])} {found[1]}")
+            method, fault = found
+            return GameError(f"{described(method)} {fault}")
     return GameError(f"The rules failed with {describe(error)}.")
 
 
 def rollout_routine(kind: str, offers: dict[str, Any]) -> str:
-    """For `random` and `informed`, the best that the game allows. Other names stay."""
+    """The game's best routine for `random` or `informed` roll-outs. Other kinds name their own."""
     if kind == "informed" and "informed_rollout" in offers:
         return "informed_rollout"
     if kind == "informed" and offers.keys() & {"informed_move", "promising_moves"}:

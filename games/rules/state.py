@@ -18,16 +18,24 @@ from .loading import runner_of
 from .methods import in_python
 from .steps import Answer
 
+_TURN, _VALUE = 0, 1  # A position's first two words hold these, and the game's fields follow.
+_NO_ROUTINE = 0  # It stands for the address of a routine that the game lacks.
+
 
 class RulesState(CommonMethods):
-    """`words` is replaced by each move and never changed, so clones share it."""
+    """A state of compiled rules, whose position is the record in `words`.
+
+    Each move replaces `words` and never changes it, so clones can share it.
+    """
 
     def __init__(self, runner: Any, words: Ints, history: Sequence[int] = ()) -> None:
-        self.game, self.runner = runner.rules, runner
+        self.game = runner.rules
+        self.runner = runner
         self._history = tuple(history)
         self._arrive(words)
 
     def _arrive(self, words: Ints) -> None:
+        """Make `words` this state's position, and list its moves."""
         turn, scratch = self.runner.run("list_moves", words)
         count = 0 if turn == OVER else scratch.head["count"][0]
         self.words = words
@@ -66,23 +74,28 @@ class RulesState(CommonMethods):
         self._history += (action,)
 
     def _advanced(self, action: int) -> Any:
-        self.runner.run("advance", words := self.words.copy(), action)
+        words = self.words.copy()
+        self.runner.run("advance", words, action)
         return words
 
     def after(self, actions: Sequence[int]) -> "RulesState | None":
-        """The state after many moves, in one call; None if one of them is not legal."""
-        words, runner = self.words.copy(), self.runner
-        scratch = runner.run("list_moves", words)[1]
-        quick = not runner.mode.guarded and getattr(self.game, "allows_action", None)
-        is_legal = runner.address("is_legal") if quick else 0
+        """The state after many moves, which are played in one call, or None if one is not legal."""
+        runner = self.runner
+        words = self.words.copy()
+        _, scratch = runner.run("list_moves", words)
+        can_test_one_move = not runner.mode.guarded and getattr(self.game, "allows_action", None)
+        is_legal = runner.address("is_legal") if can_test_one_move else _NO_ROUTINE
         routines = runner.address("advance"), runner.address("list_moves"), is_legal
         if not _replay(routines, words, scratch.head, scratch.moves, np.array(actions, np.int64)):
             return None
         return RulesState(runner, words, (*self._history, *actions))
 
     def returns(self) -> list[float]:
-        lead = 2 * float(self.words.view(np.float64)[1]) - 1 if self._turn == OVER else 0.0
-        return [lead, 0.0 - lead]
+        lead = 2 * self._value() - 1 if self._turn == OVER else 0.0
+        return [lead, 0.0 - lead]  # Negating it would make a draw -0.0.
+
+    def _value(self) -> float:
+        return float(self.words.view(np.float64)[_VALUE])
 
     def history(self) -> list[int]:
         return list(self._history)
@@ -91,8 +104,9 @@ class RulesState(CommonMethods):
         return self.words.tobytes()
 
     def action_to_string(self, *player_and_action: int) -> str:
-        name, action = self.runner.offers.get("move_name"), player_and_action[-1]
-        return str(in_python(name, self.now, action) if name else action)
+        action = player_and_action[-1]
+        move_name = self.runner.offers.get("move_name")
+        return str(in_python(move_name, self.now, action) if move_name else action)
 
     def __getattr__(self, name: str) -> Any:
         """A state has `cells` only if its game has."""
@@ -103,18 +117,23 @@ class RulesState(CommonMethods):
     def __str__(self) -> str:
         if "picture" in self.runner.offers:
             return str(in_python(self.game.picture, self.now))
-        fields = list(vars(self.now).items())[2:]
+        lines = []
         with np.printoptions(linewidth=100):
-            return "\n".join(
-                f"{k}:{chr(10) if getattr(v, 'ndim', 0) > 1 else ' '}{v}" for k, v in fields
-            )
+            for name, value in vars(self.now).items():
+                if name not in ("turn", "value"):
+                    is_grid = getattr(value, "ndim", 0) > 1
+                    lines.append(f"{name}:\n{value}" if is_grid else f"{name}: {value}")
+        return "\n".join(lines)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return state_with, (self.game, vars(self.now), self._history)
 
 
 class InterpretedState(RulesState):
-    """`words` is the position itself. It is copied at the first move after a clone."""
+    """A state of rules that run as Python, whose `words` is the position object itself.
+
+    Clones share the position until one of them makes a move.
+    """
 
     words: Any
     _is_shared = False
@@ -139,7 +158,8 @@ class InterpretedState(RulesState):
     def own_position(self) -> Any:
         """The position, for this state alone to change."""
         if self._is_shared:
-            self.words, self._is_shared = copy_of(self.words), False
+            self.words = copy_of(self.words)
+            self._is_shared = False
         return self.words
 
     def clone(self) -> Self:
@@ -147,12 +167,12 @@ class InterpretedState(RulesState):
         return super().clone()
 
     def _advanced(self, action: int) -> Any:
-        self.runner.run("advance", now := self.own_position(), self.scratch, action)
+        now = self.own_position()
+        self.runner.run("advance", now, self.scratch, action)
         return now
 
-    def returns(self) -> list[float]:
-        lead = 2 * float(self.words.value) - 1 if self._turn == OVER else 0.0
-        return [lead, 0.0 - lead]
+    def _value(self) -> float:
+        return float(self.words.value)
 
     def position_key(self) -> bytes:
         """Equal positions may pickle differently, but different ones never pickle alike."""
@@ -187,14 +207,23 @@ def state_with(rules: Any, fields: Mapping[str, Any], history: Sequence[int]) ->
 def _replay(
     routines: tuple[int, int, int], words: Ints, scratch: Records, moves: Ints, line: Ints
 ) -> bool:
+    """Play the actions of `line`, and say whether all were legal. The first moves are listed."""
     advance, list_moves, is_legal = routines
     for action in line:
-        legal = is_legal != 0 and call_at(is_legal, words, scratch, action) != 0
-        for index in range(scratch[0].count if words[0] != OVER and not is_legal else 0):
-            legal |= moves[index] == action
-        if not legal:
-            return False
-        call_at(advance, words, scratch, action)
-        if not is_legal:
+        if is_legal != _NO_ROUTINE:
+            if not call_at(is_legal, words, scratch, action):
+                return False
+            call_at(advance, words, scratch, action)
+        else:
+            if words[_TURN] == OVER or not _is_listed(action, moves, scratch[0].count):
+                return False
+            call_at(advance, words, scratch, action)
             call_at(list_moves, words, scratch, 0)
     return True
+
+
+def _is_listed(action: int, moves: Ints, count: int) -> bool:
+    for index in range(count):  # noqa: SIM110 - Numba cannot compile a generator here.
+        if moves[index] == action:
+            return True
+    return False
