@@ -102,7 +102,7 @@ class Trial:
     def _match(
         self, ours: Use, theirs: Use, *, hints: bool, share: float, report: Report | None = None
     ) -> MatchResult:
-        """It takes a share of what is left. Unless it is reported, it ends once it is decided."""
+        """It takes a share of what is left. Unless reported, it may end once it is decided."""
         seed, result = derive_seed(self._seed, ours, theirs, hints), MatchResult(ours, [])
         tables = [
             [
@@ -112,9 +112,11 @@ class Trial:
             for table in range(self._workers)
         ]
         started, stopped = perf_counter(), False
+        # Without a clock a run must repeat, whichever table's games happen to end first.
+        may_end_early = not report and (self._seconds_left < math.inf or self._workers == 1)
 
         def is_over(pair: int) -> bool:
-            is_plain = not report and abs(_lead(result.pairs)) > _PLAIN_TO_SEE
+            is_plain = may_end_early and abs(_lead(result.pairs)) > _PLAIN_TO_SEE
             is_late = perf_counter() > started + share * self._seconds_left
             is_done = is_plain or is_late or pair >= share * self._pairs
             return stopped or (is_done and pair >= _FEWEST_PAIRS)

@@ -13,7 +13,7 @@ from bench import main, match, mean_and_error, percent, scaled, table
 from plywise.agents import Budget, make_agent
 from plywise.core.jit import Ints, kernel
 from plywise.games import load_game
-from plywise.games.cursors.compiled import CompiledBoard, copy_words
+from plywise.games.cursors.compiled import CompiledCursor, copy_words
 from plywise.games.cursors.searchable import Searchable
 from plywise.games.protocol import OVER
 
@@ -32,27 +32,27 @@ def _mates(state: Any, action: int, moves: int) -> bool:
 
 
 @kernel
-def _looks_like_mate_in_two(board: CompiledBoard, lines: Ints) -> bool:
+def _looks_like_mate_in_two(cursor: CompiledCursor, lines: Ints) -> bool:
     """A quick filter in the twin's rules. `lines` has room for the first moves and the replies."""
-    win, found = 1 - board.follow(lines[0], 0), False
-    firsts = board.legal()
-    copy_words(board.moves[:firsts], lines[0])
+    win, found = 1 - cursor.follow(lines[0], 0), False
+    firsts = cursor.list_moves()
+    copy_words(cursor.moves[:firsts], lines[0])
     for first in lines[0, :firsts]:
-        board.restore(0)
-        if board.play(first) == OVER:
-            if board.value() == win:
+        cursor.restore(0)
+        if cursor.play(first) == OVER:
+            if cursor.result() == win:
                 return False
             continue
-        board.save(2)
-        replies, mated = board.legal(), True
-        copy_words(board.moves[:replies], lines[1])
+        cursor.save(2)
+        replies, mated = cursor.list_moves(), True
+        copy_words(cursor.moves[:replies], lines[1])
         for reply in lines[1, :replies]:
-            board.restore(2)
-            lasts, mated = 0 if board.play(reply) == OVER else board.legal(), False
-            board.save(3)
-            for last in board.moves[:lasts]:
-                board.restore(3)
-                mated |= board.play(last) == OVER and board.value() == win
+            cursor.restore(2)
+            lasts, mated = 0 if cursor.play(reply) == OVER else cursor.list_moves(), False
+            cursor.save(3)
+            for last in cursor.moves[:lasts]:
+                cursor.restore(3)
+                mated |= cursor.play(last) == OVER and cursor.result() == win
             if not mated:
                 break
         found |= mated
@@ -70,14 +70,14 @@ def mates_in_two(game: Any, seed: int, *, quiet: bool) -> Iterator[tuple[Any, li
     With `quiet`, only positions count in which no key checks or captures.
     """
     rng, twin = random.Random(seed), Searchable(game)
-    agent, board = make_agent("champion(memory=2)", game, seed), twin.new_board()
-    lines = np.zeros((2, len(board.moves)), np.int64)
+    agent, cursor = make_agent("champion(memory=2)", game, seed), twin.new_cursor()
+    lines = np.zeros((2, len(cursor.moves)), np.int64)
     while True:
         state = game.new_initial_state()
         while not state.is_terminal() and state.move_number() < 150:
             actions = state.legal_actions()
-            board.load(twin.state(state), 0, math.inf)
-            if _looks_like_mate_in_two(board, lines):
+            cursor.load(twin.state(state), math.inf)
+            if _looks_like_mate_in_two(cursor, lines):
                 set_up = game.new_initial_state(str(state))
                 keys = [action for action in actions if _mates(set_up, action, 2)]
                 is_quiet = not any(_checks_or_captures(state, key) for key in keys)

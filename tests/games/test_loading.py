@@ -8,8 +8,11 @@ from toy_games import Nim, NimState, TreeGame, after
 
 from plywise.core.jit import is_compiled
 from plywise.games import ConnectFour, GameError, SpecError, check_game, load_game
+from plywise.games.cursors.native import NativeCursor
+from plywise.games.cursors.python import PythonCursor
 from plywise.games.cursors.searchable import Searchable
-from plywise.games.cursors.state_board import NativeBoard, StateBoard
+from plywise.games.evaluators.native_rollouts import NativeRollouts
+from plywise.games.evaluators.rollouts import RandomRollouts
 from plywise.games.spiel.catalogue import supported_games
 
 OTHERS = [
@@ -76,14 +79,14 @@ def test_a_refusal_names_its_reason(spec, error, words, capfd):
 )
 def test_a_game_with_a_twin_is_compiled_unless_openspiels_rules_are_asked_for(spec, compiled):
     game = pickle.loads(pickle.dumps(load_game(spec)))
-    assert is_compiled(Searchable(game).new_board()) == compiled
+    assert is_compiled(Searchable(game).new_cursor()) == compiled
 
 
 def test_a_subclass_is_searched_by_its_own_rules():
     class Variant(ConnectFour):
         pass
 
-    assert not is_compiled(Searchable(Variant()).new_board())
+    assert not is_compiled(Searchable(Variant()).new_cursor())
 
 
 @pytest.mark.parametrize(
@@ -92,9 +95,12 @@ def test_a_subclass_is_searched_by_its_own_rules():
 )
 def test_openspiels_rollouts_equal_those_played_in_python(spec, moves):
     game, means = pyspiel.load_game(spec), []
-    for board in (NativeBoard(game), StateBoard(game)):
-        board.load(after(game.new_initial_state(), *moves), 1, np.inf)
-        values = [(board.follow(np.zeros(0), 0), board.rollout())[1] for _ in range(4000)]
+    state = after(game.new_initial_state(), *moves)
+    pairs = (NativeCursor(game), NativeRollouts(game)), (PythonCursor(game), RandomRollouts())
+    for cursor, evaluator in pairs:
+        cursor.load(state, np.inf)
+        evaluator.start(cursor, state, 1)
+        values = [(cursor.follow(np.zeros(0), 0), evaluator.value(cursor))[1] for _ in range(4000)]
         assert set(values) <= {0, 0.5, 1}
         means.append(np.mean(values))
     assert means[0] == pytest.approx(means[1], abs=0.04)

@@ -5,12 +5,12 @@ import pytest
 from toy_games import Nim, NimState, TreeGame, action_of, after
 
 from plywise.agents import Budget, ChampionAgent, make_agent
-from plywise.agents.champion.alpha_beta import new_prover
 from plywise.agents.champion.game_profile import profile_of
-from plywise.agents.champion.value_model import new_value_model
+from plywise.agents.exact.alpha_beta import NO_HORIZON, new_alpha_beta
 from plywise.core.jit import bind, join
 from plywise.games import ConnectFour, Pearl, load_game
 from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.value_model import new_value_model
 from plywise.tournaments import Tournament
 
 ENDGAMES = [
@@ -59,18 +59,18 @@ def solver_by_rules():
     return points
 
 
-def prove(prover, board, line, target: float, nodes: int):
-    board.follow(line, 0)
-    return prover.bound(board, target, nodes, 1000)
+def prove(search, cursor, line, target: float, nodes: int):
+    cursor.follow(line, 0)
+    return search.bound(cursor, target, nodes, NO_HORIZON)
 
 
 @pytest.mark.parametrize(("game", "left"), ENDGAMES, ids=str)
 def test_hints_and_exact_search_agree_with_brute_force(game, left):
-    points, board = solver_by_rules(), (twin := Searchable(game)).new_board(hints=True)
-    reaches = join(prove, new_prover(board, 0.01), board, np.zeros(1, np.int64))
+    points, cursor = solver_by_rules(), (twin := Searchable(game)).new_cursor(prunes=True)
+    reaches = join(prove, new_alpha_beta(cursor, 0.01), cursor, np.zeros(1, np.int64))
     agent = ChampionAgent(game, seed=1)
     for state in endgames(game, left, 25):
-        board.load(twin.state(state), 0, np.inf)
+        cursor.load(twin.state(state), np.inf)
         for target in (1, 2):
             portions = (reaches(target / 2, 60) for _ in range(10_000))
             bound = 2 * next(answer for answer in portions if answer >= 0)
@@ -123,7 +123,8 @@ def test_it_beats_uct_with_the_same_rollouts(game):
 
 
 def test_hints_do_not_weaken_it_in_misere():
-    game, agents = "connect_four(columns=15,x_in_row=5,misere=true)", ["champion", "uct"]
+    game = "connect_four(columns=15,x_in_row=5,misere=true)"
+    agents = ["champion", "champion(hints=false)"]
     standings = Tournament(game, agents, games=40, rollouts=1000, workers=1).run().standings
     assert {standing.agent: standing.score for standing in standings}["champion"] > 0.35
 

@@ -76,5 +76,5 @@ def test_a_pickle_plays_alike_and_a_clone_differently():
 def test_connect_four_is_searched_on_the_twin_unless_turned_off(name, right, compiled):
     game = pyspiel.load_game(name)
     bot = AgentBot(game, "uct", Budget(rollouts=300), 1, compiled=compiled)
-    assert is_compiled(bot.agent._searches[0].board) == compiled
+    assert is_compiled(bot.agent._searches[0].pair.cursor) == compiled
     assert bot.step(after(game.new_initial_state(), 0, 2, 0, 1)) in right

@@ -74,8 +74,9 @@ def test_it_learns_a_game_in_plain_python_from_its_tensor(tmp_path, monkeypatch)
         assert (network.value(state, 0, 3) > 0.5) == (state.stones % 4 != 0)
 
 
-def test_a_seed_repeats_a_run_and_a_second_run_goes_on(tmp_path):
-    run = functools.partial(train, "connect_four", games=600, workers=1)
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_seed_repeats_a_run_and_a_second_run_goes_on(workers, tmp_path):
+    run = functools.partial(train, "connect_four", games=600, workers=workers)
     one, two, other = (tmp_path / f"{name}.npz" for name in "abc")
     assert run(out=one, seed=1) == run(out=two, seed=1) != run(out=other, seed=2)
     first = stored_in(one, "connect_four")
@@ -137,7 +138,7 @@ def test_the_match_accepts_a_good_network_and_rejects_its_opposite(sign, monkeyp
 
 def test_equal_players_seldom_pass_the_match():
     scores = np.random.default_rng(0).binomial(2, 0.5, (2000, 25)) / 2
-    passed = [trial.Verdict("alone", list(pairs)).use == "alone" for pairs in scores]
+    passed = [trial.MatchResult("alone", list(pairs)).use == "alone" for pairs in scores]
     assert 0.02 < np.mean(passed) < 0.07
 
 

@@ -13,9 +13,9 @@ from toy_games import Nim, NimState, TreeGame, action_of, after
 
 from plywise.agents import AgentBot, Budget, make_agent, solve
 from plywise.agents.registry import AGENTS
-from plywise.core.jit import is_compiled
 from plywise.games import OracleTree, PlywiseError, SpecError, load_game
-from plywise.games.evaluators.leaves import Leaves
+from plywise.games.evaluators.choice import EvaluatorChoice
+from plywise.games.evaluators.pair import new_pair
 
 ALL = sorted(AGENTS.keys() - {"random", "openspiel_mcts"})
 SOME = ["uct", "champion", "evidence"]
@@ -186,7 +186,8 @@ class Judged(Pile):
 @pytest.mark.parametrize("name", SOME)
 def test_a_compiled_evaluate_keeps_the_search_compiled(name):
     game = Judged(1002)
-    assert is_compiled(Leaves(game, "game", 0).new_board())
+    choice = EvaluatorChoice(game, "game")
+    assert new_pair(choice.searchable, choice.recipe()).is_compiled
     decision = choose(name, game, evaluator="game")
     assert (decision.action, decision.evaluator, decision.stop != "proved") == (2, "game", True)
 
@@ -213,7 +214,7 @@ def test_without_hints_a_solver_learns_a_policy_within_its_budget_and_freezes_it
     agent = make_agent("lucb(evaluator=informed,depth=1,epsilon=0)", game, seed=1)
     decision = agent.choose(game.new_initial_state(), Budget(rollouts=600))
     assert (decision.rollouts, sum(move.rollouts for move in decision.moves)) == (600, 500)
-    assert 0 < agent._board.policy.moves["games"].max() <= 100
+    assert 0 < agent._pair.recipe.policy.moves["games"].max() <= 100
     copy = pickle.loads(pickle.dumps(agent))
     ours, theirs = (
         one.choose(game.new_initial_state(), Budget(rollouts=60)) for one in (agent, copy)

@@ -8,6 +8,7 @@ from toy_games import after
 from plywise.core.jit import join
 from plywise.games import ConnectFour, IllegalMoveError, load_game
 from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.pair import Recipe, new_pair
 from plywise.games.protocol import OVER
 from plywise.games.views.notation import play_moves
 
@@ -24,25 +25,25 @@ def reference(columns, rows, length, misere):
     return pyspiel.load_game(f"misere(game={spec})" if misere else spec)
 
 
-def replay(board, line, seen, depth: int):
-    seen[0] = board.follow(line, depth)
-    seen[1] = board.legal()
-    return board.value()
+def replay(cursor, line, seen, depth: int):
+    seen[0] = cursor.follow(line, depth)
+    seen[1] = cursor.list_moves()
+    return cursor.result()
 
 
 @pytest.mark.parametrize(("columns", "rows", "length", "misere"), VARIANTS)
-def test_states_and_boards_agree_with_openspiel_move_for_move(columns, rows, length, misere):
+def test_states_and_cursors_agree_with_openspiel_move_for_move(columns, rows, length, misere):
     game = ConnectFour(columns=columns, rows=rows, x_in_row=length, misere=misere)
     twin, rng = Searchable(game), random.Random(columns * rows)
-    board = twin.new_board()
+    cursor = twin.new_cursor()
     line, seen = np.zeros(columns * rows, np.int64), np.zeros(2, np.int64)
-    follow = join(replay, board, line, seen)
+    follow = join(replay, cursor, line, seen)
     for _ in range(5 if columns * rows > 500 else 25):
         ours, theirs = game.new_initial_state(), reference(columns, rows, length, misere)
         theirs, depth = theirs.new_initial_state(), 0
         while not theirs.is_terminal():
             if depth == 0 or rng.random() < 0.1:
-                board.load(twin.state(ours), 0, np.inf)
+                cursor.load(twin.state(ours), np.inf)
                 depth = 0
             line[depth] = action = rng.choice(theirs.legal_actions())
             depth += 1
@@ -52,16 +53,16 @@ def test_states_and_boards_agree_with_openspiel_move_for_move(columns, rows, len
             assert ours.current_player() == seen[0] == theirs.current_player()
             assert ours.legal_actions() == theirs.legal_actions()
             if seen[0] != OVER:
-                assert board.moves[: seen[1]].tolist() == theirs.legal_actions()
+                assert cursor.moves[: seen[1]].tolist() == theirs.legal_actions()
         assert ours.returns() == theirs.returns() == [2 * value - 1, 1 - 2 * value]
         assert str(ours) == str(theirs)
 
 
-def mean_rollout(board, line, count: int):
+def mean_rollout(cursor, evaluator, line, count: int):
     total = 0.0
     for _ in range(count):
-        board.follow(line, 0)
-        total += board.rollout()
+        cursor.follow(line, 0)
+        total += evaluator.value(cursor)
     return total / count
 
 
@@ -78,9 +79,9 @@ def test_rollouts_have_the_mean_of_openspiels(size, misere):
     expected = 0.5 - bot.mcts_search(state).total_reward / 2
 
     twin = Searchable(theirs)
-    board = twin.new_board()
-    board.load(twin.state(state), 1, np.inf)
-    assert join(mean_rollout, board, np.zeros(1, np.int64))(100_000) == pytest.approx(
+    pair = new_pair(twin, Recipe(leaves="random"))
+    pair.load(twin.state(state), 1, np.inf)
+    assert join(mean_rollout, *pair.parts, np.zeros(1, np.int64))(100_000) == pytest.approx(
         expected, abs=0.02
     )
 

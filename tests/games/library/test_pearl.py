@@ -25,17 +25,17 @@ def test_sibling_leaves_are_independent_coin_flips():
     assert abs(np.corrcoef(wins.T)[0, 1]) < 0.07
 
 
-def leaf_value(board, line, depth: int):
-    board.follow(line, depth)
-    return board.value()
+def leaf_value(cursor, line, depth: int):
+    cursor.follow(line, depth)
+    return cursor.result()
 
 
 @pytest.mark.parametrize("seed", [None, 5, 2**64 - 1])
-def test_the_compiled_board_finds_the_same_leaves(seed):
+def test_the_compiled_cursor_finds_the_same_leaves(seed):
     game, rng = Pearl(degree=3, depth=64, seed=seed), np.random.default_rng(0)
-    board = (twin := Searchable(game)).new_board()
+    cursor = (twin := Searchable(game)).new_cursor()
     for _ in range(100):
         path = rng.integers(3, size=64)
-        board.load(twin.state(after(game.new_initial_state(), *path[:21])), 0, np.inf)
-        value = join(leaf_value, board, path[21:])(43)
+        cursor.load(twin.state(after(game.new_initial_state(), *path[:21])), np.inf)
+        value = join(leaf_value, cursor, path[21:])(43)
         assert 2 * value - 1 == after(game.new_initial_state(), *path).returns()[0]

@@ -33,7 +33,7 @@ THINKING = sorted(AGENTS.keys() - {"random"})
 
 def test_the_compiled_rules_are_the_python_that_was_written():
     game, rng = Domineering(4), random.Random(0)
-    assert is_compiled(Searchable(game).new_board())
+    assert is_compiled(Searchable(game).new_cursor())
     for _ in range(20):
         state = game.new_initial_state()
         now, moves = state.now, np.zeros(16, int)

@@ -8,13 +8,13 @@ import pytest
 from networks import Cluttered, random_network
 from toy_games import Nim
 
-from plywise.core.jit import bind
+from plywise.core.jit import bind, join
 from plywise.games import CHANCE, OVER, Encoder, GameError, load_game
 from plywise.games.cursors.searchable import Searchable
 from plywise.games.evaluators.networks import network as net
-from plywise.games.evaluators.networks.board import network_board
 from plywise.games.evaluators.networks.inputs import choose_inputs
 from plywise.games.evaluators.networks.observers import ObjectObserver
+from plywise.games.evaluators.pair import Recipe, new_pair
 from plywise.games.protocol import turn_of
 from plywise.games.states.moves import random_game
 
@@ -68,22 +68,28 @@ def test_updated_sums_give_what_a_whole_pass_does(game):
 def test_each_move_is_worth_its_position_or_its_result(game):
     searchable = Searchable(load_game(game))
     network = random_network(game).network_for(searchable)
-    board, no_moves = network_board(network, has_move_values=True), np.zeros(0, np.int64)
-    steps, results = bind(board, "follow", "legal", "play", "rollout"), 0
+    pair = new_pair(searchable, Recipe(leaves="network", network=network, move_values=True))
+    cursor, no_moves, results = (
+        bind(pair.cursor, "follow", "list_moves", "play"),
+        np.zeros(0, int),
+        0,
+    )
+    advise = join(type(pair.evaluator).advise, pair.evaluator, pair.cursor)
+    evaluate = join(type(pair.evaluator).value, pair.evaluator, pair.cursor)
     for state in random_game(searchable.game, random.Random(1), 1000):
         if turn_of(state) not in (CHANCE, OVER):
-            board.load(state, 0, math.inf)
-            steps.follow(no_moves, 0)
-            count = steps.legal()
-            for action, value in zip(
-                board.moves[:count].tolist(), board.priors.tolist(), strict=False
-            ):
-                steps.follow(no_moves, 0)
-                if steps.play(action) == OVER:
+            pair.load(state, 0, math.inf)
+            cursor.follow(no_moves, 0)
+            count = cursor.list_moves()
+            advise()
+            actions, values = cursor.moves[:count], pair.evaluator.advice.move_values[:count]
+            for action, value in zip(actions.tolist(), values.tolist(), strict=True):
+                cursor.follow(no_moves, 0)
+                if cursor.play(action) == OVER:
                     results += 1
                     assert value == (state.child(action).returns()[0] + 1) / 2
                 else:
-                    assert 0 < value == steps.rollout() < 1
+                    assert 0 < value == evaluate() < 1
     assert results
 
 

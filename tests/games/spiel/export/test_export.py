@@ -10,7 +10,7 @@ from faulty_games import MinusOne, Pile, PileGame
 from toy_games import after
 
 from plywise.games import load_game
-from plywise.games.evaluators.users import UsersEvaluator
+from plywise.games.evaluators.users_model import UsersModel
 from plywise.games.spiel.export.export import Export
 
 PIG = pyspiel.load_game("pig(winscore=8)")
@@ -166,4 +166,4 @@ def test_the_cpp_evaluator_gives_the_mean_of_random_play(game, moves, value):
         pyspiel.RandomRolloutEvaluator(400, 1),
         "pyspiel:RandomRolloutEvaluator(n_rollouts=400)",
     ):
-        assert UsersEvaluator(source, game, 1).value(state) == pytest.approx(value, abs=0.07)
+        assert UsersModel(source, game, 1).value(state) == pytest.approx(value, abs=0.07)
