@@ -1,5 +1,6 @@
 """The nodes of an oracle tree, in one array in preorder: a subtree is a contiguous range.
 
+A node's first child comes right after it, and each later child at the `end` of the one before.
 A DAG is stored unfolded, with all of its nodes that share a leaf linked to one another.
 """
 
@@ -12,6 +13,7 @@ from plywise.core.jit import Floats, Ints, Records, kernel
 
 MAX, MIN, SAMPLED, EXACT = range(4)  # kinds of node
 NONE = -1
+ROOT = 0
 MAX_NODES = 2_000_000
 MAX_DEPTH = 200
 
@@ -22,8 +24,8 @@ TREE_NODE = np.dtype(
         ("kind", "i8"),
         ("leaf", "i8"),  # which oracle a sampled node draws from
         ("next_copy", "i8"),  # the next node with the same oracle
-        ("floor", "f8"),  # what the exact leaves alone prove of the value
-        ("ceiling", "f8"),
+        ("floor", "f8"),  # the least value that the exact leaves allow
+        ("ceiling", "f8"),  # the greatest, which equals the floor if they settle the node
         ("source", "i8"),  # the node's index in the order that it was given in
     ]
 )
@@ -37,10 +39,11 @@ def check_size(nodes: int) -> None:
 def arrange(parents: Ints, kinds: Ints, leaves: Ints, values: Floats, bounded: bool) -> Records:
     """Nodes from parallel arrays that list each parent before its children."""
     nodes = np.zeros(len(parents), TREE_NODE)
-    scratch = np.full((3, len(parents)), NONE, np.int64)
-    _place(nodes, parents, scratch)
-    _label(nodes, kinds, leaves, values, (0.0, 1.0) if bounded else (-np.inf, np.inf))
-    _link_copies(nodes, scratch[2])
+    sizes, places, latest = np.full((3, len(parents)), NONE, np.int64)
+    _place(nodes, parents, sizes, places)
+    span = (0.0, 1.0) if bounded else (-np.inf, np.inf)
+    _label(nodes, kinds, leaves, values, span)
+    _link_copies(nodes, latest)
     return nodes
 
 
@@ -52,18 +55,27 @@ def renumber(nodes: Records, sampled: Ints, leaves: Ints) -> None:
 
 
 @kernel
-def _place(nodes: Records, parents: Ints, scratch: Ints) -> None:
-    sizes, places = scratch[0], scratch[1]
+def _place(nodes: Records, parents: Ints, sizes: Ints, places: Ints) -> None:
+    """Give each node its place in preorder, and its `parent`, `end` and `source`.
+
+    `sizes` and `places` are room to work in, by source: the size of its subtree, and its place.
+    """
     sizes[:] = 1
     for source in range(len(parents) - 1, 0, -1):
         sizes[parents[source]] += sizes[source]
-    places[0], nodes[0].parent, nodes[0].end = 0, NONE, 1
+    places[0] = ROOT
+    nodes[ROOT].parent = NONE
+    nodes[ROOT].end = 1
     for source in range(1, len(parents)):
-        parent = nodes[places[parents[source]]]
-        place = places[source] = parent.end  # `end` advances over the children placed so far
+        parent_place = places[parents[source]]
+        parent = nodes[parent_place]
+        # A parent's `end` advances over the children that have been placed so far.
+        place = places[source] = parent.end
         parent.end += sizes[source]
         node = nodes[place]
-        node.parent, node.end, node.source = places[parents[source]], place + 1, source
+        node.parent = parent_place
+        node.end = place + 1
+        node.source = source
 
 
 @kernel
@@ -77,21 +89,27 @@ def _label(nodes: Records, kinds: Ints, leaves: Ints, values: Floats, span: Any)
             node.floor = node.ceiling = values[node.source]
         child = index + 1
         while child < node.end:
-            other, first, rising = nodes[child], child == index + 1, node.kind == MAX
-            if first or (other.floor > node.floor) == rising:
-                node.floor = other.floor
-            if first or (other.ceiling > node.ceiling) == rising:
-                node.ceiling = other.ceiling
+            other = nodes[child]
+            if child == index + 1:
+                node.floor, node.ceiling = other.floor, other.ceiling
+            elif node.kind == MAX:
+                node.floor = max(node.floor, other.floor)
+                node.ceiling = max(node.ceiling, other.ceiling)
+            else:
+                node.floor = min(other.floor, node.floor)
+                node.ceiling = min(other.ceiling, node.ceiling)
             child = other.end
 
 
 @kernel
 def _link_copies(nodes: Records, latest: Ints) -> None:
+    """Set every `next_copy`. `latest` is room for a node for each leaf, and must be all NONE."""
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
         node.next_copy = NONE
         if node.kind == SAMPLED:
-            node.next_copy, latest[node.leaf] = latest[node.leaf], index
+            node.next_copy = latest[node.leaf]
+            latest[node.leaf] = index
 
 
 def children_of(nodes: Records, parent: int) -> Ints:
@@ -111,7 +129,8 @@ def _back_up(nodes: Records, values: Floats, alive: Any) -> None:
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
         if node.kind == MAX or node.kind == MIN:
-            best, child = np.nan, index + 1
+            best = np.nan
+            child = index + 1
             while child < node.end:
                 value = values[child]
                 better = value > best if node.kind == MAX else value < best

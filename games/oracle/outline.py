@@ -12,7 +12,8 @@ from plywise.core.jit import Records
 from .nodes import EXACT, MAX, MAX_DEPTH, MIN, NONE, SAMPLED, arrange, check_size
 from .oracles import Noise, is_number
 
-_CONTENT = ("max", "min", "children", "mean", "exact")
+_INNER = ("max", "min", "children")
+_CONTENT = (*_INNER, "mean", "exact")
 _KEYS = (*_CONTENT, "label", "id")
 
 
@@ -21,7 +22,7 @@ class Outline:
     """Parallel lists with an entry for each node in preorder, and `leaves` with one per oracle."""
 
     noise: Noise
-    keyed: bool
+    keyed: bool  # whether leaves are keys for a sampler, and not means
     parents: list[int] = field(default_factory=list)
     kinds: list[int] = field(default_factory=list)
     oracles: list[int] = field(default_factory=list)
@@ -31,38 +32,45 @@ class Outline:
     _shared: dict[Hashable, int] = field(default_factory=dict)
 
     def nodes(self) -> Records:
-        columns = (
-            np.array(column, np.int64) for column in (self.parents, self.kinds, self.oracles)
-        )
-        parents, kinds, oracles = columns
-        return arrange(parents, kinds, oracles, np.array(self.values), self.noise.bounded)
+        parents, kinds, oracles = np.array([self.parents, self.kinds, self.oracles], np.int64)
+        return arrange(parents, kinds, oracles, np.array(self.values), bounded=self.noise.bounded)
 
     def add(self, item: Any, parent: int, path: tuple[int, ...]) -> None:
+        """Add a node and all below it. `path` has the child's number at each level, for errors."""
         check_size(len(self.parents) + 1)
         if len(path) > MAX_DEPTH:
             raise TreeError(f"The tree is deeper than the limit of {MAX_DEPTH} levels.")
-        item = list(item) if isinstance(item, tuple) and not self.keyed else item
-        index, fields = len(self.parents), _fields(item, path)
-        self.parents.append(parent)
+        if isinstance(item, tuple) and not self.keyed:
+            item = list(item)
+        fields = _fields(item, path)
+        index = len(self.parents)
         if fields.get("label") is not None:
             self.labels[index] = str(fields["label"])
-        inner = next((key for key in ("max", "min", "children") if key in fields), None)
-        if inner is None:
-            exact = "exact" in fields
-            self.kinds.append(EXACT if exact else SAMPLED)
+        inner_key = next((key for key in _INNER if key in fields), None)
+        if inner_key is not None:
+            children = fields[inner_key]
+            if not isinstance(children, list | tuple | np.ndarray) or not len(children):
+                raise TreeError(f"{_place(path)} needs a list of at least one child.")
+            self._append(parent, self._inner_kind(inner_key, parent))
+            for number, child in enumerate(children):
+                self.add(child, index, (*path, number))
+        elif "exact" in fields:
+            self._append(parent, EXACT, value=self._scaled(fields["exact"], path))
+        else:
             read = self._key_leaf if self.keyed else self._mean_leaf
-            self.oracles.append(NONE if exact else read(fields, path))
-            self.values.append(self._scaled(fields["exact"], path) if exact else 0.0)
-            return
-        children = fields[inner]
-        if not isinstance(children, list | tuple | np.ndarray) or not len(children):
-            raise TreeError(f"{_place(path)} needs a list of at least one child.")
-        alternate = MIN if parent != NONE and self.kinds[parent] == MAX else MAX
-        self.kinds.append({"max": MAX, "min": MIN}.get(inner, alternate))
-        self.oracles.append(NONE)
-        self.values.append(0.0)
-        for number, child in enumerate(children):
-            self.add(child, index, (*path, number))
+            self._append(parent, SAMPLED, oracle=read(fields, path))
+
+    def _append(self, parent: int, kind: int, *, oracle: int = NONE, value: float = 0.0) -> None:
+        self.parents.append(parent)
+        self.kinds.append(kind)
+        self.oracles.append(oracle)
+        self.values.append(value)
+
+    def _inner_kind(self, key: str, parent: int) -> int:
+        """Unless the key names a kind, the players alternate."""
+        if key != "children":
+            return MAX if key == "max" else MIN
+        return MIN if parent != NONE and self.kinds[parent] == MAX else MAX
 
     def _scaled(self, value: Any, path: tuple[int, ...]) -> float:
         noise = self.noise
@@ -110,14 +118,18 @@ def outline_of(structure: Any, noise: Noise, *, keyed: bool = False) -> Outline:
 
 
 def _fields(item: Any, path: tuple[int, ...]) -> Mapping[str, Any]:
+    """A node as an object with checked keys, however it was written."""
     if not isinstance(item, Mapping):
         return {"children" if isinstance(item, list | np.ndarray) else "mean": item}
     fields = {str(key).strip().lower(): value for key, value in item.items()}
-    for key in fields.keys() - set(_KEYS):
-        raise TreeError(f"{_place(path)}: {unknown('key', key, _KEYS)}")
-    if len(fields.keys() & _CONTENT) > 1 or len(fields) < len(item):
+    strange = [key for key in fields if key not in _KEYS]
+    if strange:
+        raise TreeError(f"{_place(path)}: {unknown('key', strange[0], _KEYS)}")
+    contents = fields.keys() & _CONTENT
+    repeats_a_key = len(fields) < len(item)
+    if len(contents) > 1 or repeats_a_key:
         raise TreeError(f"{_place(path)} may have only one of {', '.join(_CONTENT)}.")
-    if "id" in fields and fields.keys() & set(_CONTENT) - {"mean"}:
+    if "id" in fields and contents - {"mean"}:
         raise TreeError(f"{_place(path)} has an id, but only sampled leaves can be shared.")
     return fields
 
