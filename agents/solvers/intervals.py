@@ -1,28 +1,38 @@
-"""Intervals carried up a tree from its leaves, kept up to date one leaf at a time."""
+"""Intervals carried up a tree from its leaves, kept up to date one leaf at a time.
+
+As in Kaufmann and Koolen's §2.1, a MAX node's bounds are the largest of its children's, and a MIN
+node's the smallest. The representative child has the highest upper bound at a MAX node, and the
+lowest lower bound at a MIN node. Following such children leads to a node's representative leaf.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from plywise.core.jit import Compiled, Floats, Ints, Records
-from plywise.games.oracle.nodes import MAX, NONE, SAMPLED
+from plywise.games.oracle.nodes import MAX, NONE, ROOT, SAMPLED
 from plywise.games.oracle.tree import OracleTree
 
-KNOWN = 2.0**53  # the samples of a node whose value is exact
+KNOWN = 2.0**53  # This stands for the number of samples of a node whose value is exact.
+_UNSAMPLED_ESTIMATE = 0.5
 NODE_BOUNDS = np.dtype(
     [
         ("low", "f8"),
         ("high", "f8"),
         ("estimate", "f8"),  # the minimax of the sample means
-        ("samples", "f8"),  # of a leaf
-        ("representative", "i8"),  # the node reached by optimistic play on both sides
-        ("tie_break", "f8"),  # breaks ties, so that the order of the children has no effect
+        ("samples", "f8"),  # for leaves only
+        ("representative", "i8"),  # the node of the representative leaf
+        ("tie_break", "f8"),  # a random number, so that the order of the children has no effect
     ]
 )
 
 
 def interval_buffers(tree: OracleTree, seed: int | None) -> dict[str, Any]:
-    """Without a seed, the rule draws the tie-breaks itself: NumPy's generator starts slowly."""
+    """Fields for an `IntervalTree`.
+
+    Without a seed, the rule must draw the tie-breaks itself. That spares it the slow start of
+    NumPy's generator.
+    """
     node_bounds = np.zeros(len(tree.layout.nodes), NODE_BOUNDS)
     if seed is not None:
         node_bounds["tie_break"] = np.random.default_rng(seed + 1).random(len(node_bounds))
@@ -47,12 +57,13 @@ class IntervalTree(Compiled):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        """Recompute every node."""
-        for index in range(len(self.nodes) - 1, 0, -1):
+        """Recompute every node but the root, whose interval nothing reads."""
+        for index in range(len(self.nodes) - 1, ROOT, -1):
             node, own = self.nodes[index], self.node_bounds[index]
             if node.floor == node.ceiling:
                 own.low = own.high = own.estimate = node.floor
-                own.representative, own.samples = index, KNOWN
+                own.representative = index
+                own.samples = KNOWN
             elif node.kind == SAMPLED:
                 low, high = self._leaf_interval(node.leaf)
                 self._set_leaf(index, low, high)
@@ -60,25 +71,31 @@ class IntervalTree(Compiled):
                 self._combine(index)
 
     def _update(self, leaf: int) -> None:
-        """Recompute a leaf and its ancestors."""
+        """Recompute each node that is a copy of the leaf, and their ancestors."""
         low, high = self._leaf_interval(leaf)
         copy = self.leaf_nodes[leaf]
         while copy != NONE:
             self._set_leaf(copy, low, high)
             index = self.nodes[copy].parent
-            while index and self.nodes[index].floor < self.nodes[index].ceiling:
+            while index != ROOT and self.nodes[index].floor < self.nodes[index].ceiling:
                 self._combine(index)
                 index = self.nodes[index].parent
             copy = self.nodes[copy].next_copy
 
     def _set_leaf(self, index: int, low: float, high: float) -> None:
-        own, leaf = self.node_bounds[index], self.nodes[index].leaf
-        own.low, own.high, own.representative = low, high, index
+        own = self.node_bounds[index]
+        leaf = self.nodes[index].leaf
+        own.low, own.high = low, high
+        own.representative = index
         own.samples = self.counts[leaf]
-        own.estimate = self.totals[leaf] / self.counts[leaf] if self.counts[leaf] else 0.5
+        own.estimate = self.totals[leaf] / own.samples if own.samples else _UNSAMPLED_ESTIMATE
 
     def _combine(self, index: int) -> None:
-        """Both kinds of node as one: `sign` turns a minimum into a maximum."""
+        """Recompute an inner node from its children.
+
+        The loop sees values as the node's player does: negated at a MIN node, so that it always
+        takes maxima. The optimistic bound is then the upper one.
+        """
         node, own = self.nodes[index], self.node_bounds[index]
         sign = 1.0 if node.kind == MAX else -1.0
         optimistic = pessimistic = estimate = tie_break = -np.inf
@@ -91,7 +108,8 @@ class IntervalTree(Compiled):
             if its_optimistic > optimistic or (
                 its_optimistic == optimistic and other.tie_break > tie_break
             ):
-                chosen, optimistic, tie_break = child, its_optimistic, other.tie_break
+                chosen = child
+                optimistic, tie_break = its_optimistic, other.tie_break
             pessimistic = its_pessimistic if its_pessimistic > pessimistic else pessimistic
             estimate = sign * other.estimate if sign * other.estimate > estimate else estimate
             child = self.nodes[child].end

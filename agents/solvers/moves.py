@@ -12,7 +12,7 @@ from .intervals import KNOWN
 
 @dataclass(slots=True, repr=False, eq=False)
 class _Interval(View):
-    _bounds: Any
+    _bounds: Any  # the array of NODE_BOUNDS
     node: int
 
     def _record(self) -> Record:
@@ -66,7 +66,7 @@ class Move(_Interval):
 @dataclass(slots=True, repr=False, eq=False)
 class Moves(SequenceView):
     _bounds: Any
-    _round: Record
+    _round: Record  # It has the `count` of the moves, and their nodes in `moves`.
 
     def __len__(self) -> int:
         return int(self._round["count"])

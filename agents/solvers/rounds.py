@@ -19,7 +19,7 @@ from plywise.core.jit import (
     variables_at,
 )
 from plywise.core.rng import new_rng
-from plywise.games.oracle.nodes import NONE
+from plywise.games.oracle.nodes import NONE, ROOT
 from plywise.games.oracle.tree import OracleTree
 
 from .base import PAUSE, Goal, Solver
@@ -27,15 +27,26 @@ from .confidence import UNBOUNDED
 from .intervals import NODE_BOUNDS, IntervalTree, interval_buffers
 from .moves import Leaf, Moves
 
-# What the loop and the rule's routines share. The moves' nodes follow, however many they are.
-_ROUND_FIELDS = [("variables", "i8"), ("time", "f8"), ("second", "i8"), ("count", "i8")]
+# The sampling loop and the rule's routines share a record with these fields.
+_ROUND_FIELDS = [
+    ("variables", "i8"),  # the address of the rule's variables
+    ("time", "f8"),
+    ("second", "i8"),  # the node of the round's second leaf, until that is sampled
+    ("count", "i8"),  # the number of moves
+]
+# The moves' nodes follow. The type declares only one, so that the same code serves every tree.
 _ROUND = np.dtype([*_ROUND_FIELDS, ("moves", "i8", (1,))])
+_TIME_GROWTH = 1.1
+_TRIAL_MOVES = 4
+_TRIAL_SAMPLES = 200
 
 
 def _new_round(moves: Any) -> tuple[Records, Records]:
     """The whole record, and the part of it that has a fixed type."""
     whole = np.zeros(1, [*_ROUND_FIELDS, ("moves", "i8", (len(moves),))])
-    whole["count"], whole["moves"], whole["time"] = len(moves), moves, 1
+    whole["time"] = 1
+    whole["count"] = len(moves)
+    whole["moves"] = moves
     return whole, whole.view(np.uint8)[: _ROUND.itemsize].view(_ROUND)
 
 
@@ -57,9 +68,13 @@ def _second(rule: Any, moves: Moves) -> int:
 
 
 class _Steps:
-    """The public methods are routines."""
+    """The calls of a rule's methods, with checks of what they give.
 
-    def __init__(self, rule: Any, handle: Any, uses_time: bool, takes_two: bool) -> None:
+    The public methods are compiled as routines. Optional steps are chosen as functions beforehand,
+    so that the compiler never sees a method or a variable that the rule lacks.
+    """
+
+    def __init__(self, rule: Any, handle: Any, *, uses_time: bool, takes_two: bool) -> None:
         self.rule = handle
         self._tell_time = _telling_time if uses_time else _ignoring_time
         self._second = _second if takes_two else _no_second
@@ -68,18 +83,21 @@ class _Steps:
         self._bad_leaf = failure(rule.next_leaf, "gave a leaf that is exact, and has no samples.")
 
     def bound_leaf(self, bounds: Records, shared: Record, node: int) -> int:
+        """Write the rule's interval for the leaf at `node` into `bounds`."""
         rule = variables_at(self.rule, shared["variables"])
         self._tell_time(rule, float(shared["time"]))
         low, high = rule.interval(Leaf(bounds, node))
-        if low != low or high != high:
+        has_nan = low != low or high != high
+        if has_nan:
             self._bad_interval()
         record = record_at(bounds, node)
         record["low"], record["high"] = max(low, -UNBOUNDED), min(high, UNBOUNDED)
         return 0
 
     def choose(self, bounds: Records, shared: Record, _: int) -> int:
-        """The node of the leaf to sample, or else -1 less the answer."""
-        rule, moves = variables_at(self.rule, shared["variables"]), Moves(bounds, shared)
+        """The node of the leaf to sample, or the negative number -1 - m for the answer m."""
+        rule = variables_at(self.rule, shared["variables"])
+        moves = Moves(bounds, shared)
         answer = self._checked(rule.answer(moves), len(moves))
         if answer != NONE:
             return -1 - answer
@@ -94,53 +112,66 @@ class _Steps:
             return NONE
         if not 0 <= answer < count:
             self._bad_answer()
-        return int(answer | 0)
+        return int(answer | 0)  # The `|` refuses a float, which `int` would round.
 
 
 class RoundHooks(Hooks):
-    subject, routines = "solver", ("bound_leaf", "choose")
+    subject = "solver"
+    routines = "bound_leaf", "choose"
     methods = "interval", "answer", "next_leaf", "second_leaf"
 
     def steps(self, rule: Any, handle: Any) -> Any:
         takes_two = not getattr(rule.second_leaf, "is_absent", False)
-        return _Steps(rule, handle, "time" in self.names, takes_two)
+        return _Steps(rule, handle, uses_time="time" in self.names, takes_two=takes_two)
 
     def layouts(self) -> tuple[Any, Any]:
         return NODE_BOUNDS, _ROUND
 
     def trial(self) -> list[float]:
-        """Four moves that are leaves."""
-        bounds, rng, chosen = np.zeros(5, NODE_BOUNDS), random.Random(0), list[float]()
-        bounds["representative"], bounds["tie_break"] = np.arange(5), np.arange(5) / 5
-        bounds["low"], bounds["high"], bounds["estimate"] = -UNBOUNDED, UNBOUNDED, 0.5
-        whole, shared = _new_round(range(1, 5))
+        """A short run on moves that are leaves, by which compiled code is compared with Python."""
+        nodes = 1 + _TRIAL_MOVES
+        bounds = np.zeros(nodes, NODE_BOUNDS)
+        bounds["representative"] = np.arange(nodes)
+        bounds["tie_break"] = np.arange(nodes) / nodes
+        bounds["low"], bounds["high"] = -UNBOUNDED, UNBOUNDED
+        bounds["estimate"] = 0.5
+        whole, shared = _new_round(range(1, nodes))
         bound_leaf, choose = self.link(bounds, whole)
         self.seed(0)
+        rng = random.Random(0)
+        samples = 0
         with self.running():
-            while len(chosen) < 200 and (node := call_routine(choose, bounds, shared, 0)) > 0:
+            while samples < _TRIAL_SAMPLES:
+                node = call_routine(choose, bounds, shared, 0)
+                if node == FAILED:
+                    raise CallbackError
+                if node <= ROOT:  # The rule has answered.
+                    break
+                sample = rng.random() ** node  # Each leaf has another mean.
                 leaf = bounds[node]
                 leaf["samples"] += 1
-                leaf["estimate"] += (rng.random() ** node - leaf["estimate"]) / leaf["samples"]
-                chosen.append(node)
+                leaf["estimate"] += (sample - leaf["estimate"]) / leaf["samples"]
+                samples += 1
                 if call_routine(bound_leaf, bounds, shared, node) == FAILED:
                     raise CallbackError
-            if node == FAILED:
-                raise CallbackError
-        return [len(chosen), *bounds["samples"], *bounds["low"], *bounds["high"]]
+        return [samples, *bounds["samples"], *bounds["low"], *bounds["high"]]
 
 
 class _Rounds(IntervalTree):
-    shared: Records
-    head: Records
-    bound_leaf_at: int
-    choose_at: int
+    """The sampling loop's `Rule`, which calls the routines of `_Steps`."""
+
+    shared: Records  # a _ROUND
+    head: Records  # the `answer`, and the number of `samples`
+    bound_leaf_at: int  # an address
+    choose_at: int  # an address
     uses_time: bool
 
     def _call(self, address: int, argument: int) -> int:
         return call_hook(address, self.node_bounds, self.shared, argument)
 
     def _leaf_interval(self, leaf: int) -> tuple[float, float]:
-        count, own = self.counts[leaf], self.node_bounds[self.leaf_nodes[leaf]]
+        count = self.counts[leaf]
+        own = self.node_bounds[self.leaf_nodes[leaf]]
         if not count:
             return -UNBOUNDED, UNBOUNDED
         own.samples, own.estimate = count, self.totals[leaf] / count
@@ -149,10 +180,11 @@ class _Rounds(IntervalTree):
 
     def next_leaf(self) -> int:
         shared = self.shared[0]
-        node, shared.second = shared.second, NONE
-        if node <= 0:
+        node = shared.second
+        shared.second = NONE
+        if node <= ROOT:  # No second leaf is waiting, so a new round starts.
             node = self._call(self.choose_at, 0)
-        if node < 0:
+        if node < 0:  # The rule has answered.
             self.head[0].answer = -1 - node
             return PAUSE
         return int(self.nodes[node].leaf)
@@ -165,7 +197,7 @@ class _Rounds(IntervalTree):
         self._update(leaf)
         if self.uses_time and head.samples >= shared.time:
             # Rounding the time up only widens the intervals, and spares most recomputations.
-            shared.time = 1.1 * head.samples + len(self.counts)
+            shared.time = _TIME_GROWTH * head.samples + len(self.counts)
             self.refresh()
 
 
@@ -176,9 +208,11 @@ class RuleSolver(Solver):
 
     def __init__(self, hooks: RoundHooks, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
-        self._hooks, self._kept_alive = hooks, hooks.rule
+        self._hooks = hooks
+        self._kept_alive = hooks.rule  # The hooks refer to their rule only weakly.
         self.guaranteed = bool(hooks.rule.guaranteed)
-        buffers, (whole, shared) = interval_buffers(tree, goal.seed), _new_round(tree.layout.moves)
+        buffers = interval_buffers(tree, goal.seed)
+        whole, shared = _new_round(tree.layout.moves)
         bound_leaf, choose = hooks.link(buffers["node_bounds"], whole)
         hooks.seed(new_rng(goal.seed + 2))
         self.rule = _Rounds(
@@ -193,7 +227,7 @@ class RuleSolver(Solver):
         bind(self.rule, "refresh").refresh()
 
     def warm_up(self) -> None:
-        """Without a call of the user's methods, which may print or count."""
+        """Compile without calling the user's methods, which may print or count."""
         self.compile()
         self.estimates()
 

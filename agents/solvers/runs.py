@@ -19,7 +19,7 @@ from .divergences import TIE
 from .solve import solve
 
 BENCHMARK = [[0.45, 0.50, 0.55], [0.35, 0.40, 0.60], [0.30, 0.47, 0.52]]
-TreeSource = Callable[[int], OracleTree]  # from a seed
+TreeSource = Callable[[int], OracleTree]  # It takes a seed.
 
 
 def tree_source(text: str) -> TreeSource:
@@ -68,8 +68,10 @@ class Runs:
 def repeat(
     trees: TreeSource, solver: str, runs: Iterable[int], seed: int, *, epsilon: float, **goal: Any
 ) -> Runs:
-    """With one `seed`, every solver meets the same trees."""
-    first, unfinished, seconds = None, 0, 0.0
+    """Solve a tree for each number in `runs`. With one `seed`, all solvers meet the same trees."""
+    first = None
+    unfinished = 0
+    seconds = 0.0
     samples: list[float] = []
     errors: list[float] = []
     for run in runs:
@@ -78,22 +80,29 @@ def repeat(
         values = tree.values()
         first = first or solution
         samples.append(solution.samples)
-        errors.append(float(values[solution.move] < values.max() - epsilon - TIE))
-        unfinished += solution.stop == "budget"
+        is_wrong = values[solution.move] < values.max() - epsilon - TIE
+        errors.append(1.0 if is_wrong else 0.0)
+        if solution.stop == "budget":
+            unfinished += 1
         seconds += solution.seconds
     if first is None:
         raise TreeError("There must be at least one run.")
+    mean_samples, samples_standard_error = mean_and_error(samples)
+    error_rate, error_rate_standard_error = mean_and_error(errors)
     return Runs(
-        solver,
-        len(samples),
-        *mean_and_error(samples),
-        *mean_and_error(errors),
-        unfinished,
-        seconds / len(samples),
-        first,
+        solver=solver,
+        runs=len(samples),
+        mean_samples=mean_samples,
+        samples_standard_error=samples_standard_error,
+        error_rate=error_rate,
+        error_rate_standard_error=error_rate_standard_error,
+        unfinished=unfinished,
+        seconds=seconds / len(samples),
+        first=first,
     )
 
 
 def mean_and_error(values: list[float]) -> tuple[float, float | None]:
+    """The mean and its standard error, which is None for a single value."""
     error = statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else None
     return statistics.fmean(values), error

@@ -60,10 +60,11 @@ def solve(
     Without `max_samples` or `seconds`, the search gives up after 10**7 samples at
     epsilon 0, and after 10**9 otherwise.
     """
-    started, goal = perf_counter(), Goal(epsilon, delta, seed_or_fresh(seed))
+    started = perf_counter()
+    goal = Goal(epsilon, delta, seed_or_fresh(seed))
+    cap = max_samples or _default_cap(epsilon, seconds)
     with compiling_for(agent=solver or DEFAULT_SOLVER):
         run = _prepare(tree, solver, goal).run
-        cap = max_samples or (MAX_ROLLOUTS if seconds else CAP if epsilon else CAP_FOR_TIES)
         solution: Solution = run(Limits(perf_counter() + (seconds or math.inf), cap))
     note = ""
     if solution.stop == "budget" and not (max_samples or seconds):
@@ -74,7 +75,14 @@ def solve(
     return replace(solution, seconds=perf_counter() - started, note=note)
 
 
+def _default_cap(epsilon: float, seconds: float | None) -> int:
+    if seconds:
+        return MAX_ROLLOUTS
+    return CAP if epsilon > 0 else CAP_FOR_TIES
+
+
 def _prepare(tree: OracleTree | RewardMap, solver: Any, goal: Goal) -> Any:
+    """The solver, compiled and ready to `run`."""
     if isinstance(tree, RewardMap):
         if solver and _class_and_options(solver) != (LUCBMicroAgent, {}):
             raise SpecError("Only lucb_micro solves a RewardMap.")
@@ -88,12 +96,16 @@ def _prepare(tree: OracleTree | RewardMap, solver: Any, goal: Goal) -> Any:
 
 
 def _class_and_options(solver: Any) -> tuple[Any, dict[str, Any]]:
-    cls, options = getattr(solver, "func", solver), getattr(solver, "keywords", {})
+    cls: Any
     if isinstance(solver, str):
         spec = parse_spec(solver)
         if not (spec.names_users_code or spec.name in SOLVERS):
             raise SpecError(unknown("solver", spec.name, SOLVERS))
-        cls, options = SOLVERS.get(spec.name) or import_factory(spec.name), spec.options
+        cls = SOLVERS.get(spec.name) or import_factory(spec.name)
+        options = spec.options
+    else:  # It should be a class, or a functools.partial of one.
+        cls = getattr(solver, "func", solver)
+        options = getattr(solver, "keywords", {})
     if not (isinstance(cls, type) and issubclass(cls, SolverAgent)):
         raise SpecError(f"{quoted(solver)} is no solver. Give a spec, or a subclass of TreeSolver.")
     return cls, dict(options)

@@ -54,15 +54,17 @@ class TreeSolver(SolverAgent, RandomNumbers):
     def second_leaf(self, moves: Any) -> Any:
         """Optional: another leaf to sample in the same round, unless it is exact."""
 
-    vars(second_leaf)["is_absent"] = True
+    vars(second_leaf)["is_absent"] = True  # The rounds call only a method that overrides this one.
 
     def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
         for name in ("interval", "answer", "next_leaf"):
             if getattr(type(self), name) is getattr(TreeSolver, name):
                 raise SpecError(f"{type(self).__name__} lacks the method {name}.")
         noise = tree.layout.noise
-        self.epsilon, self.delta, self.time = float(goal.epsilon), float(goal.delta), 1.0
-        self.leaves, self.sigma, self.bounded = tree.leaves, float(noise.sigma), noise.bounded
+        self.epsilon, self.delta = float(goal.epsilon), float(goal.delta)
+        self.time = 1.0
+        self.leaves = tree.leaves
+        self.sigma, self.bounded = float(noise.sigma), noise.bounded
         before = dict(vars(self))
         try:
             self.start()
@@ -70,6 +72,7 @@ class TreeSolver(SolverAgent, RandomNumbers):
             raise PlywiseError(failure_in("solver", error) or str(error)) from error
         if self._hooks is None or self._hooks.variables() != self._hooks.fields:
             self._hooks = RoundHooks(self)
+            # What `start` sets may differ from run to run, so it must not become a constant.
             changing = {name for name, value in vars(self).items() if value is not before.get(name)}
             self._hooks.compile(self.interpreted, changing)
         return RuleSolver(self._hooks, tree, goal)

@@ -19,7 +19,19 @@ from .sampling_rule import SamplingRule, new_head
 from .stopping_rule import new_claims
 
 _SHORT_CLOCK = 0.02  # seconds
-_EXTRA_SAMPLES = 5
+_EXTRA_SAMPLES = 5  # for each batch on a short clock
+
+# A thorough search for the epsilon and the intervals takes about this long.
+_CLOSING_SECONDS = 3e-4
+_CLOSING_SECONDS_PER_NODE = 3e-6
+_CLOSING_SECONDS_PER_MOVE = 5e-6
+_CLOSING_PARTS = 12  # It gets at most one part in so many of the time.
+_THOROUGH_HALVINGS, _HURRIED_HALVINGS = 7, 2  # for each end of an interval
+
+_LEAST_EPSILON = 1e-5  # in units of 2σ
+_MOST_UNBOUNDED_EPSILON = 100  # in units of 2σ
+_MOST_TRIES = 16
+_PRECISION = 1.005  # the ratio of an epsilon that holds to one that fails, at which a search ends
 
 
 def threshold(delta: float) -> float:
@@ -32,9 +44,10 @@ class Evidence(Solver):
 
     def __init__(self, tree: OracleTree, goal: Goal) -> None:
         super().__init__(tree, goal)
-        nodes, moves, epsilon = tree.layout.nodes, tree.layout.moves, goal.epsilon + TIE
+        nodes, moves = tree.layout.nodes, tree.layout.moves
+        epsilon = goal.epsilon + TIE
         self.rule = SamplingRule(
-            **interval_buffers(tree, None),
+            **interval_buffers(tree, seed=None),
             **self._leaf_buffers(),
             **e_value_buffers(tree, goal.epsilon),
             alive=self.alive,
@@ -49,11 +62,17 @@ class Evidence(Solver):
 
     def run(self, limits: Limits) -> Solution:
         """On a short clock, plan less often, and give the guarantee only a little of the time."""
-        layout, seconds = self.tree.layout, limits.seconds_left
+        layout = self.tree.layout
+        seconds = limits.seconds_left
         self.rule.head["extra_samples"] = _EXTRA_SAMPLES if seconds < _SHORT_CLOCK else 0
-        thorough = 3e-4 + 3e-6 * len(layout.nodes) + 5e-6 * len(layout.moves)
-        self._hurried = thorough > seconds / 12
-        self.closing_seconds += min(thorough, seconds / 12)
+        thorough = (
+            _CLOSING_SECONDS
+            + _CLOSING_SECONDS_PER_NODE * len(layout.nodes)
+            + _CLOSING_SECONDS_PER_MOVE * len(layout.moves)
+        )
+        allowed = seconds / _CLOSING_PARTS
+        self._halvings = _HURRIED_HALVINGS if thorough > allowed else _THOROUGH_HALVINGS
+        self.closing_seconds += min(thorough, allowed)
         return super().run(limits)
 
     def conclude(self) -> int:
@@ -61,37 +80,44 @@ class Evidence(Solver):
 
     def certify(self, move: int) -> float | None:
         """Search outward from the working epsilon and bisect, to 0.5% if the clock allows."""
-        fails, holds = (2 * self.tree.layout.noise.sigma * end for end in (1e-5, 1.0))
-        certified, epsilon = (
-            None,
-            1.6 * max(float(self.rule.head["working_epsilon"][0]), 100 * fails),
-        )
-        holds *= 1 if self.tree.layout.noise.bounded else 100
-        hardest = 0
-        for _ in range(16):
-            spare = self.limits.seconds_left - (self.closing_seconds * 2 / 3 if certified else 0)
-            if holds < 1.005 * fails or spare < 0:
+        noise = self.tree.layout.noise
+        width = 2 * noise.sigma
+        fails = _LEAST_EPSILON * width
+        holds = width if noise.bounded else _MOST_UNBOUNDED_EPSILON * width
+        # The claims last seemed to hold one step before the working epsilon, so start above that.
+        epsilon = 1.6 * max(float(self.rule.head["working_epsilon"][0]), 100 * fails)
+        certified = None
+        hardest_claim = 0
+        for _ in range(_MOST_TRIES):
+            kept_for_intervals = self.closing_seconds * 2 / 3 if certified else 0
+            if holds < _PRECISION * fails or self.limits.seconds_left < kept_for_intervals:
                 break
-            if (claim := self._steps.failing_claim(move, epsilon + TIE, hardest)) == NONE:
+            claim = self._steps.failing_claim(move, epsilon + TIE, hardest_claim)
+            if claim == NONE:
                 certified = holds = epsilon
             else:
-                fails, hardest = epsilon, claim
-            epsilon = min(max(math.sqrt(fails * holds), epsilon / 2), 2 * epsilon)
+                fails = epsilon
+                hardest_claim = claim
+            midway = math.sqrt(fails * holds)
+            epsilon = min(max(midway, epsilon / 2), 2 * epsilon)
         return certified
 
     def intervals(self) -> tuple[Floats, Floats]:
+        """With K moves, the lower ends are where A reaches 2/δ, and the upper where B reaches 2K/δ.
+
+        Half of δ goes to each side. The bets on "above" already share one capital among the moves.
+        The best moves come first, in case the time runs out.
+        """
         moves = self.tree.layout.moves
-        # Half of delta goes to each side. The bets on "above" already share one capital.
-        low, high = threshold(self.goal.delta / 2), threshold(self.goal.delta / 2 / len(moves))
-        bounds = np.full((len(moves), 2), (-np.inf, np.inf))
+        for_low = threshold(self.goal.delta / 2)
+        for_high = threshold(self.goal.delta / 2 / len(moves))
+        lows, highs = np.full(len(moves), -np.inf), np.full(len(moves), np.inf)
         for move in np.argsort(-self.rule.node_bounds["estimate"][moves]).tolist():
             if self.limits.seconds_left < 0:
                 break
-            for end, (side, log_threshold) in enumerate(((ABOVE, low), (BELOW, high))):
-                bounds[move, end] = self._steps.interval_end(
-                    move, side, log_threshold, 2 if self._hurried else 7
-                )
-        return bounds[:, 0], bounds[:, 1]
+            lows[move] = self._steps.interval_end(move, ABOVE, for_low, self._halvings)
+            highs[move] = self._steps.interval_end(move, BELOW, for_high, self._halvings)
+        return lows, highs
 
 
 class EvidenceAgent(SolverAgent):

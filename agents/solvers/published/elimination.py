@@ -13,15 +13,18 @@ from plywise.games.oracle.tree import OracleTree
 
 
 class RoundRobin(Compiled):
+    """Samples the surviving leaves in turn, until each has its target."""
+
     counts: Floats
     totals: Floats
     queue: Ints  # the surviving leaves
-    head: Records
+    head: Records  # the `position` in the queue, its `length`, and the `target` of samples
 
     def next_leaf(self) -> int:
         head = self.head[0]
         leaf = self.queue[head.position]
-        return int(leaf if head.length and self.counts[leaf] < head.target else PAUSE)
+        needs_samples = head.length > 0 and self.counts[leaf] < head.target
+        return int(leaf if needs_samples else PAUSE)
 
     def observe(self, leaf: int, sample: float) -> None:
         head = self.head[0]
@@ -43,13 +46,13 @@ class EliminationSolver(Solver):
 
     def __init__(self, tree: OracleTree, goal: Goal, radius: float) -> None:
         super().__init__(tree, goal)
-        self.epoch, self.radius = 1, radius
+        self.epoch = 1
+        self.radius = radius
         self._order = np.random.default_rng(goal.seed + 1).permutation(tree.leaves)
-        self._low, self._high = (
-            np.full(len(tree.layout.moves), bound) for bound in (-np.inf, np.inf)
-        )
+        self._low = np.full(len(tree.layout.moves), -np.inf)
+        self._high = np.full(len(tree.layout.moves), np.inf)
         head = scalars(position=0, length=0, target=0.0)
-        queue = np.zeros(tree.leaves + 1, np.int64)
+        queue = np.zeros(tree.leaves + 1, np.int64)  # `next_leaf` reads even an empty queue.
         self.rule = RoundRobin(**self._leaf_buffers(), queue=queue, head=head)
         self._start_epoch()
 
@@ -72,16 +75,19 @@ class EliminationSolver(Solver):
         wanted[nodes["leaf"][self.alive & (nodes["kind"] == SAMPLED)]] = True
         queue = self._order[wanted[self._order]]
         self.rule.queue[: len(queue)] = queue
-        self.rule.head[0] = 0, len(queue), math.ceil(self._samples_per_leaf(max(len(queue), 1)))
+        self.rule.head["position"] = 0
+        self.rule.head["length"] = len(queue)
+        self.rule.head["target"] = math.ceil(self._samples_per_leaf(max(len(queue), 1)))
 
     def conclude(self) -> int | None:
-        values, moves = self.estimates(), self.tree.layout.moves
+        values = self.estimates()
+        moves = self.tree.layout.moves
         surviving = self.alive[moves]
         self._low[surviving] = values[moves][surviving] - self.radius
         self._high[surviving] = values[moves][surviving] + self.radius
         best = int(np.argmax(np.where(surviving, values[moves], -np.inf)))
         self._prune(values)
-        all_exact = not self.rule.head["length"][0]
+        all_exact = self.rule.head["length"][0] == 0
         if all_exact or self.alive[moves].sum() == 1 or self._is_good_enough(best):
             return best
         self.epoch += 1

@@ -1,4 +1,7 @@
-"""FindTopWinner: Teraoka, Hatano and Takimoto's elimination in epochs."""
+"""FindTopWinner: Teraoka, Hatano and Takimoto's elimination in epochs.
+
+It follows Algorithms 1 to 3 in chapter 3 of Schiet's thesis.
+"""
 
 import math
 
@@ -13,16 +16,21 @@ from .elimination import EliminationSolver
 
 
 class FindTopWinner(EliminationSolver):
-    def __init__(self, tree: OracleTree, goal: Goal, union_bound: bool) -> None:
+    def __init__(self, tree: OracleTree, goal: Goal, *, union_bound: bool) -> None:
         self.guaranteed = union_bound
-        self._risk = goal.delta / (max(tree.leaves, 1) if union_bound else 1)
+        self._risk = goal.delta / max(tree.leaves, 1) if union_bound else goal.delta
         super().__init__(tree, goal, radius=tree.layout.noise.sigma)
 
     def _samples_per_leaf(self, surviving: int) -> float:
+        """n = 2σ²·ln(2 / δₘ) / radius², where δₘ is a leaf's risk, halved in each epoch m.
+
+        This solves Schiet's equation 3.10. The solution that is printed as 3.11 lacks the square.
+        """
         surprise = (self.epoch + 1) * math.log(2) - math.log(self._risk)
         return 2 * (self.tree.layout.noise.sigma / self.radius) ** 2 * surprise
 
     def _prune(self, values: Floats) -> None:
+        """Drop each node whose estimate is more than two radii from its parent's."""
         gaps = np.abs(values - values[self.tree.layout.nodes["parent"]])
         self.alive[1:] &= gaps[1:] <= 2 * self.radius
 
@@ -36,4 +44,4 @@ class FindTopWinnerAgent(SolverAgent):
     union_bound: bool = True
 
     def _new_solver(self, tree: OracleTree, goal: Goal) -> Solver:
-        return FindTopWinner(tree, goal, self.union_bound)
+        return FindTopWinner(tree, goal, union_bound=self.union_bound)

@@ -1,4 +1,9 @@
-"""LUCB-MCTS: Kaufmann and Koolen's scheme of §2, with the choice of §2.2."""
+"""LUCB-MCTS, as in Kaufmann and Koolen's §2.3.
+
+The leader b is the move whose representative leaf has the highest mean. Its challenger c is the
+other move with the highest upper bound. The solver answers b once U(c) - L(b) ≤ ε. Until then it
+samples the representative leaf of whichever of the two has the wider interval.
+"""
 
 import math
 from collections.abc import Callable
@@ -17,12 +22,14 @@ from plywise.games.oracle.oracles import Noise
 
 def highest(moves: Any, key: Callable[[Any], float], other_than: int = -1) -> int:
     """The index of the move with the highest `key`. Chance decides a tie."""
-    best, most, tie_break = 0, -math.inf, -1.0
+    best = 0
+    most, tie_break = -math.inf, -1.0
     for index in range(len(moves)):
         move = moves.item(index)
         value = key(move)
         if index != other_than and (value > most or (value == most and move.tie_break > tie_break)):
-            best, most, tie_break = index, value, move.tie_break
+            best = index
+            most, tie_break = value, move.tie_break
     return best
 
 
@@ -46,11 +53,11 @@ class LUCBAgent(TreeSolver):
     union_bound: bool = True
 
     def start(self) -> None:
-        shared_among = max(self.leaves, 1) if self.union_bound and self.rate != "practical" else 1
-        noise, risk = Noise(self.bounded, self.sigma), self.delta / shared_among
-        self._constant, self._growth, _, self._uses_kl = confidence(
-            noise, risk, self.bounds, self.rate
-        )
+        has_union_bound = self.union_bound and self.rate != "practical"
+        risk = self.delta / max(self.leaves, 1) if has_union_bound else self.delta
+        chosen = confidence(Noise(self.bounded, self.sigma), risk, self.bounds, self.rate)
+        self._constant, self._growth = chosen.constant, chosen.growth
+        self._uses_kl = chosen.uses_kl
         self.guaranteed = self.rate == "proven" and self.union_bound and not self._uses_kl
         self._leader = self._challenger = 0
 
@@ -63,20 +70,23 @@ class LUCBAgent(TreeSolver):
 
     def answer(self, moves: Any) -> int | None:
         self._leader = self._choose_leader(moves)
-        self._challenger = highest(moves, upper_bound, self._leader)
+        self._challenger = highest(moves, upper_bound, other_than=self._leader)
         gap = moves[self._challenger].high - moves[self._leader].low
         return self._leader if gap <= self.epsilon else None
 
     def next_leaf(self, moves: Any) -> Any:
         leader, challenger = moves[self._leader], moves[self._challenger]
-        is_wider = leader.high - leader.low >= challenger.high - challenger.low
-        if challenger.leaf.exact or (is_wider and not leader.leaf.exact):
+        leader_is_wider = leader.high - leader.low >= challenger.high - challenger.low
+        if challenger.leaf.exact or (leader_is_wider and not leader.leaf.exact):
             return leader.leaf
         return challenger.leaf
 
 
 class SamplingBoth:
-    """For the solvers that sample the leader and its challenger in each round."""
+    """Samples the leaves of both the leader and its challenger in each round.
+
+    If the leader's leaf is exact, the challenger's comes first, and the exact one is left out.
+    """
 
     _leader: int
     _challenger: int

@@ -1,4 +1,8 @@
-"""Maximin LUCB, as Kaufmann and Koolen describe it in §3.3."""
+"""Maximin LUCB, as Kaufmann and Koolen describe it in §3.3.
+
+It is LUCB over the moves' representative leaves. The leader is the maximin move by the sample
+means, and the exploration rate grows with the samples of all leaves, not with a leaf's own.
+"""
 
 from typing import Any
 
@@ -29,6 +33,6 @@ class MLUCBAgent(SamplingBoth, LUCBAgent):
 
     def answer(self, moves: Any) -> int | None:
         self._leader = highest(moves, _estimate)
-        self._challenger = highest(moves, _leaf_upper_bound, self._leader)
+        self._challenger = highest(moves, _leaf_upper_bound, other_than=self._leader)
         gap = moves[self._challenger].leaf.high - moves[self._leader].leaf.low
         return self._leader if gap <= self.epsilon else None

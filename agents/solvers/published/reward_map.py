@@ -12,7 +12,7 @@ from plywise.core.errors import TreeError, quoted
 from plywise.core.jit import Floats
 from plywise.games.oracle.oracles import FunctionOracle, Noise, Sampler, noise_from
 
-_FAR = 1e6  # in sigmas: stands for the infinite bounds of an input without samples
+_FAR = 1e6  # An unbounded input without samples has bounds of this many sigmas, not infinite ones.
 
 
 class RewardMap:
@@ -56,21 +56,25 @@ class MicroRule:
     """Huang et al.'s Algorithm 1, with bounds and epsilon in the user's own units."""
 
     def __init__(self, problem: Problem, goal: Goal) -> None:
-        self._problem, self._goal = problem, goal
+        self._problem = problem
+        self._goal = goal
         noise, size = problem.noise, problem.inputs
         self._confidence = micro_confidence(noise, goal.delta, size)
         self.counts, self.totals = np.zeros(size), np.zeros(size)
-        reach = (0.0, 1.0) if noise.bounded else (-_FAR * noise.sigma, _FAR * noise.sigma)
-        self._low, self._high = (np.full(size, noise.low + noise.span * end) for end in reach)
-        self._queue = list(range(size))
+        low, high = (0.0, 1.0) if noise.bounded else (-_FAR * noise.sigma, _FAR * noise.sigma)
+        self._low = np.full(size, noise.low + noise.span * low)
+        self._high = np.full(size, noise.low + noise.span * high)
+        self._queue = list(range(size))  # the inputs that this round has yet to sample
 
     def _arm_bounds(self) -> tuple[Floats, Floats]:
+        """f(L) and f(U), where f is the reward map, and L and U are the inputs' bounds."""
         low, high = self._problem.apply(self._low), self._problem.apply(self._high)
         if (low > high).any():
             raise TreeError("The reward map is not monotone: a payoff fell when the means rose.")
         return low, high
 
     def next_leaf(self) -> int:
+        """A round samples an input for each arm of equation 5, unless equation 6 stops it."""
         if not self._queue:
             low, high = self._arm_bounds()
             leader = int(np.argmax(low))
@@ -83,7 +87,10 @@ class MicroRule:
         return self._queue.pop()
 
     def _input_for(self, arm: int, low: float, high: float) -> int:
-        """The least sampled input that affects the arm, preferring those that contain it."""
+        """The least sampled input that affects the arm's interval, which is [low, high].
+
+        Inputs whose intervals contain the arm's come first: they are the set D of Assumption 2.
+        """
         contains = (self._low <= low) & (high <= self._high)
         candidates = np.lexsort((self.counts, ~contains)).tolist()
         for index in candidates:
@@ -96,17 +103,20 @@ class MicroRule:
     def observe(self, leaf: int, sample: float) -> None:
         self.counts[leaf] += 1
         self.totals[leaf] += sample
-        noise, count = self._problem.noise, self.counts[leaf]
+        noise = self._problem.noise
+        count = self.counts[leaf]
         constant, growth, sigma, uses_kl = self._confidence
         level = exploration_rate(count, constant, growth) / count
         bounds = interval_around(self.totals[leaf] / count, level, sigma, uses_kl)
         low, high = (noise.low + noise.span * bound for bound in bounds)
-        if count > 1 or noise.bounded:
+        had_true_bounds = count > 1 or noise.bounded
+        if had_true_bounds:
             low, high = np.clip([low, high], self._low[leaf], self._high[leaf])
         self._low[leaf], self._high[leaf] = low, high
 
     def run(self, limits: Limits) -> Solution:
-        problem, goal, noise = self._problem, self._goal, self._problem.noise
+        problem, goal = self._problem, self._goal
+        noise = problem.noise
         inputs = range(problem.inputs)
         oracle = FunctionOracle(problem.sampler, inputs, noise, goal.seed, limits.deadline)
         confident = run_in_chunks(lambda count: draw_samples(self, oracle, count), limits)
@@ -114,12 +124,12 @@ class MicroRule:
         means = noise.low + noise.span * self.totals / np.maximum(self.counts, 1)
         estimates = problem.apply(np.where(self.counts, means, (self._low + self._high) / 2))
         return Solution(
-            int(np.argmax(low if confident else estimates)),
-            int(self.counts.sum()),
-            "confident" if confident else "budget",
-            estimates.tolist(),
-            list(zip(low.tolist(), high.tolist(), strict=True)),
-            self.counts.astype(int).tolist(),
+            move=int(np.argmax(low if confident else estimates)),
+            samples=int(self.counts.sum()),
+            stop="confident" if confident else "budget",
+            estimates=estimates.tolist(),
+            intervals=list(zip(low.tolist(), high.tolist(), strict=True)),
+            leaf_samples=self.counts.astype(int).tolist(),
             guaranteed=True,
             epsilon=goal.epsilon if confident else None,
             delta=goal.delta,

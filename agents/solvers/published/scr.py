@@ -1,4 +1,9 @@
-"""SCR-MCTS: Schiet's elimination by a spherical confidence region."""
+"""SCR-MCTS: Schiet's elimination by a spherical confidence region (chapter 5).
+
+After each epoch, the vector of the leaves' true means lies within `radius` of the vector of their
+estimates. A child survives while some point of that sphere makes it better than all its siblings
+(equations 5.4 and 5.5).
+"""
 
 import math
 from typing import Literal
@@ -14,9 +19,11 @@ from plywise.games.oracle.tree import OracleTree
 
 from .elimination import EliminationSolver
 
+_REACH = 1.01  # No node can move this many radii within the sphere.
+
 
 class _Sphere(DivergenceTree):
-    """A node's case is the squared distance that the leaves must move to take it past a level."""
+    """A node's divergence is the squared distance that its leaves must move to pass a level."""
 
     values: Floats  # every node's estimate
 
@@ -26,18 +33,20 @@ class _Sphere(DivergenceTree):
 
     def is_ahead(self, high: int, low: int, gap: float, radius: float) -> bool:
         """Whether, everywhere in the sphere, `high` + `gap` is above `low`."""
-        # Outside this span, one of the two costs alone exceeds the radius.
-        span = self.values[high] - 1.01 * radius, self.values[low] + 1.01 * radius - gap
+        # Outside this span, one of the two divergences alone exceeds the squared radius.
+        reach = _REACH * radius
+        span = self.values[high] - reach, self.values[low] + reach - gap
         return self._sweep((high, low), span, gap, radius**2) == SEPARATED
 
     def prune(self, radius: float) -> None:
-        """Drop each child that cannot beat all its siblings. Without it, its parent is the rest."""
+        """Drop each child that cannot beat all its siblings."""
         nodes, values = self.nodes, self.values
         for index in range(1, len(nodes)):
             parent = nodes[index].parent
             self.alive[index] &= self.alive[parent]
-            open_parent = nodes[parent].floor < nodes[parent].ceiling
-            if self.alive[index] and open_parent and values[index] != values[parent]:
+            parent_is_open = nodes[parent].floor < nodes[parent].ceiling
+            if self.alive[index] and parent_is_open and values[index] != values[parent]:
+                # With the child left out, its parent stands for the best of its siblings.
                 self.alive[index] = False
                 high, low = (parent, index) if nodes[parent].kind == MAX else (index, parent)
                 self.alive[index] = not self.is_ahead(high, low, 0.0, radius)
@@ -48,16 +57,28 @@ class Scr(EliminationSolver):
         self.guaranteed = dimension == "all"
         super().__init__(tree, goal, radius=2 * tree.layout.noise.sigma)
         size = len(tree.layout.nodes)
-        self._sphere = bind(_Sphere(tree.layout.nodes, self.alive, np.zeros(size), np.zeros(size)))
+        sphere = _Sphere(
+            nodes=tree.layout.nodes,
+            alive=self.alive,
+            divergences=np.zeros(size),
+            values=np.zeros(size),
+        )
+        self._sphere = bind(sphere)
 
     def _samples_per_leaf(self, surviving: int) -> float:
-        noise, risk = self.tree.layout.noise, self.goal.delta / 2**self.epoch
+        """n = (σ / radius)² · Q, with Q the χ² quantile at 1 - δ / 2ᵐ in epoch m (equation 5.3).
+
+        That quantile is exact only for Gaussian leaves. Others take the tail bound of Hsu, Kakade
+        and Zhang, Q = K + 2√(Kx) + 2x, where K is the dimension and x = ln(2ᵐ / δ).
+        """
+        noise = self.tree.layout.noise
+        risk = self.goal.delta / 2**self.epoch
         dimension = max(self.tree.leaves, 1) if self.guaranteed else surviving
         if noise.gaussian:
             from scipy.special import chdtri
 
             quantile = float(chdtri(dimension, risk))
-        else:  # the tail bound of Hsu, Kakade and Zhang
+        else:
             quantile = dimension + 2 * math.sqrt(-dimension * math.log(risk)) - 2 * math.log(risk)
         return (noise.sigma / self.radius) ** 2 * quantile
 
@@ -66,7 +87,8 @@ class Scr(EliminationSolver):
         self._sphere.prune(self.radius)
 
     def _is_good_enough(self, move: int) -> bool:
-        moves, gap = self.tree.layout.moves.tolist(), self.goal.epsilon + TIE
+        moves = self.tree.layout.moves.tolist()
+        gap = self.goal.epsilon + TIE
         rivals = (node for node in moves if self.alive[node] and node != moves[move])
         return all(self._sphere.is_ahead(moves[move], node, gap, self.radius) for node in rivals)
 

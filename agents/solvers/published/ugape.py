@@ -1,4 +1,4 @@
-"""UGapE-MCTS: Kaufmann and Koolen's scheme of §2, with the other choice of §2.2."""
+"""UGapE-MCTS, as in Kaufmann and Koolen's §2.3."""
 
 import math
 from typing import Any
@@ -10,12 +10,17 @@ class UGapEAgent(LUCBAgent):
     """UGapE-MCTS (Kaufmann and Koolen): as LUCB, but led by the move with the least regret."""
 
     def _choose_leader(self, moves: Any) -> int:
+        """The move s of least regret B(s): the others' highest upper bound, less L(s)."""
         first = highest(moves, upper_bound)
-        top, second = moves[first].high, moves[highest(moves, upper_bound, first)].high
-        best, least, tie_break = 0, math.inf, -1.0
+        second = highest(moves, upper_bound, other_than=first)
+        first_high, second_high = moves[first].high, moves[second].high
+        best = 0
+        least, tie_break = math.inf, -1.0
         for index in range(len(moves)):
             move = moves.item(index)
-            regret = (second if index == first else top) - move.low
+            others_high = second_high if index == first else first_high
+            regret = others_high - move.low
             if regret < least or (regret == least and move.tie_break > tie_break):
-                best, least, tie_break = index, regret, move.tie_break
+                best = index
+                least, tie_break = regret, move.tie_break
         return best
