@@ -10,7 +10,7 @@ from plywise.agents.solvers.confidence import confidence, exploration_rate, micr
 from plywise.core.errors import TreeError
 from plywise.core.jit import Floats
 from plywise.core.options import NonNegative, checked
-from plywise.games.oracle.nodes import SAMPLED
+from plywise.games.oracle.nodes import ROOT, SAMPLED
 from plywise.games.oracle.tree import OracleTree, true_values
 
 
@@ -34,43 +34,65 @@ class Hardness:
 @checked
 def hardness(tree: OracleTree, *, epsilon: NonNegative = 0.0, delta: Delta = 0.1) -> Hardness:
     """The hardness of a tree with known means. It is infinite for a tie at epsilon 0."""
-    nodes, values, noise = tree.layout.nodes, true_values(tree), tree.layout.noise
-    if len(tree.layout.moves) < 2 or not tree.leaves:
+    layout = tree.layout
+    values = true_values(tree)
+    if len(layout.moves) < 2 or not tree.leaves:
         raise TreeError("Hardness needs at least two moves and one sampled leaf.")
-    second, best = np.sort(values[tree.layout.moves])[-2:]
-    steps = np.abs(values - values[nodes["parent"]])
-    below_moves = np.where(nodes["parent"] > 0, steps, 0.0)
-    middle = (best + second) / 2
-    span = _down(tree, np.maximum(values, middle)) + _down(tree, -np.minimum(values, middle))
-    shared = np.bincount(nodes["leaf"][nodes["kind"] == SAMPLED])[nodes["leaf"]] > 1
-    span = np.where(shared, np.abs(values - middle), span)
+    second, best = np.sort(values[layout.moves])[-2:]
+    least_gap = max(best - second, epsilon)
 
-    def costs(gaps: Floats, least: float) -> Floats:
-        """1/gap² for each leaf, by the smallest gap of the nodes that share it."""
-        smallest = np.full(tree.leaves, np.inf)
-        sampled = nodes["kind"] == SAMPLED
-        np.minimum.at(smallest, nodes["leaf"][sampled], gaps[sampled])
-        with np.errstate(divide="ignore"):
-            return np.array(1 / np.maximum(smallest, least) ** 2)
+    # In Kaufmann and Koolen's equation 3, a leaf's gap is the largest step in value on its path.
+    # The variant for LUCB, in their appendix C, leaves out the step from the root.
+    parents = layout.nodes["parent"]
+    steps = np.abs(values - values[parents])
+    steps_below_moves = np.where(parents > ROOT, steps, 0.0)
+    ugape_costs = _costs(tree, _largest_on_path(tree, steps), least_gap)
+    h_lucb = float(_costs(tree, _largest_on_path(tree, steps_below_moves), least_gap).sum())
 
-    ugape = costs(_down(tree, steps), max(best - second, epsilon))
-    lucb = costs(_down(tree, below_moves), max(best - second, epsilon)).sum()
-    micro = costs(span, (best - second) / 2).sum()
-    constant = confidence(noise, delta / tree.leaves, "hoeffding", "proven").constant
-    variance = noise.sigma**2  # the papers take 1/4 and 1
+    spans = _spans(tree, values, middle=(best + second) / 2)
+    h_micro = float(_costs(tree, spans, (best - second) / 2).sum())
+
+    constant = confidence(layout.noise, delta / tree.leaves, "hoeffding", "proven").constant
+    # Kaufmann and Koolen's factors 8 and 16 are for a variance of 1/4, and Huang et al.'s 8 for 1.
+    variance = layout.noise.sigma**2
+    ugape_by_leaf = [_inverted(32 * variance * cost, constant) for cost in ugape_costs.tolist()]
     return Hardness(
-        float(ugape.sum()),
-        1 + sum(_inverted(32 * variance * cost, constant) for cost in ugape.tolist()),
-        float(lucb),
-        _inverted(64 * variance * float(lucb), constant),
-        float(micro),
-        2 * _micro_rounds(tree, 8 * variance * float(micro), delta),
+        h_ugape=float(ugape_costs.sum()),
+        ugape_samples=1 + sum(ugape_by_leaf),
+        h_lucb=h_lucb,
+        lucb_samples=_inverted(64 * variance * h_lucb, constant),
+        h_micro=h_micro,
+        lucb_micro_samples=2 * _micro_rounds(tree, 8 * variance * h_micro, delta),
     )
 
 
-def _down(tree: OracleTree, values: Floats) -> Floats:
+def _costs(tree: OracleTree, gaps: Floats, least_gap: float) -> Floats:
+    """1 / max(gap, least_gap)² for each leaf. A shared leaf takes the smallest gap of its nodes."""
+    nodes = tree.layout.nodes
+    sampled = nodes["kind"] == SAMPLED
+    smallest = np.full(tree.leaves, np.inf)
+    np.minimum.at(smallest, nodes["leaf"][sampled], gaps[sampled])
+    with np.errstate(divide="ignore"):
+        return np.array(1 / np.maximum(smallest, least_gap) ** 2)
+
+
+def _spans(tree: OracleTree, values: Floats, middle: float) -> Floats:
+    """For each node, the range of `middle` and the values on its path (Huang et al.'s Theorem 17).
+
+    A shared leaf has several paths, so only its own value counts.
+    """
+    nodes = tree.layout.nodes
+    highest = _largest_on_path(tree, np.maximum(values, middle))
+    lowest = -_largest_on_path(tree, -np.minimum(values, middle))
+    copies = np.bincount(nodes["leaf"][nodes["kind"] == SAMPLED])
+    is_shared = copies[nodes["leaf"]] > 1
+    return np.where(is_shared, np.abs(values - middle), highest - lowest)
+
+
+def _largest_on_path(tree: OracleTree, values: Floats) -> Floats:
     """For each node, the largest of `values` on its path from the root's child."""
-    largest, depths, parents = values.copy(), tree.layout.depths(), tree.layout.nodes["parent"]
+    largest = values.copy()
+    depths, parents = tree.layout.depths(), tree.layout.nodes["parent"]
     for depth in range(2, tree.depth + 1):
         level = depths == depth
         largest[level] = np.maximum(largest[level], largest[parents[level]])
@@ -78,15 +100,21 @@ def _down(tree: OracleTree, values: Floats) -> Floats:
 
 
 def _inverted(scale: float, constant: float) -> float:
-    """Kaufmann and Koolen's Lemma 6: a bound on the largest s with s ≤ scale · β(s)."""
+    """Kaufmann and Koolen's Lemma 6: every s with s ≤ a·β(s) is at most aC + 2a·ln(1 + ln aC).
+
+    Here a is the `scale`, and C is the `constant` of the exploration rate β.
+    """
     return scale * (constant + 2 * math.log(1 + math.log(max(scale * constant, 1.0))))
 
 
 def _micro_rounds(tree: OracleTree, scale: float, delta: float) -> float:
-    """The least t with 1 + scale · β(t) ≤ t."""
+    """The t* of Huang et al.'s Theorem 17: the least t with 1 + scale · β(t) ≤ t."""
     if math.isinf(scale):
         return math.inf
-    bounds, rounds = micro_confidence(tree.layout.noise, delta, tree.leaves), 1
-    while rounds < (needed := math.ceil(1 + scale * exploration_rate(rounds, *bounds[:2]))):
+    bounds = micro_confidence(tree.layout.noise, delta, tree.leaves)
+    rounds = 1
+    while True:
+        needed = math.ceil(1 + scale * exploration_rate(rounds, bounds.constant, bounds.growth))
+        if needed <= rounds:
+            return rounds
         rounds = needed
-    return rounds
