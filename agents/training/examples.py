@@ -21,6 +21,9 @@ from plywise.games.states.moves import actions_of, play_randomly, random_action
 from .episodes import MAX_MOVES
 
 _MOST_ACTIONS, _MOST_BYTES = 2**20, 2**33
+_FLOAT_BYTES = 4
+# So many random games show a game's length, or its actions too.
+_GAMES_FOR_LENGTH, _GAMES_FOR_ACTIONS = 3, 100
 
 
 class Examples(NamedTuple):
@@ -46,9 +49,10 @@ def self_play(
     So that games differ, their first `sampled_moves` are drawn in proportion to the visits.
     """
     game = load_game(game)
-    encode, rng = Encoder(game), random.Random(seed)
+    encode = Encoder(game)
+    rng = random.Random(seed)
     length, width = _sizes(game)
-    if 4 * games * length * (width + encode.size) > _MOST_BYTES:
+    if _FLOAT_BYTES * games * length * (width + encode.size) > _MOST_BYTES:
         raise SpecError(
             f"The examples of {games:,} games would pass the limit of {_MOST_BYTES // 2**30} GB. "
             "Ask for fewer at a time."
@@ -58,37 +62,51 @@ def self_play(
     longest = min(10 * MAX_MOVES, most_moves(game))
     try:
         for _ in range(games):
-            state, moves = game.new_initial_state(), 0
+            state = game.new_initial_state()
+            moves = 0
             while (turn := turn_of(state)) != OVER and moves < longest:
                 if turn == CHANCE:
                     state.apply_action(random_action(state, turn, rng))
                     continue
                 decision = player.choose(state, budget)
                 observations.append(encode(state))
-                shares.append(policy := dict(decision.policy))
+                policy = dict(decision.policy)
+                shares.append(policy)
                 sampled = rng.choices(list(policy), list(policy.values()))[0]
                 state.apply_action(sampled if moves < sampled_moves else decision.action)
                 moves += 1
-            results += [state.returns()[0] if turn == OVER else 0.0] * moves
+            result = state.returns()[0] if turn == OVER else 0.0
+            results += [result] * moves
     finally:
         if player is not agent:
             player.close()
-    width = max(width, _width([action for policy in shares for action in policy]))
-    policies = np.zeros((len(shares), width), np.float32)
-    for row, policy in zip(policies, shares, strict=True):
+    return Examples(
+        observations=np.array(observations, np.float32).reshape(-1, encode.size),
+        policies=_policy_table(shares, width),
+        results=np.array(results, np.float32),
+    )
+
+
+def _policy_table(shares: list[dict[int, float]], least_width: int) -> Any:
+    """A row for each position, and a column for each action."""
+    width = max(least_width, _width([action for policy in shares for action in policy]))
+    table = np.zeros((len(shares), width), np.float32)
+    for row, policy in zip(table, shares, strict=True):
         row[list(policy)] = list(policy.values())
-    table = np.array(observations, np.float32).reshape(-1, encode.size)
-    return Examples(table, policies, np.array(results, np.float32))
+    return table
 
 
 def _sizes(game: Any) -> tuple[float, int]:
     """A game's length and the number of actions, from random games unless the game says."""
-    rng, declared = random.Random(0), getattr(game, "num_distinct_actions", None)
-    games, positions, actions = 3 if declared else 100, 0, set()
+    declared = getattr(game, "num_distinct_actions", None)
+    games = _GAMES_FOR_LENGTH if declared else _GAMES_FOR_ACTIONS
+    rng = random.Random(0)
+    positions = 0
+    actions = set()
     start = game.new_initial_state()
     for _ in range(games):
         for state in play_randomly(start.clone(), rng, MAX_MOVES):
-            if turn_of(state) >= 0:
+            if turn_of(state) not in (CHANCE, OVER):
                 positions += 1
                 actions.update(actions_of(state))
     return positions / games, declared() if declared else _width(actions)

@@ -10,7 +10,7 @@ _FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
 
 
 class Progress:
-    """It appears with the first games, so that the notices of set-up come before it."""
+    """The bar appears only with the first games, so that the notices of set-up come before it."""
 
     def __init__(self, *, shown: bool) -> None:
         self._shown = shown
@@ -24,7 +24,8 @@ class Progress:
         self._show(done, text)
 
     def show_match(self, verdict: Verdict) -> None:
-        score, games = statistics.fmean(verdict.pairs), 2 * len(verdict.pairs)
+        score = statistics.fmean(verdict.pairs)
+        games = 2 * len(verdict.pairs)
         self._show(1, f"match: {score:.0%} against champion after {games} games")
 
     def _show(self, done: float, text: str) -> None:

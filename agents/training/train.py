@@ -40,7 +40,8 @@ from .progress import Progress
 from .trial import Trial
 
 _DEFAULT_SECONDS = 60.0
-_TRIAL_SHARE, _LONGEST_TRIAL = 0.25, 40.0  # of the time; and in seconds
+_TRIAL_SHARE = 0.25  # The final match gets this part of the time.
+_LONGEST_TRIAL = 40.0  # seconds
 _CHECKPOINT_SECONDS = 2.0
 
 Games = Annotated[int, Field(ge=1, le=10**12)]
@@ -82,27 +83,20 @@ def train(
     It ends after `seconds` or `games` of self-play, and by default after a minute. With `games`
     alone, the same seed and number of workers give the same network.
     """
-    path, game = _checked_path(out), load_game(game)
-    seconds = seconds or (math.inf if games else _DEFAULT_SECONDS)
-    trial_seconds = min(_TRIAL_SHARE * seconds, _LONGEST_TRIAL) if seconds < math.inf else seconds
-    practice_seconds = seconds - trial_seconds if seconds < math.inf else seconds
-    with _taking(path), _studying(game), contextlib.closing(Progress(shown=progress)) as bar:
+    path = _checked_path(out)
+    game = load_game(game)
+    if seconds is None and games is None:
+        seconds = _DEFAULT_SECONDS
+    practice_seconds, trial_seconds = _divided(seconds)
+    with _locking(path), _studying(game), contextlib.closing(Progress(shown=progress)) as bar:
         searchable = Searchable(game)
         # Games that are not compiled hold Python's lock, so threads would not help.
         workers = (workers or usable_cores()) if searchable.compiled else 1
         stored = read_network(path, searchable) if path.exists() else _untrained(searchable, seed)
-        seed = derive_seed(seed, stored.games)  # a run that goes on meets new games
+        seed = derive_seed(seed, stored.games)  # A run that goes on must meet new games.
         trial = Trial(game, stored, workers, seed, trial_seconds)
-        practice, saved = Practice(searchable, stored, workers, seed), -math.inf
-        try:
-            for done in practice.rounds(practice_seconds, games or math.inf):
-                bar.show_practice(done, practice)
-                if perf_counter() > saved + _CHECKPOINT_SECONDS:
-                    write_network(path, practice.stored)
-                    saved = perf_counter()
-        finally:
-            if practice.games:
-                write_network(path, practice.stored)
+        practice = Practice(searchable, stored, workers, seed)
+        _practise(practice, practice_seconds, games or math.inf, path, bar)
         verdict, without_hints = trial.verdicts(practice.stored, bar.show_match)
         stored = dataclasses.replace(
             practice.stored, use_with_hints=verdict.use, use_without_hints=without_hints.use
@@ -121,6 +115,28 @@ def train(
     )
 
 
+def _divided(seconds: float | None) -> tuple[float, float]:
+    """The seconds for self-play, and those for the final match."""
+    if seconds is None:
+        return math.inf, math.inf
+    trial_seconds = min(_TRIAL_SHARE * seconds, _LONGEST_TRIAL)
+    return seconds - trial_seconds, trial_seconds
+
+
+def _practise(practice: Practice, seconds: float, games: float, path: Path, bar: Progress) -> None:
+    """Run the self-play. The network is saved at intervals, and also if the run is interrupted."""
+    saved_at = -math.inf
+    try:
+        for done in practice.rounds(seconds, games):
+            bar.show_practice(done, practice)
+            if perf_counter() > saved_at + _CHECKPOINT_SECONDS:
+                write_network(path, practice.stored)
+                saved_at = perf_counter()
+    finally:
+        if practice.games:
+            write_network(path, practice.stored)
+
+
 def _checked_path(out: Any) -> Path:
     if not names_network(out):
         raise PlywiseError(f"The network's name must end in .npz, unlike {out}.")
@@ -132,7 +148,8 @@ def _checked_path(out: Any) -> Path:
 
 
 @contextlib.contextmanager
-def _taking(path: Path) -> Iterator[None]:
+def _locking(path: Path) -> Iterator[None]:
+    """Keep other runs from training the same file."""
     lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
     try:
         lock.acquire()
@@ -156,7 +173,8 @@ def _studying(game: Game) -> Iterator[None]:
         except Exception as error:
             if not isinstance(error, PlywiseError) and (fault := quick_fault(game)):
                 raise GameError(fault) from error
-            if (blamed := blame(error, game.new_initial_state())) is error:
+            blamed = blame(error, game.new_initial_state())
+            if blamed is error:
                 raise
             raise blamed from error
 
