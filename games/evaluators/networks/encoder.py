@@ -23,12 +23,14 @@ class Encoder(Sealed):
     """
 
     def __init__(self, game: str | Game) -> None:
-        game, self._network = load_game(game), None
+        game = load_game(game)
+        self._network = None
         if has_tensor(rules_of(game)):
             self.size = len(tensor_of(game.new_initial_state())) + 1
         else:
             inputs = _inputs_for(game)
             self.size = classes_in(inputs) + 1
+            # The network is only asked for the classes of its inputs, so any weights will do.
             weights = np.zeros((CLASSES + classes_in(inputs), HIDDEN))
             self._network = Network(Searchable(game), inputs, weights)
 
@@ -37,7 +39,8 @@ class Encoder(Sealed):
         if self._network is None:
             vector[:-1] = tensor_of(state)
         else:
-            vector[self._network.classes_of(self._network.searchable.state(state))] = 1
+            searched = self._network.searchable.state(state)
+            vector[self._network.classes_of(searched)] = 1
         vector[-1] = turn_of(state)
         return vector
 

@@ -23,8 +23,10 @@ from .network import CLASSES, HIDDEN, SCALE, Network
 from .observers import Item
 
 FORMAT_VERSION = 1
-MAX_BYTES = 64 * 2**20  # packed or not; the largest network takes a fifth of that
+MAX_BYTES = 64 * 2**20  # This limits a file, packed or not. The largest network takes a fifth.
 _KIND = "plywise network"
+_ZIP_MAGIC = b"PK"
+_WEIGHT_LIMIT = 2**14 / SCALE  # The difference of two rounded weights must fit in 16 bits.
 
 # How the champion is to use a network: not at all, for all values, or beside its own results.
 Use = Literal["none", "alone", "mixed"]
@@ -32,14 +34,14 @@ Use = Literal["none", "alone", "mixed"]
 
 @dataclasses.dataclass(frozen=True)
 class StoredNetwork:
-    game: str  # for people; `signature` decides
+    game: str  # This name is only for messages. The signature identifies the game.
     signature: str
     inputs: list[Input]
     weights: Any
     use_with_hints: Use = "none"
     use_without_hints: Use = "none"
     games: int = 0  # of self-play, in all runs
-    # Games so far, and Elo over the untrained network.
+    # Each row has the games so far, and the Elo over the untrained network.
     curve: Floats = dataclasses.field(default_factory=lambda: np.zeros((1, 2)))
 
     def network_for(self, searchable: Searchable) -> Network:
@@ -66,8 +68,9 @@ def hash_of_file(path: Path) -> str:
 def read_network(path: Path, searchable: Searchable) -> StoredNetwork:
     """Raises a PlywiseError unless the file is whole, ours, and for this game."""
     stored = _parsed(_content(path), path)
-    name, trained_for = name_of(searchable), printable(stored.game[:200])
+    name = name_of(searchable)
     if stored.signature != signature_of(searchable):
+        trained_for = printable(stored.game[:200])
         other = "its rules have changed since" if name == stored.game else f"this is {name}"
         raise SpecError(f"{path} was trained for {trained_for}, and {other}. Train another.")
     try:
@@ -81,7 +84,8 @@ def read_network(path: Path, searchable: Searchable) -> StoredNetwork:
 
 
 def write_network(path: Path, stored: StoredNetwork) -> None:
-    inputs, file = stored.inputs, io.BytesIO()
+    inputs = stored.inputs
+    file = io.BytesIO()
     np.savez(
         file,
         kind=_KIND,
@@ -104,10 +108,10 @@ def _content(path: Path) -> bytes:
     return pinned_sources.get(str(path.resolve())) or read_bytes(path, MAX_BYTES)
 
 
-@functools.lru_cache(maxsize=8)  # a tournament makes its agents anew for each game
+@functools.lru_cache(maxsize=8)  # A tournament makes its agents anew for each game.
 def _parsed(content: bytes, path: Path) -> StoredNetwork:
     foreign = PlywiseError(f"{path} is not a network from `plywise train`.")
-    if not content.startswith(b"PK"):
+    if not content.startswith(_ZIP_MAGIC):
         raise foreign
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -120,33 +124,58 @@ def _parsed(content: bytes, path: Path) -> StoredNetwork:
             return _checked(arrays)
     except PlywiseError:
         raise
-    except Exception as error:  # zipfile, zlib and NumPy each have several kinds
+    except Exception as error:  # zipfile, zlib and NumPy each have several kinds of error.
         reason = printable(str(error)[:100])
         raise PlywiseError(f"{path} is cut off or damaged ({reason}).") from None
 
 
 def _checked(arrays: Any) -> StoredNetwork:
     """Compiled code checks no index, so all that it will rely on is checked here."""
-    table, edges = arrays["inputs"].astype(np.int64, casting="safe"), arrays["edges"].astype(float)
-    _, shifts, bits, usual, counts = table.T
-    if not (0 < len(table) <= MAX_INPUTS and len(edges) <= MAX_CLASSES):
-        raise ValueError("it has too many inputs")
-    in_range = table.min() >= 0 and table.max() <= MAX_CLASSES and not shifts[bits == 0].any()
-    if not (in_range and (usual <= counts).all() and counts.sum() == len(edges) == edges.size):
-        raise ValueError("its inputs do not fit together")
-    names, parts = arrays["input_names"].tolist(), np.split(edges, np.cumsum(counts)[:-1])
-    inputs = [
-        Input(Item(str(field), str(key), bool(row[0])), row[1], row[2], part, row[3])
-        for (field, key), row, part in zip(names, table.tolist(), parts, strict=True)
-    ]
-    weights, curve = arrays["weights"].astype(np.float32), arrays["curve"].astype(float)
+    inputs = _checked_inputs(arrays)
+    weights = arrays["weights"].astype(np.float32)
+    curve = arrays["curve"].astype(float)
     if weights.shape != (CLASSES + classes_in(inputs), HIDDEN) or weights[0].any():
         raise ValueError("its weights do not fit its inputs")
-    if not ((np.abs(weights) < 2**14 / SCALE).all() and np.isfinite(curve).all()):
+    if not ((np.abs(weights) < _WEIGHT_LIMIT).all() and np.isfinite(curve).all()):
         raise ValueError("its numbers are out of range")
-    with_hints, without_hints = uses = arrays["use"].tolist()
+    with_hints, without_hints = arrays["use"].tolist()
     games = int(arrays["games"])
-    if not (set(uses) <= set(get_args(Use)) and games >= 0 and len(curve) * 2 == curve.size > 0):
+    has_known_uses = {with_hints, without_hints} <= set(get_args(Use))
+    if not (has_known_uses and games >= 0 and _is_list_of_pairs(curve)):
         raise ValueError("its record of training makes no sense")
-    about = str(arrays["game"]), str(arrays["signature"])
-    return StoredNetwork(*about, inputs, weights, with_hints, without_hints, games, curve)
+    return StoredNetwork(
+        game=str(arrays["game"]),
+        signature=str(arrays["signature"]),
+        inputs=inputs,
+        weights=weights,
+        use_with_hints=with_hints,
+        use_without_hints=without_hints,
+        games=games,
+        curve=curve,
+    )
+
+
+def _is_list_of_pairs(curve: Floats) -> bool:
+    return len(curve) > 0 and curve.size == 2 * len(curve)
+
+
+def _checked_inputs(arrays: Any) -> list[Input]:
+    """The table has a row for each input, and `edges` has all their edges one after another."""
+    table = arrays["inputs"].astype(np.int64, casting="safe")
+    edges = arrays["edges"].astype(float)
+    _, shifts, widths, usuals, counts = table.T
+    if not (0 < len(table) <= MAX_INPUTS and len(edges) <= MAX_CLASSES):
+        raise ValueError("it has too many inputs")
+    in_range = table.min() >= 0 and table.max() <= MAX_CLASSES and (usuals <= counts).all()
+    shifts_a_whole_number = shifts[widths == 0].any()
+    has_all_edges = counts.sum() == len(edges) == edges.size
+    if not in_range or shifts_a_whole_number or not has_all_edges:
+        raise ValueError("its inputs do not fit together")
+    names = arrays["input_names"].tolist()
+    edges_by_input = np.split(edges, np.cumsum(counts)[:-1])
+    inputs = []
+    for (field, key), row, own_edges in zip(names, table.tolist(), edges_by_input, strict=True):
+        is_float, shift, bits, usual, _ = row
+        item = Item(str(field), str(key), bool(is_float))
+        inputs.append(Input(item, shift, bits, own_edges, usual))
+    return inputs

@@ -1,4 +1,4 @@
-"""What tells the game that a network is for from others, whatever its file or class is called."""
+"""Identifies the game that a network was trained for, whatever its file or class is called."""
 
 import hashlib
 from collections.abc import Iterator
@@ -18,7 +18,8 @@ _GAMES, _MOVES = 12, 300
 
 def name_of(searchable: Searchable) -> str:
     name = str(searchable.source)
-    return type(searchable.source).__name__ if " at 0x" in name else name
+    is_default_repr = " at 0x" in name
+    return type(searchable.source).__name__ if is_default_repr else name
 
 
 def signature_of(searchable: Searchable) -> str:
@@ -37,19 +38,25 @@ def _signature(game: Any, compiled: bool) -> str:
 
 
 def _unusual_parameters(game: Any) -> list[tuple[str, Any]]:
-    """Such as a komi, which may change none of the fixed games."""
+    """The parameters that are not defaults. Some, such as a komi, may change no fixed game."""
     if not isinstance(game, pyspiel.Game):
         return []
-    defaults, given = game.get_type().parameter_specification, game.get_parameters().items()
-    return sorted((k, v) for k, v in given if v != defaults.get(k) and not isinstance(v, dict))
+    defaults = game.get_type().parameter_specification
+    return sorted(
+        (key, value)
+        for key, value in game.get_parameters().items()
+        if value != defaults.get(key) and not isinstance(value, dict)
+    )
 
 
 def _course_of_games(game: Any) -> Iterator[Any]:
+    """A summary of each position's moves, and the payoffs, in the same games on every machine."""
     start = game.new_initial_state()
     for number in range(_GAMES):
         state = start.clone()
         for ply in range(_MOVES):
             if (turn := turn_of(state)) == OVER:
+                # Adding 0.0 turns -0.0 into 0.0, which prints differently.
                 yield [round(float(payoff), 6) + 0.0 for payoff in state.returns()]
                 break
             actions = sorted(actions_of(state))

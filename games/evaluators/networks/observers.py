@@ -17,8 +17,10 @@ from plywise.games.states.native import is_native
 
 TENSOR = "observation_tensor"
 _NOT_FIELDS = ("turn", "value")
-_LONGEST_SYMBOL = 8  # characters; a longer string is taken for a row of cells
-_ATOMS, _UNORDERED = {int, bool, float, str, type(None)}, {set, frozenset, dict}
+_LONGEST_SYMBOL = 8  # A string of more characters is taken for a row of cells.
+_ATOMS = {int, bool, float, str, type(None)}
+_UNORDERED = {set, frozenset, dict}
+_LARGEST_TABLE = 2**24  # numbers
 _DEEPEST = 8  # containers within containers
 
 
@@ -53,13 +55,15 @@ class FieldObserver:
 
     def tables(self, snapshots: list[Any]) -> Iterator[Table]:
         records = np.array(snapshots).view(self._record)
-        for field in (name for name in self._record.names if name not in self._ignored):
+        for field in self._record.names:
+            if field in self._ignored:
+                continue
             numbers = records[field].reshape(len(snapshots), -1)
             is_float = numbers.dtype.kind == "f"
             yield Table([Item(field, str(n), is_float) for n in range(numbers.shape[1])], numbers)
 
     def place(self, item: Item) -> tuple[int, np.dtype[Any]]:
-        """Its offset in bytes and its type. Raises LookupError if positions have no such item."""
+        """The item's offset in bytes and its type. Raises LookupError if there is no such item."""
         kind, offset = self._record.fields[item.field]
         if not (item.key.isdecimal() and int(item.key) * kind.base.itemsize < kind.itemsize):
             raise LookupError(item)
@@ -72,6 +76,7 @@ class TensorObserver(FieldObserver):
     def __init__(self, game: Any) -> None:
         self._native: Any = make_observation(game) if is_native(game) else None
         first = self._native.tensor if self._native else tensor_of(game.new_initial_state())
+        # Each word holds two of the tensor's numbers.
         self._words = np.zeros((len(first) + 1) // 2, np.int64)
         self._tensor = self._words.view(np.float32)[: len(first)]
         self._record = np.dtype(
@@ -94,12 +99,12 @@ class ObjectObserver:
 
     def __init__(self, rules: Any) -> None:
         self._fields = vars(rules.new_initial_state().words).keys() - set(_NOT_FIELDS)
-        self._places: dict[str, dict[str, int]] = {}  # by field and key
-        self._blank: list[Any] = []
-        self._floats: list[int] = []
+        self._places: dict[str, dict[str, int]] = {}  # the index of a word, by field and key
+        self._blank: list[Any] = []  # the words of a position in which every item is absent
+        self._floats: list[int] = []  # the indices of the words that hold floats
 
     def words(self, state: Any) -> Ints:
-        """Of the items that have been given a `place`."""
+        """A word for each item that has been given a `place`."""
         numbers = self._blank.copy()
         for field, places in self._places.items():
             for key, number in _numbers_in(getattr(state.words, field, None)).items():
@@ -117,7 +122,7 @@ class ObjectObserver:
             found = [snapshot[field] for snapshot in snapshots]
             keys = sorted(set().union(*found), key=lambda key: (len(key), key))
             is_float = any(type(n) is float for numbers in found for n in numbers.values())
-            if 0 < len(keys) * len(snapshots) <= 2**24:
+            if 0 < len(keys) * len(snapshots) <= _LARGEST_TABLE:
                 rows = [[numbers.get(key, ABSENT) for key in keys] for numbers in found]
                 table = np.array(rows, np.float64 if is_float else np.int64)
                 yield Table([Item(field, key, is_float) for key in keys], table)
@@ -128,7 +133,8 @@ class ObjectObserver:
         places = self._places.setdefault(item.field, {})
         if item.key not in places:
             places[item.key] = len(self._blank)
-            self._floats += [len(self._blank)] * item.is_float
+            if item.is_float:
+                self._floats.append(len(self._blank))
             self._blank.append(ABSENT)
         is_float = places[item.key] in self._floats
         return 8 * places[item.key], np.dtype(np.float64 if is_float else np.int64)
@@ -162,7 +168,7 @@ def tensor_of(state: Any) -> Any:
 
 
 def _numbers_in(value: Any) -> dict[str, Any]:
-    """By index, as in a compiled position, or by key."""
+    """A field's numbers: by key for sets and dicts, and else by index, as when it is compiled."""
     if isinstance(value, set | frozenset):
         return dict.fromkeys(map(_name, value), 1)
     if isinstance(value, dict):
@@ -189,14 +195,17 @@ def _name(key: Any) -> str:
 @functools.lru_cache(maxsize=2**16, typed=True)
 def _number(atom: Any) -> Any:
     if isinstance(atom, int):
-        return (atom + 2**63) % 2**64 - 2**63
-    return ABSENT if atom is None else code_of(atom) if is_symbol(atom) else atom
+        return (atom + 2**63) % 2**64 - 2**63  # This wraps it into a signed word.
+    if atom is None:
+        return ABSENT
+    return code_of(atom) if is_symbol(atom) else atom
 
 
 def _flattened(value: Any, depth: int) -> list[Any]:
+    """All the numbers in `value`, down to `depth` containers within it."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.ravel().tolist()
-    if isinstance(value, int):  # a large board as one integer takes several words
+    if isinstance(value, int):  # A large board that is kept as one integer takes several words.
         return [_number(value >> shift) for shift in range(0, value.bit_length() or 1, 64)]
     is_text = isinstance(value, str) and len(value) > _LONGEST_SYMBOL
     if value is None or isinstance(value, float) or (is_symbol(value) and not is_text):
@@ -204,6 +213,8 @@ def _flattened(value: Any, depth: int) -> list[Any]:
     parts = value if isinstance(value, Collection) else getattr(value, "__dict__", {}).values()
     if _ATOMS.issuperset(map(type, parts)):
         flat = list(map(_number, parts))
+    elif depth > 0:
+        flat = [number for part in parts for number in _flattened(part, depth - 1)]
     else:
-        flat = [number for part in parts if depth for number in _flattened(part, depth - 1)]
+        flat = []
     return sorted(flat) if isinstance(value, set | frozenset) else flat
