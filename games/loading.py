@@ -35,7 +35,8 @@ def load_game(game: str | Game) -> Game:
         )
     else:
         state = construct(f"the first state of {type(loaded).__name__}", loaded.new_initial_state)
-        if missing := [name for name in _STATE_METHODS if not callable(getattr(state, name, None))]:
+        missing = [name for name in _STATE_METHODS if not callable(getattr(state, name, None))]
+        if missing:
             raise GameError(f"{type(state).__name__} lacks the methods {', '.join(missing)}.")
     return loaded
 
@@ -46,6 +47,8 @@ def _from_spec(text: str) -> Any:
         factory = BUNDLED.get(spec.name) or import_factory(spec.name)
         check_call(spec.name, factory, spec.options)
         return construct(spec.name, factory, **spec.options)
-    own_rules = spec.name.startswith("openspiel:")
-    game = load_openspiel(parse_spec(text.partition(":")[2]) if own_rules else spec, list(BUNDLED))
-    return OwnRules(game) if own_rules and twin_of(game) else game
+    wants_own_rules = spec.name.startswith("openspiel:")
+    if wants_own_rules:
+        spec = parse_spec(text.partition(":")[2])
+    game = load_openspiel(spec, other_names=list(BUNDLED))
+    return OwnRules(game) if wants_own_rules and twin_of(game) else game

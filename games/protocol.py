@@ -102,7 +102,7 @@ def picture_of(state: Any) -> str:
     draw: object = type(state).__str__
     try:
         return "" if draw is object.__str__ else str(state)
-    except UnicodeDecodeError as error:  # OpenSpiel runs out of letters on wide boards
+    except UnicodeDecodeError as error:  # OpenSpiel runs out of letters on wide boards.
         return "".join(chr(byte) if byte < 127 else "?" for byte in error.object)
 
 
@@ -111,11 +111,15 @@ def move_name(state: Any, action: int) -> str:
     describe = getattr(state, "action_to_string", None)
     if describe is None:
         return str(action)
-    if inspect.isfunction(getattr(describe, "__func__", None)) and (
-        inspect.unwrap(describe).__code__.co_argcount == 3
-    ):
-        return str(describe(state.current_player(), action))  # OpenSpiel's longer form
+    if _takes_player_and_action(describe):
+        return str(describe(state.current_player(), action))
     try:
         return str(describe(action))
     except UnicodeDecodeError:
         return str(action)
+
+
+def _takes_player_and_action(method: Any) -> bool:
+    """Whether a method written in Python has OpenSpiel's longer form (self, player, action)."""
+    is_in_python = inspect.isfunction(getattr(method, "__func__", None))
+    return is_in_python and inspect.unwrap(method).__code__.co_argcount == 3

@@ -27,6 +27,7 @@ from plywise.games.states.moves import actions_of, random_action
 from plywise.games.states.pickling import dumps
 
 _QUICK_MOVES, _QUICK_SECONDS = 60, 0.02
+_MOVES_TO_CHANGE = 20  # A game of this many moves must have changed its state.
 
 
 class _CopyingError(GameError):
@@ -63,9 +64,11 @@ def check_game(game: str | Game, *, games: int = 20, max_moves: int = 2000, seed
 def quick_fault(game: Game) -> str | None:
     """What a short random game shows to be wrong with moves and clones, if anything.
 
-    Such faults raise no error in a search; they make its answers wrong. Others are left to it.
+    Such faults raise no error in a search; they make its answers wrong. Faults that do raise an
+    error are not reported here, since the search will meet them.
     """
-    rng, deadline = random.Random(0), perf_counter() + _QUICK_SECONDS
+    rng = random.Random(0)
+    deadline = perf_counter() + _QUICK_SECONDS
     moves: list[int] = []
     try:
         state = game.new_initial_state()
@@ -82,14 +85,17 @@ def quick_fault(game: Game) -> str | None:
 
 
 def _check_random_game(game: Game, rng: random.Random, moves: list[int], max_moves: int) -> Any:
+    """Play a game, add its actions to `moves`, and return its last state."""
     state = game.new_initial_state()
-    start, changed = appearance(state), False
+    start = appearance(state)
+    changed = False
     while len(moves) < max_moves and (turn := turn_of(state)) != OVER:
         check_state(state)
         action = random_action(state, turn, rng)
-        move_name(state, action)
+        move_name(state, action)  # It must not raise an error.
         _require(look_alike(state.clone(), state), "clone() differs from its original.")
-        history, copy = history_of(state), _play_in_clone(state, action)
+        history = history_of(state)
+        copy = _play_in_clone(state, action)
         changed = changed or not same_position(copy, state)
         state.apply_action(action)
         moves.append(action)
@@ -101,14 +107,15 @@ def _check_random_game(game: Game, rng: random.Random, moves: list[int], max_mov
             history is None or history_of(state) == [*history, action],
             "history() must grow by each action.",
         )
-    _require(changed or len(moves) < 20, "apply_action() never changes the state.")
+    _require(changed or len(moves) < _MOVES_TO_CHANGE, "apply_action() never changes the state.")
     _require(appearance(game.new_initial_state()) == start, "new_initial_state() has changed.")
     _check_unharmed(game, state, moves)
     return state
 
 
 def _play_in_clone(state: Any, action: int) -> Any:
-    before, copy = appearance(state), state.clone()
+    before = appearance(state)
+    copy = state.clone()
     result = copy.apply_action(action)
     if appearance(state) != before:
         raise _CopyingError(f"A move in a clone changed the original. {_sharing(state)}")
@@ -122,7 +129,9 @@ def _play_in_clone(state: Any, action: int) -> Any:
 def _check_unharmed(game: Game, state: Any, moves: list[int]) -> None:
     """A shared part may show only later, so compare with games in which nothing was cloned."""
     if hasattr(game, "check_rules"):
-        return  # the clones of Rules are ours, and a copied set may list its items in another order
+        # The clones of Rules are ours, and a copied set may list its items in another order.
+        return
+    # If two fresh games differ from each other, a difference from `state` would show nothing.
     plain = [game.new_initial_state() for _ in range(2)]
     if not same_position(*plain):
         return
@@ -142,6 +151,8 @@ def _sharing(state: Any) -> str:
 
 
 def _shared_parts(state: Any) -> list[str]:
+    """The quoted names of the attributes in which a state and its clone share a container."""
+
     def shared(ours: Any, theirs: Any) -> bool:
         if isinstance(ours, np.ndarray) and isinstance(theirs, np.ndarray):
             return np.may_share_memory(ours, theirs)
@@ -150,7 +161,8 @@ def _shared_parts(state: Any) -> list[str]:
         nested = isinstance(ours, list | tuple) and isinstance(theirs, list | tuple)
         return nested and any(map(shared, ours, theirs))
 
-    ours, theirs = (getattr(each, "__dict__", {}) for each in (state, state.clone()))
+    ours = getattr(state, "__dict__", {})
+    theirs = getattr(state.clone(), "__dict__", {})
     return [repr(name) for name in ours if shared(ours[name], theirs.get(name))]
 
 

@@ -1,4 +1,4 @@
-"""OpenSpiel's games: which are supported, how they are named, and which have a compiled twin."""
+"""OpenSpiel's games: which are supported, and how they are loaded."""
 
 from typing import Any
 
@@ -37,7 +37,8 @@ def refusal(game: Any) -> str | None:
     """Why plywise cannot play an OpenSpiel game, or None if it can."""
     kind = game.get_type()
     if game.num_players() != 2:
-        return f"it has {game.num_players()} player{'s' * (game.num_players() != 1)}, not two"
+        noun = "player" if game.num_players() == 1 else "players"
+        return f"it has {game.num_players()} {noun}, not two"
     if kind.dynamics != _Type.Dynamics.SEQUENTIAL:
         return "its players move simultaneously, not in turns"
     if kind.information != _Type.Information.PERFECT_INFORMATION:

@@ -16,10 +16,12 @@ from .registry import part_of
 
 def most_moves(game: Any) -> float:
     """The moves after which `game` raises an error instead of ending. It then counts as drawn."""
-    if not isinstance(game := rules_of(game), pyspiel.Game) or is_in_python(game):
+    game = rules_of(game)
+    if not isinstance(game, pyspiel.Game) or is_in_python(game):
         return math.inf
     layers = [parameters_of(game), *wrapped_in(parameters_of(game))]
-    openings = ";".join(layer.get("history", "") for layer in layers)  # as `start_at` has
+    # The wrapper `start_at` has a history of moves that are already played.
+    openings = ";".join(layer.get("history", "") for layer in layers)
     played = len(list(filter(None, openings.split(";"))))
     modules = [part_of(layer["name"], "rules") for layer in layers]
     return min(getattr(module, "FAILS_AFTER", math.inf) for module in modules) - played

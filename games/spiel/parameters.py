@@ -12,6 +12,7 @@ from plywise.core.specs import Spec, parse_spec, parse_value
 from plywise.games.states.parameters import Parameters
 
 MAX_DIMENSION = 100
+_MOST_AXES = 4  # for the parameter `dims`
 _DIMENSION = re.compile("size|rows|cols|columns|width|height|houses|dims|^[mnk]$")
 _WANTED = {bool: "true or false", int: "a whole number of 32 bits", float: "a finite number"}
 
@@ -20,7 +21,9 @@ def parameters_from(spec: Spec, other_names: list[str]) -> Parameters:
     """What `spec` asks of OpenSpiel; `other_names` are also offered for a typo."""
     if spec.name not in pyspiel.registered_names():
         with contextlib.suppress(ImportError):
-            importlib.import_module("open_spiel.python.games")  # registers those in Python
+            importlib.import_module(
+                "open_spiel.python.games"
+            )  # This registers the games in Python.
     kinds = {kind.short_name.lower(): kind for kind in pyspiel.registered_games()}
     if spec.name not in kinds:
         raise SpecError(unknown("game", spec.name, {*kinds, *other_names}))
@@ -33,7 +36,8 @@ def parameters_from(spec: Spec, other_names: list[str]) -> Parameters:
         if isinstance(defaults[key], dict):
             parameters[key] = parameters_from(parse_spec(str(value)), other_names)
             continue
-        parameters[key] = given = _converted(value, type(defaults[key]), f"{spec.name}: {key}")
+        given = _converted(value, type(defaults[key]), f"{spec.name}: {key}")
+        parameters[key] = given
         if is_dimension(key, given) and given != defaults[key]:
             _check_dimension(spec, key, given)
     return parameters
@@ -60,6 +64,6 @@ def _converted(value: Any, declared: type, name: str) -> Any:
 
 def _check_dimension(spec: Spec, key: str, value: int) -> None:
     """OpenSpiel crashes on boards without cells, and hangs on vast ones."""
-    most = 4 if key == "dims" else MAX_DIMENSION
+    most = _MOST_AXES if key == "dims" else MAX_DIMENSION
     if not 1 <= value <= most:
         raise SpecError(f"{spec.name}: {key} must be from 1 to {most}, not {value}.")

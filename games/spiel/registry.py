@@ -32,8 +32,11 @@ def part_of(name: str, part: str) -> ModuleType | None:
 
 def name_in_library(game: object) -> str:
     """The name of the library's game whose class `game` has or extends, or else nothing."""
-    homes = (cls.__module__.partition(f"{_LIBRARY}.")[2] for cls in type(game).__mro__)
-    return next(filter(None, homes), "").partition(".")[0]
+    for cls in type(game).__mro__:
+        _, _, within_library = cls.__module__.partition(f"{_LIBRARY}.")
+        if within_library:
+            return within_library.partition(".")[0]
+    return ""
 
 
 def _modules_in(package: str) -> set[str]:

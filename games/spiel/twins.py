@@ -7,6 +7,8 @@ None for parameters that it does not cover exactly.
 import functools
 from typing import Any
 
+import pyspiel
+
 from plywise.games.rules.library_rules import LibraryRules
 from plywise.games.rules.state import RulesState
 from plywise.games.states.native import is_native
@@ -27,13 +29,11 @@ def twin_of(game: Any) -> LibraryRules | None:
         name = parameters.pop("name")
     if any(isinstance(value, dict) for value in parameters.values()):
         return None
-    return _twin(name, tuple(sorted(parameters.items())), misere)
+    return _twin(name, tuple(sorted(parameters.items())), misere=misere)
 
 
 @functools.lru_cache(maxsize=128)
-def _twin(name: str, given: tuple[tuple[str, Any], ...], misere: bool) -> LibraryRules | None:
-    import pyspiel
-
+def _twin(name: str, given: tuple[tuple[str, Any], ...], *, misere: bool) -> LibraryRules | None:
     module = part_of(name, "rules")
     if module is None:
         return None
@@ -48,12 +48,13 @@ class Follower:
     """Finds the twin's state for each of OpenSpiel's, by the moves made since the last one."""
 
     def __init__(self, game: Any, rules: LibraryRules) -> None:
-        self._game, self._rules = game, rules
+        self._game = game
+        self._rules = rules
         self._start = self._last = rules.new_initial_state()
-        self._start.after([])  # compiles now, and not on a move's clock
+        self._start.after([])  # This compiles now, and not on a move's clock.
 
     def state(self, theirs: Any) -> RulesState | None:
-        """None for a set-up position, or a state of another game."""
+        """The twin's state, or None for a set-up position or a state of another game."""
         game = theirs.get_game() if hasattr(theirs, "starting_state_str") else None
         if game is not self._game and not self._is_ours(game):
             return None
@@ -62,7 +63,10 @@ class Follower:
         history, known = theirs.history(), self._last.history()
         if history[: len(known)] != known:
             self._last, known = self._start, []
-        ours = None if theirs.starting_state_str() else self._last.after(history[len(known) :])
+        was_set_up = bool(theirs.starting_state_str())
+        if was_set_up:
+            return None
+        ours = self._last.after(history[len(known) :])
         if ours is None or not self._agree(ours, theirs):
             return None
         self._last = ours
@@ -83,4 +87,4 @@ class Follower:
 
 
 def _parameters(game: Any) -> Any:
-    return is_native(game) and (game.get_type().short_name, with_defaults(game))
+    return (game.get_type().short_name, with_defaults(game)) if is_native(game) else None

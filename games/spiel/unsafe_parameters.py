@@ -3,7 +3,6 @@
 `scripts/sweep_parameters.py` looks for them.
 """
 
-import operator
 from collections.abc import Callable
 
 import pyspiel
@@ -30,6 +29,20 @@ def _hex_sides(given: Parameters) -> tuple[int, int]:
     return int(given.get("num_rows") or size), int(given.get("num_cols") or size)
 
 
+def _swaps_on_oblong_board(given: Parameters) -> bool:
+    rows, columns = _hex_sides(given)
+    return bool(given.get("swap", False)) and rows != columns
+
+
+def _has_plain_tensor_on_tall_board(given: Parameters) -> bool:
+    rows, columns = _hex_sides(given)
+    return bool(given.get("plain_obs_tensor", False)) and rows > columns
+
+
+def _has_too_many_rolls(given: Parameters) -> bool:
+    return bool(given.get("dice_sides", 6) ** given.get("num_dice", 5) > _MOST_OUTCOMES)
+
+
 def _illegal_history(given: Parameters) -> bool:
     if "game" not in given:
         return False
@@ -45,18 +58,18 @@ def _illegal_history(given: Parameters) -> bool:
 _COMBINATIONS: dict[str, list[tuple[Callable[[Parameters], bool], str]]] = {
     "hex": [
         (
-            lambda given: given.get("swap", False) and len(set(_hex_sides(given))) > 1,
+            _swaps_on_oblong_board,
             "swap needs a square board, or OpenSpiel mirrors the stone to the wrong place",
         ),
         (
-            lambda given: given.get("plain_obs_tensor", False) and operator.gt(*_hex_sides(given)),
+            _has_plain_tensor_on_tall_board,
             "plain_obs_tensor corrupts OpenSpiel's memory with more rows than columns",
         ),
     ],
     "start_at": [(_illegal_history, "history must be legal actions, separated by semicolons")],
     "yacht": [
         (
-            lambda given: given.get("dice_sides", 6) ** given.get("num_dice", 5) > _MOST_OUTCOMES,
+            _has_too_many_rolls,
             f"a roll may have at most {_MOST_OUTCOMES:,} outcomes, since OpenSpiel lists them all",
         )
     ],
@@ -65,7 +78,8 @@ _COMBINATIONS: dict[str, list[tuple[Callable[[Parameters], bool], str]]] = {
 
 def why_unsafe(parameters: Parameters) -> str | None:
     """Why a game, or one that it wraps, must not be played, or None if nothing is known."""
-    for given in reversed([parameters, *wrapped_in(parameters)]):  # the innermost first
+    # The innermost game comes first, since the test of a wrapper may load the game within.
+    for given in reversed([parameters, *wrapped_in(parameters)]):
         if reason := _out_of_range(given) or _bad_combination(given):
             return f"{given['name']}: {reason}."
     return None

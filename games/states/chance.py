@@ -4,11 +4,11 @@ from typing import Any
 
 import pyspiel
 
-WIDE = 1000  # outcomes, beyond which converting them takes longer than a detour
+WIDE = 1000  # With more outcomes than this, `draw_outcome` is quicker than listing them.
 
 
 class _DrawnError(Exception):
-    pass
+    """Carries the outcome that was drawn out of OpenSpiel's loop."""
 
 
 class _Onlooker(pyspiel.Bot):  # type: ignore[misc]

@@ -31,7 +31,7 @@ class CommonMethods:
 
     def clone(self) -> Self:
         copy = object.__new__(type(self))
-        copy.__dict__ = self.__dict__.copy()  # several times quicker than copy.copy
+        copy.__dict__ = self.__dict__.copy()  # This is several times quicker than copy.copy.
         return copy
 
     def child(self, action: int) -> Self:
@@ -92,7 +92,8 @@ class CommonMethods:
         return self.history_str()
 
     def string_to_action(self, *player_and_name: Any) -> int:
-        player, name = self.current_player(), player_and_name[-1]
+        player = self.current_player()
+        name = player_and_name[-1]
         for action in self.legal_actions():
             if name in (self.action_to_string(action), self.action_to_string(player, action)):
                 return action

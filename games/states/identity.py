@@ -17,7 +17,7 @@ from .native import is_in_python
 from .parameters import parameters_of
 
 _ATOMS = (int, float, complex, str, bytes, bytearray, range, np.number, np.bool_, np.dtype)
-_MOST_PARTS = 20_000  # a state with more is not worth the time that comparing takes
+_MOST_PARTS = 20_000  # A state with more is not worth the time that comparing takes.
 
 
 def same_position(one: Any, other: Any) -> bool:
@@ -56,7 +56,8 @@ def moves_between(
     before, now = history_of(earlier), history_of(state)
     if before is None or now is None or now[: len(before)] != before:
         return None
-    moves, replayed = [], earlier.clone()
+    moves = []
+    replayed = earlier.clone()
     for action in now[len(before) :]:
         if replayed.is_terminal() or action not in actions_of(replayed):
             return None
@@ -73,8 +74,10 @@ def _same_native_game(one: Any, other: Any) -> bool:
 
 
 def _equal_content(one: Any, other: Any) -> bool:
-    pending, left = [(one, other)], _MOST_PARTS
-    seen = {}  # holds the pairs too, so that their ids are not used again
+    """Whether two objects are equal part by part, as far as that can be known."""
+    pending = [(one, other)]
+    parts_left = _MOST_PARTS
+    seen = {}  # This holds the pairs too, so that their ids are not used again.
     while pending:
         a, b = pair = pending.pop()
         if a is b or (id(a), id(b)) in seen:
@@ -89,7 +92,8 @@ def _equal_content(one: Any, other: Any) -> bool:
             return False
         if not all(map(operator.is_, ours, theirs)):
             pending += zip(ours, theirs, strict=True)
-            if (left := left - len(ours)) < 0:
+            parts_left -= len(ours)
+            if parts_left < 0:
                 return False
     return True
 
@@ -116,13 +120,15 @@ def _parts(thing: Any) -> Any:
 def _reduced(thing: Any) -> Any:
     """An object's parts as pickle sees them, and its attributes, some of which pickle may skip."""
     if type(thing) is object or isinstance(thing, type | types.FunctionType | types.ModuleType):
-        return None  # these are equal only to themselves
+        return None  # These are equal only to themselves.
     try:
         reduced = thing.__reduce_ex__(4)
     except Exception:
         return None
     if isinstance(reduced, str):
         return None
+    # The tuple has a constructor, its arguments, a state, a list's items and a dict's items.
+    arguments_and_state = reduced[1:3]
     items = [list(part or ()) for part in reduced[3:5]]
     attributes = getattr(thing, "__dict__", None)
-    return *reduced[1:3], *items, attributes
+    return *arguments_and_state, *items, attributes

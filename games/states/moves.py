@@ -11,6 +11,8 @@ from plywise.games.protocol import CHANCE, NO_MOVES, OVER, Game, State, turn_of
 
 from .chance import WIDE, draw_outcome
 
+_SURVEY_GAMES, _SURVEY_MOVES = 5, 200  # how far `has_chance` looks
+
 
 def actions_of(state: Any) -> list[int]:
     """The moves of whoever is to move, chance included."""
@@ -29,7 +31,7 @@ def as_actions(actions: Sequence[Any]) -> list[int]:
     try:
         return list(map(operator.index, actions))
     except TypeError:
-        if inspect.isgenerator(actions):
+        if inspect.isgenerator(actions):  # The error may be the generator's own.
             raise
         raise GameError(
             f"Actions must be integers, not {quoted(actions)}. Number the moves: for a pair, "
@@ -57,7 +59,7 @@ def random_game(game: Game, rng: random.Random, max_moves: int) -> Iterator[Stat
 
 
 def play_randomly(state: State, rng: random.Random, max_moves: int) -> Iterator[State]:
-    """The same from `state`."""
+    """Yields `state`, and again after each random move, which is played in place."""
     yield state
     for _ in range(max_moves):
         if (turn := turn_of(state)) == OVER:
@@ -73,4 +75,5 @@ def has_chance(game: Any) -> bool:
     if not hasattr(game.new_initial_state(), "is_chance_node"):
         return False
     rng = random.Random(0)
-    return any(turn_of(state) == CHANCE for _ in range(5) for state in random_game(game, rng, 200))
+    games = (random_game(game, rng, _SURVEY_MOVES) for _ in range(_SURVEY_GAMES))
+    return any(turn_of(state) == CHANCE for states in games for state in states)

@@ -10,6 +10,8 @@ import pyspiel
 
 from .parameters import load, wrapped_in
 
+_STDERR = 2  # the file descriptor
+
 
 class OwnRules:
     """An OpenSpiel game that must be searched by its own rules, although it has a twin."""
@@ -18,7 +20,7 @@ class OwnRules:
         self.rules = game
 
     def __getattr__(self, name: str) -> Any:
-        if name == "rules" or name.startswith("__"):  # asked for while unpickling
+        if name == "rules" or name.startswith("__"):  # Unpickling asks before `rules` is set.
             raise AttributeError(name)
         return getattr(self.rules, name)
 
@@ -40,7 +42,7 @@ def python_games_in(game: Any) -> list[Any]:
     """The games written in Python that one of OpenSpiel's wrappers holds."""
     inner = []
     for parameters in wrapped_in(game.get_parameters()):
-        with muted_errors(), contextlib.suppress(pyspiel.SpielError):  # not all can be loaded
+        with muted_errors(), contextlib.suppress(pyspiel.SpielError):  # Not all can be loaded.
             inner.append(load(parameters))
     return list(filter(is_in_python, inner))
 
@@ -58,11 +60,11 @@ def is_native(game: Any) -> bool:
 @contextlib.contextmanager
 def muted_errors() -> Iterator[None]:
     """OpenSpiel prints each error before it raises it; the exception is enough."""
-    saved = os.dup(2)
+    saved = os.dup(_STDERR)
     with Path(os.devnull).open("wb") as sink:
-        os.dup2(sink.fileno(), 2)
+        os.dup2(sink.fileno(), _STDERR)
         try:
             yield
         finally:
-            os.dup2(saved, 2)
+            os.dup2(saved, _STDERR)
             os.close(saved)

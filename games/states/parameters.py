@@ -5,7 +5,7 @@ from typing import Any
 
 import pyspiel
 
-# As OpenSpiel nests them: the game's name is under "name", and a wrapped game is such a dict.
+# As in OpenSpiel, the game's name is under "name", and a wrapped game is another such dict.
 Parameters = dict[str, Any]
 
 
@@ -29,7 +29,7 @@ def as_given(parameters: Parameters, printed: str) -> Parameters:
 
 
 def load(parameters: Parameters) -> Any:
-    """The game itself. Text would not do, as OpenSpiel guesses the types of what is written."""
+    """Load a game. A string would not do, as OpenSpiel guesses the types of what is written."""
     options = {key: value for key, value in parameters.items() if key != "name"}
     return pyspiel.load_game(parameters["name"], options)
 

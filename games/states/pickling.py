@@ -26,7 +26,7 @@ from .parameters import Parameters, as_given, load, parameters_of
 Found = TypeVar("Found")
 
 _REMEMBERED = 32  # games
-_PROTOCOL = 4  # the last whose arrays always come back writable
+_PROTOCOL = 4  # This is the last protocol whose arrays always come back writable.
 _TYPE_FIELDS = [
     *("short_name", "long_name", "dynamics", "chance_mode", "information", "utility"),
     *("reward_model", "max_num_players", "min_num_players", "parameter_specification"),
@@ -71,12 +71,12 @@ class Sealed:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, Sealed) and type(thing).__reduce_ex__ is Sealed.__reduce_ex__:
-            return object.__reduce_ex__(thing, _PROTOCOL)
+            return object.__reduce_ex__(thing, _PROTOCOL)  # Its own would call `dumps` again.
         if isinstance(thing, pyspiel.Game | pyspiel.State) and not _pickles_itself(thing):
             if isinstance(thing, pyspiel.Game):
                 return _python_game(thing) if is_in_python(thing) else _native_game(thing)
             return _python_state(thing) if is_in_python(thing) else _native_state(thing)
-        if isinstance(thing, CodeType):  # cloudpickle drops the file, which errors should name
+        if isinstance(thing, CodeType):  # cloudpickle drops the file, which errors should name.
             return _code_in, (thing.co_filename, *self.dispatch_table[CodeType](thing))
         return reduce_cache(thing) or super().reducer_override(thing)
 
@@ -86,6 +86,7 @@ def _code_in(file: str, make: Any, parts: tuple[Any, ...]) -> Any:
 
 
 def _pickles_itself(thing: Any) -> bool:
+    """Whether a class written in Python gives `thing` a way of its own to be pickled."""
     own = [vars(cls) for cls in type(thing).__mro__[:-1] if "pybind" not in cls.__module__]
     return any("__reduce__" in names or "__reduce_ex__" in names for names in own)
 
@@ -94,7 +95,12 @@ def _python_game(game: Any) -> tuple[Any, ...]:
     kind = {name: getattr(game.get_type(), name) for name in _TYPE_FIELDS}
     facts = {name: getattr(pyspiel.Game, name)(game) for name in _INFO_FIELDS}
     recipe = type(game), kind, facts, pyspiel.Game.get_parameters(game)
-    return _blank_game, recipe, vars(game), None, None, _set_attributes
+    return _reduction(_blank_game, recipe, vars(game))
+
+
+def _reduction(make: Any, arguments: Any, attributes: dict[str, Any]) -> tuple[Any, ...]:
+    """Tells pickle to call `make`, and to set the attributes without `__setstate__`."""
+    return make, arguments, attributes, None, None, _set_attributes
 
 
 def _blank_game(cls: Any, kind: dict[str, Any], facts: dict[str, Any], parameters: Any) -> Any:
@@ -106,7 +112,7 @@ def _blank_game(cls: Any, kind: dict[str, Any], facts: dict[str, Any], parameter
 def _native_game(game: Any) -> tuple[Any, ...]:
     if is_efg(game):
         return _load_efg, (efg_text(game),)
-    # Without the defaults if that will do, so that the copy prints as the original does.
+    # Leave out the defaults if that will do, so that the copy prints as the original does.
     for parameters in (as_given(parameters_of(game), str(game)), parameters_of(game)):
         with muted_errors(), contextlib.suppress(pyspiel.SpielError, IndexError):
             copy = load(parameters)
@@ -128,9 +134,9 @@ def _load_with(parameters: Parameters, python_games: list[Any]) -> Any:
 
 def _python_state(state: Any) -> tuple[Any, ...]:
     bare = pyspiel.State.clone(state)
-    vars(bare).clear()  # leaves the history, which C++ holds
+    vars(bare).clear()  # This leaves the history, which C++ holds.
     recipe = state.get_game(), pyspiel.State.serialize(bare)
-    return _deserialized, recipe, vars(state), None, None, _set_attributes
+    return _reduction(_deserialized, recipe, vars(state))
 
 
 def _set_attributes(thing: Any, attributes: dict[str, Any]) -> None:
@@ -150,10 +156,13 @@ def _native_state(state: Any) -> tuple[Any, ...]:
 def _recipes(state: Any) -> Iterator[tuple[Any, ...]]:
     """Ways that may rebuild `state`. Moves are checked, since illegal ones can crash OpenSpiel."""
     game, history, text = state.get_game(), state.history(), state.serialize()
-    if text.split() != list(map(str, history)):  # it says more than the moves
+    says_more_than_moves = text.split() != list(map(str, history))
+    if says_more_than_moves:
         yield _deserialized, game, text
     yield _replayed, game, None, history
-    if hasattr(state, "dbn_string"):  # a digit for each action, which is 1 once it is taken
+    if hasattr(state, "dbn_string"):
+        # The string has a digit for each action, which is 1 once that is taken. With the digits
+        # of the history cleared, it is the position that was set up.
         digits = ("0" if a in history else digit for a, digit in enumerate(state.dbn_string()))
         yield _replayed, game, "".join(digits), history
     elif not history:
@@ -177,12 +186,14 @@ def once_per_game(study: Callable[..., Found]) -> Callable[..., Found]:
 
     @functools.wraps(study)
     def remembering(game: Any, *more: Hashable) -> Found:
-        key = fingerprint(game), more
-        if key[0] is None:
+        identity = fingerprint(game)
+        if identity is None:
             return study(game, *more)
+        key = identity, more
         if key not in known:
             if len(known) >= _REMEMBERED:
-                del known[next(iter(known))]
+                oldest = next(iter(known))
+                del known[oldest]
             known[key] = study(game, *more)
         return known[key]
 

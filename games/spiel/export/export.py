@@ -22,15 +22,20 @@ class Export:
     """
 
     def __init__(self, game: Any, interruptible: bool = False) -> None:
-        self._game, self._interruptible = game, interruptible
-        self._last: WrappedState | None = None  # spares replaying the whole game at each move
+        self._game = game
+        self._interruptible = interruptible
+        self._last: WrappedState | None = None  # This spares replaying the game at each move.
         rules = self._rules = rules_of(game)
-        if spec := rules.openspiel_spec() if hasattr(rules, "openspiel_spec") else None:
-            self.game = pyspiel.load_game(spec)
-        elif is_native(rules) if interruptible else isinstance(rules, pyspiel.Game):
+        counterpart = rules.openspiel_spec() if hasattr(rules, "openspiel_spec") else None
+        if counterpart:
+            self.game = pyspiel.load_game(counterpart)
+        elif self._can_stay(rules):
             self.game = rules
         else:
             self.game = self._wrapped
+
+    def _can_stay(self, rules: Any) -> bool:
+        return is_native(rules) if self._interruptible else isinstance(rules, pyspiel.Game)
 
     @functools.cached_property
     def _wrapped(self) -> WrappedGame:
@@ -43,7 +48,7 @@ class Export:
         if isinstance(state, pyspiel.State):
             return state.clone()
         moves = moves_between(self._rules.new_initial_state(), state)
-        if moves is None:  # a set-up position, which the counterpart cannot reach
+        if moves is None:  # The position was set up, so the counterpart cannot reach it.
             return self._wrap(state, deadline)
         counterpart = self.game.new_initial_state()
         for action in moves:
@@ -52,8 +57,11 @@ class Export:
 
     def _wrap(self, state: Any, deadline: float) -> Any:
         game = self._wrapped
-        for earlier in () if self._interruptible else (self._last, game.new_initial_state()):
-            if earlier is not None and (wrapped := game.wrap_after(earlier, state)) is not None:
+        if self._interruptible:
+            return game.wrap(state, deadline)
+        for earlier in (self._last, game.new_initial_state()):
+            wrapped = None if earlier is None else game.wrap_after(earlier, state)
+            if wrapped is not None:
                 self._last = wrapped
                 return wrapped.clone()
         return game.wrap(state, deadline)

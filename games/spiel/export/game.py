@@ -20,41 +20,10 @@ _ACTION_LIMIT = 2**31 - 1
 
 class WrappedGame(pyspiel.Game):  # type: ignore[misc]
     def __init__(self, game: Any) -> None:
-        chance, start = has_chance(game), game.new_initial_state()
-        low, high = utility_range(game)
-
-        def declared(name: str, otherwise: int) -> int:
-            fact = getattr(game, name, None)
-            return int(fact()) if callable(fact) else otherwise
-
-        kind = _Type(
-            short_name="plywise",
-            long_name="A plywise game",
-            dynamics=_Type.Dynamics.SEQUENTIAL,
-            chance_mode=(
-                _Type.ChanceMode.EXPLICIT_STOCHASTIC if chance else _Type.ChanceMode.DETERMINISTIC
-            ),
-            information=_Type.Information.PERFECT_INFORMATION,
-            utility=_Type.Utility.CONSTANT_SUM if low + high else _Type.Utility.ZERO_SUM,
-            reward_model=_Type.RewardModel.TERMINAL,
-            max_num_players=2,
-            min_num_players=2,
-            provides_information_state_string=hasattr(start, "information_state_string"),
-            provides_information_state_tensor=hasattr(start, "information_state_tensor"),
-            provides_observation_string=hasattr(start, "observation_string"),
-            provides_observation_tensor=hasattr(start, "observation_tensor"),
-        )
-        facts = pyspiel.GameInfo(
-            num_distinct_actions=declared("num_distinct_actions", _ACTION_LIMIT),
-            max_chance_outcomes=declared("max_chance_outcomes", _ACTION_LIMIT if chance else 0),
-            num_players=2,
-            min_utility=low,
-            max_utility=high,
-            utility_sum=low + high,
-            max_game_length=declared("max_game_length", MAX_LINE),
-        )
-        super().__init__(kind, facts, {})
-        self.source, self.utilities = game, (low, high)
+        chance = has_chance(game)
+        super().__init__(_game_type(game, chance=chance), _game_info(game, chance=chance), {})
+        self.source = game
+        self.utilities = utility_range(game)
 
     def new_initial_state(self, *set_up: Any) -> WrappedState:
         start = self.source.new_initial_state(*set_up)
@@ -62,7 +31,7 @@ class WrappedGame(pyspiel.Game):  # type: ignore[misc]
 
     def wrap(self, state: Any, deadline: float = math.inf) -> WrappedState:
         """A copy of `state`, without the cost of telling C++ its history."""
-        return WrappedState(self, Position(state.clone(), False, deadline))
+        return WrappedState(self, Position(state.clone(), recorded=False, deadline=deadline))
 
     def wrap_after(self, earlier: WrappedState, state: Any) -> WrappedState | None:
         """A copy of `state` with its whole history, if that passes through `earlier`."""
@@ -94,7 +63,7 @@ class WrappedGame(pyspiel.Game):  # type: ignore[misc]
         return int(self.max_game_length()) if self.max_chance_outcomes() else 0
 
     def make_py_observer(self, kind: Any = None, params: Any = None) -> "_Observer":
-        recalls = getattr(kind, "perfect_recall", False)  # C++ may pass `params` alone
+        recalls = getattr(kind, "perfect_recall", False)  # C++ may pass `params` alone.
         return _Observer(self.source, "information_state" if recalls else "observation")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -106,15 +75,58 @@ class WrappedGame(pyspiel.Game):  # type: ignore[misc]
         return getattr(self.source, name)
 
 
+def _game_type(game: Any, *, chance: bool) -> Any:
+    start = game.new_initial_state()
+    low, high = utility_range(game)
+    return _Type(
+        short_name="plywise",
+        long_name="A plywise game",
+        dynamics=_Type.Dynamics.SEQUENTIAL,
+        chance_mode=(
+            _Type.ChanceMode.EXPLICIT_STOCHASTIC if chance else _Type.ChanceMode.DETERMINISTIC
+        ),
+        information=_Type.Information.PERFECT_INFORMATION,
+        utility=_Type.Utility.ZERO_SUM if low + high == 0 else _Type.Utility.CONSTANT_SUM,
+        reward_model=_Type.RewardModel.TERMINAL,
+        max_num_players=2,
+        min_num_players=2,
+        provides_information_state_string=hasattr(start, "information_state_string"),
+        provides_information_state_tensor=hasattr(start, "information_state_tensor"),
+        provides_observation_string=hasattr(start, "observation_string"),
+        provides_observation_tensor=hasattr(start, "observation_tensor"),
+    )
+
+
+def _game_info(game: Any, *, chance: bool) -> Any:
+    def declared(name: str, otherwise: int) -> int:
+        fact = getattr(game, name, None)
+        return int(fact()) if callable(fact) else otherwise
+
+    low, high = utility_range(game)
+    return pyspiel.GameInfo(
+        num_distinct_actions=declared("num_distinct_actions", _ACTION_LIMIT),
+        max_chance_outcomes=declared("max_chance_outcomes", _ACTION_LIMIT if chance else 0),
+        num_players=2,
+        min_utility=low,
+        max_utility=high,
+        utility_sum=low + high,
+        max_game_length=declared("max_game_length", MAX_LINE),
+    )
+
+
 def _restored(source: bytes) -> WrappedGame:
     return WrappedGame(pickle.loads(source))
 
 
 class _Observer:
-    """OpenSpiel's way to a state's tensor and string, of the `view` that begins their names."""
+    """OpenSpiel's way to a state's tensor and string.
+
+    The `view` is "observation" or "information_state", with which the methods' names begin.
+    """
 
     def __init__(self, game: Any, view: str) -> None:
-        self._view, start = view, game.new_initial_state()
+        self._view = view
+        start = game.new_initial_state()
         self.tensor: Any = None
         self.dict: dict[str, Any] = {}
         if hasattr(start, f"{view}_tensor"):

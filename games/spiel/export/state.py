@@ -23,7 +23,7 @@ from plywise.games.protocol import (
 from plywise.games.states.moves import actions_of
 from plywise.games.states.pickling import dumps
 
-_MINUS_ONE = -(2**63)  # stands for the action -1, which to OpenSpiel means no action
+_MINUS_ONE = -(2**63)  # This is the alias of the action -1, which to OpenSpiel means no action.
 _LONGEST_MASK = 10**8
 Move = tuple[int, int]  # a player, and OpenSpiel's number for the action
 
@@ -40,10 +40,12 @@ def refuse(method: str, reason: str) -> NoReturn:
 
 
 def to_alias(action: int) -> int:
+    """OpenSpiel's number for one of the game's actions."""
     return _MINUS_ONE if action == -1 else action
 
 
 def from_alias(action: Any) -> Any:
+    """The game's action for one of OpenSpiel's numbers."""
     return -1 if isinstance(action, int | np.integer) and action == _MINUS_ONE else action
 
 
@@ -56,7 +58,10 @@ class Position:
     def __init__(
         self, state: Any, recorded: bool, deadline: float = math.inf, moves: int = 0
     ) -> None:
-        self.state, self.recorded, self.deadline, self.moves = state, recorded, deadline, moves
+        self.state = state
+        self.recorded = recorded
+        self.deadline = deadline
+        self.moves = moves  # the number played since the state was wrapped
 
     def __deepcopy__(self, memo: object) -> Self:
         return type(self)(self.state.clone(), self.recorded, self.deadline, self.moves)
@@ -99,12 +104,14 @@ class WrappedState(pyspiel.State):  # type: ignore[misc]
         return sorted(map(to_alias, actions) if -1 in actions else actions)
 
     def legal_actions_mask(self, player: int | None = None) -> list[int]:
-        """In Python, since C++ would write beyond the mask's end."""
+        """This is written in Python, since C++ would write beyond the mask's end."""
         player = self.current_player() if player is None else player
         fact = "max_chance_outcomes" if player == CHANCE else "num_distinct_actions"
-        if not hasattr(source := self.get_game().source, fact):
+        source = self.get_game().source
+        if not hasattr(source, fact):
             refuse("legal_actions_mask", f"the game does not define {fact}()")
-        size, actions = int(getattr(source, fact)()), self.legal_actions(player)
+        size = int(getattr(source, fact)())
+        actions = self.legal_actions(player)
         if size > _LONGEST_MASK:
             refuse("legal_actions_mask", f"{fact}() is above {_LONGEST_MASK:,}")
         if not all(0 <= action < size for action in actions):
@@ -138,7 +145,7 @@ class WrappedState(pyspiel.State):  # type: ignore[misc]
         if not self.position.state.is_terminal():
             return [self.get_game().utility_sum() / 2] * 2
         payoffs = self.position.state.returns()
-        value_of(payoffs, self.get_game().utilities)  # refuses unfit payoffs
+        value_of(payoffs, self.get_game().utilities)  # This refuses unfit payoffs.
         return list(payoffs)
 
     @property
@@ -147,7 +154,7 @@ class WrappedState(pyspiel.State):  # type: ignore[misc]
         if self.position.recorded:
             return super().history
         if history_of(self.position.state) is None:
-            raise AttributeError  # `__getattr__` says why
+            raise AttributeError  # Python then calls `__getattr__`, which says why.
         return lambda: [to_alias(int(action)) for action in history_of(self.position.state) or ()]
 
     def history_str(self) -> str:
@@ -171,9 +178,10 @@ class WrappedState(pyspiel.State):  # type: ignore[misc]
     def starting_state_str(self) -> str:
         if not self.position.recorded:
             refuse("starting_state", "the position that its moves began from is unknown")
-        return ""  # as in OpenSpiel, for the game's own start
+        return ""  # This is what OpenSpiel gives for the game's own start.
 
     def starting_state(self) -> None:
+        """None, which stands for the game's own start. An unknown start is refused."""
         self.starting_state_str()
 
     def _apply_actions(self, actions: list[int]) -> None:
@@ -186,7 +194,7 @@ class WrappedState(pyspiel.State):  # type: ignore[misc]
         refuse("update_distribution", "it is no mean-field game")
 
     def __str__(self) -> str:
-        """Without a drawing the moves, since bots tell positions apart by this text."""
+        """The drawing, or else the moves, since bots tell positions apart by this text."""
         picture = picture_of(self.position.state)
         return self.history_str() if not picture and hasattr(self, "history") else picture
 
