@@ -18,7 +18,7 @@ MAX_MOVES = 20_000  # of a game in a record
 
 
 class Dialect:
-    """The dialect of a game that the library lacks. There a game names its subclass `DIALECT`."""
+    """The default dialect. A game of the library may name a subclass of its own as `DIALECT`."""
 
     def __init__(self, game: Any) -> None:
         self.game = game
@@ -34,7 +34,7 @@ class Dialect:
     def plays_variant(self, variant: str) -> bool:
         """Whether a record whose Variant tag is `variant`, as `plain_name` gives it, fits."""
         if not isinstance(self.game, pyspiel.Game):
-            return True  # its name is unknown
+            return True  # The game's name is unknown, so any variant may be it.
         return variant in ("standard", plain_name(self.game.get_type().short_name))
 
     def set_up(self, text: str) -> Any:
@@ -67,17 +67,22 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
+def without_move_numbers(moves: str) -> str:
+    """A list of moves with spaces in place of its move numbers, commas and semicolons."""
+    return re.sub(r"\b[0-9]+\.+|[,;]", " ", moves)
+
+
 def dialect_of(game: Any) -> Dialect:
     """The dialect of any game."""
     rules = rules_of(game)
-    theirs = isinstance(rules, pyspiel.Game)
-    module = part_of(rules.get_type().short_name, "dialect") if theirs else None
+    is_openspiel = isinstance(rules, pyspiel.Game)
+    module = part_of(rules.get_type().short_name, "dialect") if is_openspiel else None
     dialect: Dialect = (module.DIALECT if module else Dialect)(rules)
     return dialect
 
 
 def dialects_of(kind: type[Kind]) -> list[Kind]:
-    """Those of a kind, each for its game with the default parameters."""
+    """The dialects of a kind, each for its game with the default parameters."""
     return [own(load_openspiel(Spec(name, {}), [])) for name, own in _classes(kind).items()]
 
 
@@ -89,4 +94,5 @@ def games_with(kind: type[Dialect]) -> str:
 
 def _classes(kind: type[Kind]) -> dict[str, type[Kind]]:
     modules = {name: part_of(name, "dialect") for name in sorted(pyspiel.registered_names())}
-    return {name: m.DIALECT for name, m in modules.items() if m and issubclass(m.DIALECT, kind)}
+    dialects = {name: module.DIALECT for name, module in modules.items() if module}
+    return {name: dialect for name, dialect in dialects.items() if issubclass(dialect, kind)}

@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from plywise.core.errors import GameError, quoted
 
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
-_OPCODE = re.compile(r"(?![a-h][36]$)[A-Za-z]\w+")
+_OPCODE = re.compile(r"(?![a-h][36]$)[A-Za-z]\w+")  # any word but an en passant square
 
 
 def read_placement(text: str, columns: int, rows: int, pieces: str) -> dict[str, str]:
@@ -22,7 +22,9 @@ def read_placement(text: str, columns: int, rows: int, pieces: str) -> dict[str,
         cells = re.sub("[1-9][0-9]?", lambda run: "." * int(run[0]), rank)
         if len(cells) != columns or "0" in cells:
             raise GameError(f"rank {number}, {quoted(rank)}, does not have {columns} squares")
-        board |= {f"{ascii_lowercase[i]}{number}": c for i, c in enumerate(cells) if c != "."}
+        for column, piece in enumerate(cells):
+            if piece != ".":
+                board[f"{ascii_lowercase[column]}{number}"] = piece
     return board
 
 
@@ -34,9 +36,10 @@ def write_placement(ranks: Iterable[str]) -> str:
 def split_fen(line: str) -> tuple[str | None, str]:
     """The FEN that a line starts with, if any, and its moves, with or without UCI's words."""
     line = re.sub(r"^(position )?(s?fen |startpos( moves)?)", "", " ".join(line.split())).strip()
-    if line.partition(" ")[0].count("/") < 2:
+    starts_with_ranks = line.partition(" ")[0].count("/") >= 2
+    if not starts_with_ranks:
         return None, line
-    if ";" in line or '"' in line:  # EPD, whose operands may hold any word
+    if ";" in line or '"' in line:  # This is EPD, whose operands may hold any word.
         return line, ""
     position, _, moves = line.partition(" moves ")
     return position, moves

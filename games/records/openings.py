@@ -22,7 +22,9 @@ MAX_BOOK_BYTES = 512 * 2**20  # once unpacked
 MAX_OPENINGS = 1_000_000
 MAX_OPENING_LENGTH = 20_000  # characters of moves
 BOOK_SUFFIXES = (".pgn", ".sgf", ".epd", ".fen", ".sfen", ".csv", ".tsv")
-_TELLING = 2**16  # characters from which the format is told
+_FORMAT_SAMPLE = 2**16  # The format is told from this many characters.
+_BINARY_SAMPLE = 1000  # A binary file has two zero bytes in a row among this many.
+_NOTES = ("readme", "licen", "copying")  # how the names of files that are not books begin
 Entry = PgnGame | SgfGame | Row
 
 
@@ -35,12 +37,12 @@ class Opening(NamedTuple):
 
 def read_openings(path: str | Path, game: Game, most: int = MAX_OPENINGS) -> list[Opening]:
     """The first `most` openings in a file. Each is legal, and leaves the game unfinished."""
-    path, dialect = Path(path), dialect_of(game)
+    path = Path(path)
+    dialect = dialect_of(game)
     openings: list[Opening] = []
     for name, data in _books_in(path).items():
         where = str(path) if path.name.startswith(name) else f"{path}, {printable(name)}"
-        if _suffix(name) == ".bin" or "\0\0" in (text := decode(in_utf8(data), where))[:1000]:
-            raise PlywiseError(f"{where} is not a text file. Export the book as PGN, SGF or EPD.")
+        text = _text_of(data, name, where)
         try:
             entries = itertools.islice(_entries(text, name, dialect), most - len(openings))
             openings += [_checked(game, dialect, entry) for entry in entries]
@@ -53,19 +55,29 @@ def read_openings(path: str | Path, game: Game, most: int = MAX_OPENINGS) -> lis
     return openings
 
 
+def _text_of(data: bytes, name: str, where: str) -> str:
+    if _suffix(name) != ".bin":
+        text = decode(in_utf8(data), where)
+        if "\0\0" not in text[:_BINARY_SAMPLE]:
+            return text
+    raise PlywiseError(f"{where} is not a text file. Export the book as PGN, SGF or EPD.")
+
+
 def format_of(text: str, name: str) -> Literal["pgn", "sgf"] | None:
     """The format of game records that a file's text shows, or else its name."""
-    top, suffix = text[:_TELLING].lstrip(), _suffix(name)
+    top = text[:_FORMAT_SAMPLE].lstrip()
+    suffix = _suffix(name)
     if GAME_TREE.match(top) or (suffix == ".sgf" and GAME_TREE.search(top)):
         return "sgf"
     return "pgn" if suffix == ".pgn" or TAG_LINE.search(top) else None
 
 
 def _entries(text: str, name: str, dialect: Dialect) -> Iterator[Entry]:
-    if (kind := format_of(text, name)) == "pgn":
+    kind = format_of(text, name)
+    if kind == "pgn":
         has_squares = isinstance(dialect, UciDialect | StonesDialect)
         return read_pgn(text, numbers_are_moves=not has_squares)
-    return read_sgf(text) if kind else read_rows(text, dialect)
+    return read_sgf(text) if kind == "sgf" else read_rows(text, dialect)
 
 
 def _suffix(name: str) -> str:
@@ -77,10 +89,10 @@ def _books_in(path: Path) -> dict[str, bytes]:
     files = unpack(path, MAX_BOOK_BYTES)
     books = [name for name in files if _suffix(name) in BOOK_SUFFIXES]
     if len(files) > 1 and not books:
-        notes = ("readme", "licen", "copying")
-        books = [n for n in files if not PurePosixPath(n).name.lower().startswith(notes)]
-    if len(kinds := {_suffix(name): name for name in books}) > 1:
-        one, other, *_ = map(printable, kinds.values())
+        books = [n for n in files if not PurePosixPath(n).name.lower().startswith(_NOTES)]
+    by_suffix = {_suffix(name): name for name in books}
+    if len(by_suffix) > 1:
+        one, other, *_ = map(printable, by_suffix.values())
         raise PlywiseError(f"{path} holds both {one} and {other}. Unpack the one that you want.")
     return {name: files[name] for name in sorted(books or files)}
 

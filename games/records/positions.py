@@ -23,7 +23,7 @@ def start_state(game: Game, position: str | None) -> State:
         state: State = _set_up(rules_of(game), position.strip())
         if state.is_terminal():
             raise GameError("the game is over there")
-    except Exception as error:  # from C++ or from a user's game, so of any type
+    except Exception as error:  # It comes from C++ or from a user's game, so it may be of any type.
         reason = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
         raise GameError(f"Cannot start from the position {quoted(position)}: {reason}.") from None
     return state

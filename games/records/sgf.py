@@ -18,6 +18,9 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _CHARSET = re.compile(rb"CA\s*\[([\w-]{1,30})\]")
+_CHARSET_SAMPLE = 4096  # The charset is declared within this many bytes.
+_MOVE = re.compile(r";\s*[BW]\s*\[")
+_ESCAPE = re.compile(r"\\\n|\\(.)")  # a soft line break, or an escaped character
 _COLOURS = {"B": BLACK, "W": WHITE}
 _SET_UP = {"AB": BLACK, "AW": WHITE, "AE": None}
 
@@ -42,7 +45,7 @@ class SgfGame:
         return int(size[1]), int(size[2] or size[1])
 
     def own_dialect(self) -> Dialect:
-        """That of the game which the properties name, with its board and rules."""
+        """The dialect of the game that the properties name, with its board and rules."""
         for dialect in dialects_of(StonesDialect):
             if self.tag("GM", "1") == str(dialect.sgf_number):
                 return dialect.resized(*self.size(dialect)).for_sgf(self.tag, self.moves)
@@ -69,29 +72,36 @@ class SgfGame:
             raise GameError("Stones are set up by AB, AW or AE after the first move.")
         names = self._set_up(dialect, state)
         for number, (colour, action) in enumerate(dialect.sgf_actions(self.moves), 1):
-            written = f"Move {number}: {'BW'[self.moves[number - 1][0]]}"
-            written += f"[{quoted(self.moves[number - 1][1], 20)[1:-1]}]"
             if state.current_player() != colour:
                 names += dialect.pass_if_forced(state)
             if state.is_terminal():
                 raise IllegalMoveError(f"The game is over after move {number - 1}.")
             if state.current_player() != colour:
-                raise IllegalMoveError(f"{written} is out of turn.")
+                raise IllegalMoveError(f"{self._as_written(number)} is out of turn.")
             if action not in state.legal_actions():
-                raise IllegalMoveError(f"{written} is not a legal move.")
+                raise IllegalMoveError(f"{self._as_written(number)} is not a legal move.")
             names.append(state.action_to_string(action))
             state.apply_action(action)
         return ", ".join(names)
 
+    def _as_written(self, number: int) -> str:
+        """A move for a message, such as "Move 3: B[dd]"."""
+        colour, point = self.moves[number - 1]
+        without_quotes = quoted(point, 20)[1:-1]
+        return f"Move {number}: {'BW'[colour]}[{without_quotes}]"
+
     def _set_up(self, dialect: StonesDialect, state: Any) -> list[str]:
+        """Play moves that lay out the set-up stones, and return their names."""
         stones: Stones = {}
         for name, colour in _SET_UP.items():
             points = set(self.properties.get(name, []))
             for cell in sorted({cell for text in points for cell in _cells(dialect, text)}):
                 stones.pop(cell, None)
-                stones |= {} if colour is None else {cell: colour}
+                if colour is not None:
+                    stones[cell] = colour
         if not stones or stones == dialect.stones(state):
             return []
+        # Black's stones alone are a handicap, after which White moves.
         usual = BLACK if WHITE in stones.values() else WHITE
         mover = self.moves[0][0] if self.moves else _COLOURS.get(self.tag("PL").upper(), usual)
         names = []
@@ -108,7 +118,8 @@ class SgfGame:
         if name not in _COLOURS:
             if not self.moves:
                 self.properties.setdefault(name, []).extend(values)
-            self.sets_up_later |= bool(self.moves and name in _SET_UP)
+            elif name in _SET_UP:
+                self.sets_up_later = True
         elif len(self.moves) == MAX_MOVES:
             raise PlywiseError(f"line {self.line}: a game may have {MAX_MOVES:,} moves.")
         elif values[0].strip().lower() not in ("resign", "forfeit"):
@@ -121,17 +132,19 @@ def _cells(dialect: StonesDialect, text: str) -> list[int]:
     places = [divmod(c, dialect.columns) for c in corners if c is not None and c < dialect.cells]
     if len(places) < len(corners):
         raise GameError(f"The set-up point {quoted(text)} is not on the board.")
-    rows, columns = (range(min(line), max(line) + 1) for line in zip(*places, strict=True))
+    corner_rows, corner_columns = zip(*places, strict=True)
+    rows = range(min(corner_rows), max(corner_rows) + 1)
+    columns = range(min(corner_columns), max(corner_columns) + 1)
     return [row * dialect.columns + column for row in rows for column in columns]
 
 
 def in_utf8(data: bytes) -> bytes:
-    """A file from the charset that it declares.
+    """A file converted to UTF-8 from the charset that it declares.
 
-    In some, half a character looks like a bracket. Writers that escape such bytes break the
-    charset, and their files are read byte by byte.
+    In some charsets, half a character looks like a bracket. Writers that escape such bytes break
+    the charset, and their files are read byte by byte.
     """
-    declared = _CHARSET.search(data, 0, 4096)
+    declared = _CHARSET.search(data, 0, _CHARSET_SAMPLE)
     if not declared or declared[1].lower().startswith(b"utf") or data.isascii():
         return data
     with contextlib.suppress(LookupError, ValueError):
@@ -143,25 +156,40 @@ def in_utf8(data: bytes) -> bytes:
 
 def read_sgf(text: str) -> Iterator[SgfGame]:
     """Each game tree, by its first variations. Text between the trees is passed over."""
-    line, start, place = 1, 0, 0
+    line = 1
+    counted = 0  # Lines are counted up to this place.
+    place = 0
     while tree := GAME_TREE.search(text, place):
-        line, start = line + text.count("\n", start, tree.start()), tree.start()
-        game, depth, on_main_line, place = SgfGame(line), 1, True, tree.end()
-        while depth:
-            if not (token := _TOKEN.match(text, place)):
-                raise _malformed(text, place, game)
-            place = token.end()
-            depth += (token["mark"] == "(") - (token["mark"] == ")")
-            on_main_line &= token["mark"] != ")"
-            if on_main_line and token["name"]:
-                # Before version 4 a name could be spelt out, as in AddBlack.
-                name = re.sub("[a-z]", "", token["name"]) or token["name"].upper()
-                values = _VALUE.findall(token["values"])
-                game.add(name, [re.sub(r"\\\n|\\(.)", r"\1", value) for value in values])
+        line += text.count("\n", counted, tree.start())
+        counted = tree.start()
+        game = SgfGame(line)
+        place = _read_tree(text, tree.end(), game)
         yield game
-    if stray := re.compile(r";\s*[BW]\s*\[").search(text, place):
-        line += text.count("\n", start, stray.start())
+    if stray := _MOVE.search(text, place):
+        line += text.count("\n", counted, stray.start())
         raise PlywiseError(f"line {line}: this move is outside the brackets of a game.")
+
+
+def _read_tree(text: str, place: int, game: SgfGame) -> int:
+    """Read a tree that opens just before `place` into `game`, and return where it ends."""
+    depth = 1
+    on_main_line = True  # The main line ends at the first closing bracket.
+    while depth > 0:
+        token = _TOKEN.match(text, place)
+        if not token:
+            raise _malformed(text, place, game)
+        place = token.end()
+        if token["mark"] == "(":
+            depth += 1
+        elif token["mark"] == ")":
+            depth -= 1
+            on_main_line = False
+        elif on_main_line and token["name"]:
+            # Before version 4 a name could be spelt out, as in AddBlack.
+            name = re.sub("[a-z]", "", token["name"]) or token["name"].upper()
+            values = _VALUE.findall(token["values"])
+            game.add(name, [_ESCAPE.sub(r"\1", value) for value in values])
+    return place
 
 
 def _malformed(text: str, place: int, game: SgfGame) -> PlywiseError:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from plywise.core.errors import GameError, IllegalMoveError
 
-from .base import Dialect
+from .base import Dialect, without_move_numbers
 
 BLACK, WHITE = 0, 1
 Stones = dict[int, int]  # the colour on each occupied cell
@@ -23,13 +23,13 @@ def decimal(points: float) -> str:
 class StonesDialect(Dialect):
     """Black is player 0. Actions count the cells row by row, and the next one is `extra_move`."""
 
-    gtp_name: ClassVar[str]  # for `set_game`
-    sgf_number: ClassVar[int]
-    sgf_size: ClassVar[int]  # of a record that names none
+    gtp_name: ClassVar[str]  # the game's name in the command `set_game`
+    sgf_number: ClassVar[int]  # the value of the property GM
+    sgf_size: ClassVar[int]  # the size of the board in a record that names none
     letters: ClassVar[str] = ascii_lowercase
     extra_move: ClassVar[str] = "pass"
     rows_go_up: ClassVar[bool] = False
-    # Asks for a move instead of a pass while dead stones are on the board.
+    # This command asks for a move instead of a pass while dead stones are on the board.
     cleanup_command: ClassVar[str | None] = None
     columns: int
     rows: int
@@ -111,7 +111,7 @@ class StonesDialect(Dialect):
 
     def play_opening(self, state: Any, text: str) -> str:
         """Also reads bare vertices, numbered or run together as in f5d6c3."""
-        bare = re.sub(r"\b[0-9]+\.+|[,;]", " ", text).lower()
+        bare = without_move_numbers(text).lower()
         words = re.findall(r"[a-z][0-9]+|\S+", bare)
         actions = [self.action(word) for word in words]
         if None in actions:
@@ -136,10 +136,11 @@ class StonesDialect(Dialect):
 
     def drawing(self, state: Any) -> str:
         """The board with GTP's coordinates, X for Black and O for White."""
-        stones, lines = self.stones(state), []
+        marks = {cell: "XO"[colour] for cell, colour in self.stones(state).items()}
+        lines = []
         for row in range(self.rows):
             cells = range(row * self.columns, (row + 1) * self.columns)
-            lines.append(f"{row + 1:2} {' '.join('XO.'[stones.get(cell, 2)] for cell in cells)}")
+            lines.append(f"{row + 1:2} {' '.join(marks.get(cell, '.') for cell in cells)}")
         header = f"   {' '.join(self.letters[: self.columns])}"
         return "\n".join([header, *(reversed(lines) if self.rows_go_up else lines)])
 
@@ -149,7 +150,9 @@ class StonesDialect(Dialect):
         winning = state.returns()[BLACK] if lead is None else lead
         if not winning:
             return "0"
-        return f"{'B' if winning > 0 else 'W'}+{'' if lead is None else decimal(abs(lead))}"
+        winner = "B" if winning > 0 else "W"
+        margin = "" if lead is None else decimal(abs(lead))
+        return f"{winner}+{margin}"
 
     def sgf_properties(self) -> dict[str, str]:
         """What an SGF file says of the rules, besides the game and its size."""
@@ -172,9 +175,8 @@ class StonesDialect(Dialect):
             return self.action(point)
         column, from_top = map(ascii_lowercase.index, point)
         row = self.rows - 1 - from_top if self.rows_go_up else from_top
-        return (
-            row * self.columns + column if column < self.columns and 0 <= row < self.rows else None
-        )
+        is_on_board = column < self.columns and 0 <= row < self.rows
+        return row * self.columns + column if is_on_board else None
 
     def sgf_move(self, action: int) -> str | None:
         """A move as SGF writes it, or None if it is left out."""

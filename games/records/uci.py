@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from plywise.core.errors import GameError, IllegalMoveError, PlywiseError, quoted
 
-from .base import Dialect
+from .base import Dialect, without_move_numbers
 from .fen import split_fen
 
 
@@ -18,7 +18,7 @@ class UciDialect(Dialect):
     def set_up(self, text: str) -> Any:
         """OpenSpiel sets up no position of this game, so only the usual one will do."""
         state = self.game.new_initial_state()
-        if text.split()[:2] != self.fen(state).split()[:2]:
+        if not _same_pieces_and_turn(text, self.fen(state)):
             raise GameError(
                 "this game takes none but its usual start, since OpenSpiel cannot set one up. "
                 "Give the moves that lead there"
@@ -29,7 +29,7 @@ class UciDialect(Dialect):
         return split_fen(line)
 
     def play_opening(self, state: Any, text: str) -> str:
-        words = re.sub(r"\b[0-9]+\.+|[,;]", " ", text).split()
+        words = without_move_numbers(text).split()
         if not (self.engines_move and all(map(self.engines_move.fullmatch, words))):
             return super().play_opening(state, text)
         names = []
@@ -44,7 +44,7 @@ class UciDialect(Dialect):
         try:
             state = self.game.new_initial_state()
             self.play_opening(state, moves)
-            return self.fen(state).split()[:2] == self.fen(self.set_up(position)).split()[:2]
+            return _same_pieces_and_turn(self.fen(state), self.fen(self.set_up(position)))
         except PlywiseError:
             return False
 
@@ -79,3 +79,7 @@ class UciDialect(Dialect):
     def first_state(self, state: Any) -> Any:
         """Where the players' moves that led to `state` began, as far as it tells."""
         return self.game.new_initial_state()
+
+
+def _same_pieces_and_turn(fen: str, other: str) -> bool:
+    return fen.split()[:2] == other.split()[:2]
