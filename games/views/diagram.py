@@ -12,25 +12,26 @@ Layout = Literal[
     "squares",
     "chequered",
     "felt",
-    "lines",  # stones lie on the crossings
+    "lines",  # Stones lie on the crossings.
     "holes",
     "hexagons",
-    "pegs",  # with `links` between them
+    "pegs",  # Pegs have `links` between them.
     "pits",
-    "points",  # the triangles of backgammon
-    "grooves",  # every other row and column is narrow, and holds walls
-    "dots",  # the same, where the narrow ones come first and hold lines
-    "graph",  # the cells `across` and `down` are lines that join the others
+    "points",  # These are the triangles of backgammon.
+    "grooves",  # Every other row and column is narrow, and holds walls.
+    "dots",  # Narrow rows and columns, which hold lines, alternate with wide ones and come first.
+    "graph",  # The cells `across` and `down` are lines that join the others.
     "bare",
 ]
-LETTERS = "xo"
+LETTERS = "xo"  # of players 0 and 1
+_DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
 
 
 class Cell(NamedTuple):
     text: str  # ASCII that tells all, for a terminal without colour
     shape: Shape = "text"
     owner: int | None = None
-    glyph: str = ""  # stands for the text where there is colour; on a stone, it is written on it
+    glyph: str = ""  # This replaces the text where there is colour. A stone has it written on it.
 
 
 class Link(NamedTuple):
@@ -48,10 +49,10 @@ class Spot(NamedTuple):
     sign: str = ""  # what to write there, if the board does not say what the click means
 
 
-Clicks = Sequence[Spot]  # those that make one move, in order
+Clicks = Sequence[Spot]  # the clicks that make one move, in order
 EMPTY = Cell(".", "empty")
 STONES = (Cell(LETTERS[0], "stone", 0), Cell(LETTERS[1], "stone", 1))
-Rows = Sequence[Sequence[Cell | None]]  # of one length, with None outside the board
+Rows = Sequence[Sequence[Cell | None]]  # All are of one length, with None outside the board.
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,31 @@ class Diagram:
     layout: Layout = "squares"
     colours: tuple[str, str] = ("red", "blue")  # of players 0 and 1
     slant: int = 0  # the half cells by which a row stands to the right of the one above
-    block: int = 0  # a heavy line comes after this many rows and columns
-    shores: bool = False  # player 0 joins top and bottom, and player 1 the sides
+    block: int = 0  # A heavy line comes after this many rows and columns.
+    shores: bool = False  # whether player 0 must join top and bottom, and player 1 the sides
     facing: int | None = None  # the player at the bottom, if the other would turn the board
     last: frozenset[Place] | None = None  # the last move; None leaves it to `marking_changes`
     line: frozenset[Place] = frozenset()  # the cells that ended the game
-    caption: str = ""  # a lone x or o in it stands for that player
+    caption: str = ""  # A lone x or o in it stands for that player.
     links: tuple[Link, ...] = ()
-    dice: tuple[int, ...] = ()  # they lie on a board of points
+    dice: tuple[int, ...] = ()  # the dice that lie on a board of points
     borne_off: tuple[int, ...] = ()  # each player's checkers in the tray of such a board
 
     def cells(self) -> Iterator[tuple[Place, Cell]]:
         for row, cells in enumerate(self.rows):
-            yield from (((row, column), cell) for column, cell in enumerate(cells) if cell)
+            for column, cell in enumerate(cells):
+                if cell:
+                    yield (row, column), cell
 
     def labels(self) -> Iterator[tuple[Place, str, bool]]:
         """Each label, the place just outside the board where it goes, and whether it is a row's."""
+        # On a slanted board, a label stands beside the first cell of its row or column.
         for row, (label, cells) in enumerate(zip(self.beside, self.rows, strict=False)):
             first = next(column for column, cell in enumerate(cells) if cell) if self.slant else 0
             yield (row, first - 1), label, True
         for column, label in enumerate(self.above):
-            first = next(r for r, cells in enumerate(self.rows) if cells[column] or not self.slant)
+            filled = (row for row, cells in enumerate(self.rows) if cells[column])
+            first = next(filled) if self.slant else 0
             yield (first - 1, column), label, False
         for column, label in enumerate(self.below):
             yield (len(self.rows), column), label, False
@@ -116,11 +121,13 @@ class Diagram:
         ]
 
     def marking_changes(self, before: "Diagram") -> "Diagram":
+        """This diagram with its changes as the last move, unless it already names one."""
         if self.last is not None:
             return self
         return replace(self, last=frozenset(self.changes(before)))
 
     def seen_by(self, player: int | None) -> "Diagram":
+        """This diagram, turned round if that puts `player` at the bottom."""
         if player is None or self.facing in (None, player):
             return self
         bottom, right = len(self.rows) - 1, len(self.rows[0]) - 1
@@ -148,7 +155,7 @@ def numbers(count: int) -> list[str]:
 
 
 def spaced(labels: list[str]) -> list[str]:
-    """For a board that has a row or a column between any two with a label."""
+    """The labels with an empty one between each two, for a board with grooves or lines."""
     return [text for label in labels for text in (label, "")][:-1]
 
 
@@ -158,7 +165,7 @@ def square_name(place: Place, rows: int) -> str:
 
 
 def with_coordinates(diagram: Diagram) -> Diagram:
-    """With the labels that `square_name` goes by."""
+    """The diagram with the labels that `square_name` goes by."""
     rows = diagram.rows
     return replace(diagram, below=letters(len(rows[0])), beside=numbers(len(rows))[::-1])
 
@@ -170,10 +177,8 @@ def lines_in(rows: Rows, length: int, *, wrap: bool = False) -> frozenset[Place]
     found: set[Place] = set()
     for (row, column), (down, right) in itertools.product(owners, _DIRECTIONS):
         line = [(row + step * down, column + step * right) for step in range(length)]
-        line = [(r % height, c % width) for r, c in line] if wrap else line
+        if wrap:
+            line = [(r % height, c % width) for r, c in line]
         if all(owners.get(place) == owners[row, column] for place in line):
             found.update(line)
     return frozenset(found)
-
-
-_DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))

@@ -17,9 +17,11 @@ from .pictures import after, plain_picture
 from .spelling import SEPARATORS, Actions, end_of_name, match_loosely, nearest
 from .view import own_name, view_of
 
-Echo = Callable[[str], object]  # is told how a bare number was understood
-_ACTION_NUMBER = re.compile(r"(#?)\s*(-?[0-9]{1,19})(?=[\s,;]|$)")
-_MOST_LISTED = 15
+Echo = Callable[[str], object]  # It is told how a bare number was understood.
+_ACTION_NUMBER = re.compile(r"(?P<hash>#?)\s*(?P<action>-?[0-9]{1,19})(?=[\s,;]|$)")
+_SEPARATOR_OUTSIDE_BRACKETS = re.compile(r"[\s,;]+(?![^(]*\))")
+_MOST_LISTED = 15  # legal moves in a message
+_MOST_CHOICES = 5  # meanings of an ambiguous move in a message
 
 
 def move_names(state: Any) -> dict[int, str]:
@@ -42,7 +44,7 @@ def example_move(state: Any) -> str:
     name = view_of(state).name(state, action)
     try:
         parse_turn(state, name)
-    except IllegalMoveError:  # several moves have that name
+    except IllegalMoveError:  # Several moves have that name.
         return f"#{action}"
     return name
 
@@ -57,10 +59,11 @@ def parse_move(state: Any, text: str) -> int:
 
 def parse_turn(state: Any, text: str, echo: Echo | None = None) -> list[int]:
     """The actions that `text` names, all by the player to move."""
-    ahead, rest = state.clone(), view_of(state).expand(state, text.strip(SEPARATORS))
+    ahead = state.clone()
+    rest = view_of(state).expand(state, text.strip(SEPARATORS))
     actions: list[int] = []
     echoes: list[str] = []
-    while not actions or (rest := rest.lstrip(SEPARATORS)):
+    while rest or not actions:
         if turn_of(ahead) != turn_of(state):
             raise _illegal(state, text.strip())
         try:
@@ -70,6 +73,7 @@ def parse_turn(state: Any, text: str, echo: Echo | None = None) -> list[int]:
         for action in steps:
             ahead.apply_action(action)
         actions += steps
+        rest = rest.lstrip(SEPARATORS)
     if echo and echoes:
         echo(" ".join(echoes))
     return actions
@@ -87,7 +91,7 @@ def play_moves(state: Any, text: str, echo: Echo | None = None) -> list[int]:
         try:
             steps, text = _first_move(state, text, echo)
         except _UnknownMoveError:
-            word = re.split(r"[\s,;]+(?![^(]*\))", text[:200])[0]
+            word = _SEPARATOR_OUTSIDE_BRACKETS.split(text[:200])[0]
             raise IllegalMoveError(f"Move {moves}: {_illegal(state, word)}") from None
         except IllegalMoveError as error:
             raise IllegalMoveError(f"Move {moves}: {error}") from None
@@ -105,27 +109,49 @@ def _first_move(state: Any, text: str, echo: Echo | None) -> tuple[Actions, str]
     """The move that `text` starts with, and what follows."""
     move, rest = _longest_move(state, text)
     typed = text.removesuffix(rest).strip()
-    if echo and typed.isdigit() and (name := view_of(state).name(state, move[0])) != typed:
-        echo(f"{typed} is read as action #{move[0]}: {name}.")
+    if echo and typed.isdigit():
+        name = view_of(state).name(state, move[0])
+        if name != typed:
+            echo(f"{typed} is read as action #{move[0]}: {name}.")
     return move, rest
 
 
 def _longest_move(state: Any, text: str) -> tuple[Actions, str]:
     """Names may hold separators, so the longest that fits is meant."""
     names = move_names(state)
-    for ignore_case in (False, True):  # in chess, bxc3 and Bxc3 differ
-        ends = {(a,): end_of_name(name, text, ignore_case) for a, name in names.items()}
+    return _by_name(state, names, text) or _by_number(names, text) or _by_spelling(state, text)
+
+
+def _by_name(state: Any, names: dict[int, str], text: str) -> tuple[Actions, str] | None:
+    for ignore_case in (False, True):  # The exact case comes first: in chess, bxc3 and Bxc3 differ.
+        ends = {
+            action: end_of_name(name, text, ignore_case=ignore_case)
+            for action, name in names.items()
+        }
         if end := max(ends.values(), default=0):
-            longest: list[Actions] = [move for move in ends if ends[move] == end]
+            longest: list[Actions] = [(action,) for action in ends if ends[action] == end]
             return _only(state, longest, text[:end]), text[end:]
+    return None
+
+
+def _by_number(names: dict[int, str], text: str) -> tuple[Actions, str] | None:
+    """Where the names of moves are numbers themselves, an action number needs its #."""
     number = _ACTION_NUMBER.match(text)
-    numbered = any(name.strip().lstrip("-").isdigit() for name in names.values())
-    if number and (number[1] or not numbered) and (action := int(number[2])) in names:
-        return (action,), text[number.end() :]
+    if not number:
+        return None
+    names_are_numbers = any(name.strip().lstrip("-").isdigit() for name in names.values())
+    action = int(number["action"])
+    if action not in names or (names_are_numbers and not number["hash"]):
+        return None
+    return (action,), text[number.end() :]
+
+
+def _by_spelling(state: Any, text: str) -> tuple[Actions, str]:
     moves, end = match_loosely(_spellings(state), text)
     if not moves:
         raise _UnknownMoveError
-    if len(moves) > 1 and isinstance(state, pyspiel.State):  # such as dice used in either order
+    if len(moves) > 1 and isinstance(state, pyspiel.State):
+        # Moves that lead to the same picture are one, such as dice that are used in either order.
         moves = list({plain_picture(after(state, *move)): move for move in moves}.values())
     return _only(state, moves, text[:end]), text[end:]
 
@@ -139,7 +165,7 @@ def _spellings(state: Any) -> list[tuple[str, Actions]]:
 def _only(state: Any, moves: list[Actions], text: str) -> Actions:
     if len(moves) > 1:
         names = shown_names(state)
-        choices = " or ".join(f"{names[move[0]]} (#{move[0]})" for move in moves[:5])
+        choices = " or ".join(f"{names[move[0]]} (#{move[0]})" for move in moves[:_MOST_CHOICES])
         raise IllegalMoveError(f"{quoted(text)} could be {choices}.")
     return moves[0]
 

@@ -35,12 +35,15 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     if effect := _effect(state, action):
         board, changes, left, filled = effect
         for places in (filled, filled[::-1]):
-            names = [board.name(place) for place in left + places or changes]
+            names = [board.name(place) for place in (left + places) or changes]
             yield from ("-".join(names), "x".join(names))
 
 
 def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
-    """From and to, or both ends of a piece, or else any one of the cells that the move alters."""
+    """The ways to click a move: on the cells in its name, if the move alters them all.
+
+    Otherwise they are from and to, or both ends of a piece, or any one cell that it alters.
+    """
     if not (effect := _effect(state, action)):
         return
     board, changes, left, filled = effect
@@ -59,17 +62,20 @@ def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
 class _Effect(NamedTuple):
     board: Diagram
     changes: list[Place]
-    left: list[Place]  # by the mover's pieces
-    filled: list[Place]
+    left: list[Place]  # the cells that the mover's pieces have left
+    filled: list[Place]  # the empty cells that have been filled, or else all that hold a new piece
 
 
 def _effect(state: Any, action: int) -> _Effect | None:
     """What a move does to the board, if that can be seen."""
     try:
         before, now = draw(state, {}), draw(after(state, action), {})
-    except Exception:  # the fault is reported if the move is played
+    except Exception:  # The fault is reported if the move is played.
         return None
-    if not (before and now and (changes := now.changes(before))):
+    if before is None or now is None:
+        return None
+    changes = now.changes(before)
+    if not changes:
         return None
     mover = state.current_player()
     left = [p for p in changes if now.at(p) == EMPTY and before.at(p).owner == mover]
@@ -95,6 +101,7 @@ def _cell(text: Any) -> Cell | None:
         )
     if text in _PLAIN:
         return _PLAIN[text]
+    # A player's piece is written as x:K or o:K.
     letter, _, piece = printable(text).partition(":")
     if piece and letter in tuple(LETTERS):
         return Cell(letter + piece, "text", LETTERS.index(letter), piece)

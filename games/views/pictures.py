@@ -9,18 +9,17 @@ from plywise.games.protocol import picture_of
 from .diagram import EMPTY, STONES, Cell, Place, square_name
 
 Options = Mapping[str, Any]  # a game's parameters
-WholeMove = tuple[
-    str, tuple[int, ...]
-]  # a move of several steps: how it is written, and its actions
+# A move of several steps has its spelling and its actions.
+WholeMove = tuple[str, tuple[int, ...]]
 
 
 def plain_picture(state: Any) -> str:
     """The state's own drawing, without colour codes."""
     try:
         picture = picture_of(state)
-    except UnicodeDecodeError as error:  # OpenSpiel's letters run past ASCII on wide boards
+    except UnicodeDecodeError as error:  # OpenSpiel's letters run past ASCII on wide boards.
         picture = error.object.decode("latin-1")
-    picture = picture.replace("\x1b[1;33m@", "O")  # in colour, only yellow tells O from @
+    picture = picture.replace("\x1b[1;33m@", "O")  # In colour, only yellow tells O from @.
     return re.sub(r"\x1b\[[0-9;]*m", "", picture)
 
 
@@ -63,4 +62,5 @@ def after(state: Any, *actions: int) -> Any:
 def spell_path(places: Iterable[Place], rows: int, captures: int) -> list[str]:
     """A piece's way over the board, as a7-b6 and as a7xb6. The one that fits comes first."""
     names = [square_name(place, rows) for place in places]
-    return [sign.join(names) for sign in ("x-" if captures else "-x")]
+    capturing, quiet = "x".join(names), "-".join(names)
+    return [capturing, quiet] if captures else [quiet, capturing]

@@ -9,20 +9,23 @@ Actions = tuple[int, ...]
 Spellings = Sequence[tuple[str, Actions]]
 
 _LONGEST = 200  # characters of a loosely written move
+_LEAST_LIKENESS = 0.55  # by difflib's measure, for a move to be suggested
+_SPELLINGS_PER_MOVE = 5  # This many are asked for, since the likest may all be of one move.
 _TOKEN = re.compile(r"[^\W\d_]+|[0-9]+|(?<![^\s(])-[0-9]+")  # a word or a number
 _NEXT_TOKEN = re.compile(rf"[-–>/:=@*(),\s]*?({_TOKEN.pattern})")
-_END = re.compile(r"[*+#!?)]*(?=[\s,;]|$)")
+_END = re.compile(r"[*+#!?)]*(?=[\s,;]|$)")  # the marks that may follow a move, up to a separator
 
 
-def end_of_name(name: str, text: str, ignore_case: bool) -> int:
-    """Where `name` ends at the start of `text`, spaces apart, or 0."""
+def end_of_name(name: str, text: str, *, ignore_case: bool) -> int:
+    """Where `name` ends if `text` starts with it, or else 0. Spaces count only within numbers."""
     end = 0
     for wanted in "".join(name.split()):
         start = end
         while text[end : end + 1].isspace():
             end += 1
         found = text[end : end + 1]
-        splits_number = end > start > 0 and text[start - 1].isdigit() and found.isdigit()
+        skipped_space = end > start > 0
+        splits_number = skipped_space and text[start - 1].isdigit() and found.isdigit()
         if splits_number and f"{text[start - 1]} {found}" not in name:
             return 0
         if found != wanted and not (ignore_case and found.casefold() == wanted.casefold()):
@@ -45,7 +48,8 @@ def match_loosely(spellings: Spellings, text: str) -> tuple[list[Actions], int]:
     typed: tuple[str, ...] = ()
     place = 0
     while (token := _NEXT_TOKEN.match(text, place)) and token.end() <= _LONGEST:
-        typed, place = (*typed, token[1]), token.end()
+        typed = (*typed, token[1])
+        place = token.end()
         moves = exact.get(typed) or folded.get(tuple(map(str.casefold, typed)))
         if moves and (end := _END.match(text, place)):
             found = list(dict.fromkeys(moves)), end.end()
@@ -55,20 +59,27 @@ def match_loosely(spellings: Spellings, text: str) -> tuple[list[Actions], int]:
 def nearest(spellings: Spellings, text: str, most: int = 3) -> list[str]:
     """Up to `most` moves that are like `text`, each in its likest spelling."""
     text = text[:_LONGEST].casefold()
-    typed = _tokens(text)
-    ranked = sorted(
-        (distance, index)
-        for index, (spelling, _) in enumerate(spellings)
-        if (distance := _distance(typed, _tokens(spelling.casefold()))) is not None
-    )
-    order = [index for _, index in ranked]
+    folded = [spelling.casefold() for spelling, _ in spellings]
+    order = _by_distance(folded, text)
     if not order:
-        folded = [spelling.casefold() for spelling, _ in spellings]
-        order = list(map(folded.index, difflib.get_close_matches(text, folded, 5 * most, 0.55)))
+        close = difflib.get_close_matches(text, folded, _SPELLINGS_PER_MOVE * most, _LEAST_LIKENESS)
+        order = [folded.index(spelling) for spelling in close]
     chosen: dict[Actions, str] = {}
-    for spelling, move in map(spellings.__getitem__, order):
+    for index in order:
+        spelling, move = spellings[index]
         chosen.setdefault(move, spelling)
     return list(chosen.values())[:most]
+
+
+def _by_distance(spellings: list[str], text: str) -> list[int]:
+    """The indices of the spellings that have the form of `text`, nearest first."""
+    typed = _tokens(text)
+    ranked = []
+    for index, spelling in enumerate(spellings):
+        distance = _distance(typed, _tokens(spelling))
+        if distance is not None:
+            ranked.append((distance, index))
+    return [index for _, index in sorted(ranked)]
 
 
 def _tokens(text: str) -> tuple[str, ...]:

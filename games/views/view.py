@@ -63,12 +63,15 @@ class View:
 
     def diagrams(self, start: Any, actions: Iterable[int]) -> Iterator[Diagram | None]:
         """`start` and the position after each action, with the latest player's turn marked."""
-        state, mover = start.clone(), None
+        state = start.clone()
+        mover = None  # the player whose turn is marked, once a player has moved
         before = now = self.draw(state)
         yield now
         for action in actions:
-            if (turn := turn_of(state)) != mover and (turn != CHANCE or mover is None):
-                before, mover = now, None if turn == CHANCE else turn
+            turn = turn_of(state)
+            if turn not in (CHANCE, mover):
+                mover = turn
+                before = now
             state.apply_action(action)
             now = self.draw(state)
             yield now.marking_changes(before) if now and before and mover is not None else now
@@ -77,11 +80,14 @@ class View:
 def start_of_turn(movers: Sequence[int]) -> int:
     """The ply from which `diagrams` must draw to mark the last position, given who made each."""
     latest = next((mover for mover in reversed(movers) if mover != CHANCE), CHANCE)
-    others = (ply for ply in range(len(movers), 0, -1) if movers[ply - 1] not in (CHANCE, latest))
-    return next(others, 0)
+    for ply in range(len(movers), 0, -1):
+        if movers[ply - 1] not in (CHANCE, latest):
+            return ply
+    return 0
 
 
 def view_of(state: Any) -> View:
+    """The library's view of the state's game, or else that of its own `cells()`, or a bare one."""
     named = _openspiel_view(state.get_game()) if isinstance(state, pyspiel.State) else None
     if name := name_in_library(getattr(state, "game", None)):
         named = View(part_of(name, "board"), vars(state.game))
@@ -94,7 +100,7 @@ def own_name(state: Any, action: int) -> str:
     """What the game itself calls a move."""
     try:
         return move_name(state, action)
-    except UnicodeDecodeError:  # OpenSpiel's letters run past ASCII on wide boards
+    except UnicodeDecodeError:  # OpenSpiel's letters run past ASCII on wide boards.
         return f"#{action}"
 
 
@@ -104,5 +110,7 @@ def _openspiel_view(game: Any) -> View:
         return View(part_of(name, "board"), options)
     inner = dict(options["game"])
     view = _openspiel_view(pyspiel.load_game(inner.pop("name"), inner))
-    misere = view.options.get("misere", False) != (name == "misere")
+    misere = view.options.get("misere", False)
+    if name == "misere":
+        misere = not misere
     return View(view.module, {**view.options, "misere": misere})

@@ -1,4 +1,6 @@
 // Draws a board of frames.py as SVG.
+
+// The position after `ply` moves, which is built up from the changes in each frame.
 function positionAt(board, ply) {
   const position = { cells: new Map() };
   for (const [places, kinds, last, line, extras] of board.frames.slice(0, ply + 1)) {
@@ -8,7 +10,7 @@ function positionAt(board, ply) {
   return position;
 }
 
-// The last move, or a cell of the line that ended the game.
+// Marks a cell of the last move, or of the line that ended the game. `name` is "last" or "line".
 function mark(board, cell, name, row, column) {
   const attributes = { class: name };
   if (["across", "down"].includes(cell.shape)) return bar(board, cell.shape, { class: `${name} bar` });
@@ -20,12 +22,15 @@ function mark(board, cell, name, row, column) {
   return box(width - 4, height - 4, { ...attributes, rx: 4 });
 }
 
+// The heavy lines that divide a board into blocks.
 function blockLines({ block, rows, columns }) {
   const edge = (cells) => (cells - 0.5) * PITCH;
   let path = "";
-  for (let at = block; block && at < Math.max(rows, columns); at += block) {
-    if (at < rows) path += `M${edge(0)} ${edge(at)}H${edge(columns)}`;
-    if (at < columns) path += `M${edge(at)} ${edge(0)}V${edge(rows)}`;
+  if (block > 0) {
+    for (let at = block; at < Math.max(rows, columns); at += block) {
+      if (at < rows) path += `M${edge(0)} ${edge(at)}H${edge(columns)}`;
+      if (at < columns) path += `M${edge(at)} ${edge(0)}V${edge(rows)}`;
+    }
   }
   return stroke(path, 3, GRAIN, { "stroke-linecap": "butt" });
 }
@@ -35,12 +40,16 @@ function labelsOf(board) {
   const size = Math.min(20, 10 + (board.columns * stepOf(board)) / 90);
   const rim = LAYOUTS[board.layout].rim ?? (board.slant ? 0 : -0.12);
   const byPlayer = board.labels.every(([, , label, ofRow]) => !ofRow || ["x", "o"].includes(label));
-  const outwards = (at, count) => (at < 0 ? at - rim : at >= count ? at + rim : at);
+  const outwards = (at, count) => {
+    if (at < 0) return at - rim;
+    return at >= count ? at + rim : at;
+  };
   return board.labels.map(([row, column, label, ofRow]) => {
     const centre = centreOf(board, outwards(row, board.rows), outwards(column, board.columns));
     const player = byPlayer && ofRow ? ["x", "o"].indexOf(label) : -1;
     if (player >= 0) return [centre, disc(6, { fill: INKS[board.colours[player]] })];
-    const style = board.shores ? { fill: INKS[board.colours[+ofRow]], "font-weight": 700 } : { fill: "#5a6475" };
+    const shoreOwner = ofRow ? 1 : 0;
+    const style = board.shores ? { fill: INKS[board.colours[shoreOwner]], "font-weight": 700 } : { fill: "#5a6475" };
     return [centre, words(label, Math.min(size, 62 / label.length), style)];
   });
 }
@@ -49,15 +58,19 @@ function labelsOf(board) {
 function frameOf(board, centres) {
   const margin = Math.max(0.65 * stepOf(board), 28);
   const span = (axis) => {
-    const [low, high] = [Math.min, Math.max].map((pick) => centres.reduce((at, centre) => pick(at, centre[axis]), 0));
+    const low = centres.reduce((least, centre) => Math.min(least, centre[axis]), 0);
+    const high = centres.reduce((most, centre) => Math.max(most, centre[axis]), 0);
     return [low - margin, high - low + 2 * margin];
   };
-  const [[x, width], [y, height]] = [span(0), span(1)];
-  return [x, y, width + (board.layout === "points" ? 48 : 0), height];
+  const [x, width] = span(0);
+  const [y, height] = span(1);
+  const trayWidth = board.layout === "points" ? 48 : 0;
+  return [x, y, width + trayWidth, height];
 }
 
 function drawBoard(board, { cells, last, line, links, dice, borne_off }) {
   const at = (place) => [Math.floor(place / board.columns), place % board.columns];
+  // A layer is a group with the shapes that `draw` gives for the cell at each of `places`.
   const layer = (places, draw) => {
     const group = svg("g", {});
     for (const place of places) {
@@ -70,10 +83,12 @@ function drawBoard(board, { cells, last, line, links, dice, borne_off }) {
   const link = ([start, end, owner]) =>
     stroke(`M${centreOf(board, ...start)}L${centreOf(board, ...end)}`, 5, INKS[board.colours[owner]], { class: "link" });
   const latest = last.filter((place) => !line.includes(place));
+  // A chequered board tints the last move's squares, under the pieces. Others outline them on top.
   const tinted = board.layout === "chequered";
   const labels = labelsOf(board);
-  const centres = [...[...cells.keys()].map((place) => centreOf(board, ...at(place))), ...labels.map(([centre]) => centre)];
-  const frame = frameOf(board, centres);
+  const cellCentres = [...cells.keys()].map((place) => centreOf(board, ...at(place)));
+  const labelCentres = labels.map(([centre]) => centre);
+  const frame = frameOf(board, [...cellCentres, ...labelCentres]);
   return svg(
     "svg",
     { viewBox: frame.join(" "), width: 1.6 * frame[2], role: "img", "aria-label": "Board", class: "board" },
@@ -91,7 +106,9 @@ function drawBoard(board, { cells, last, line, links, dice, borne_off }) {
   );
 }
 
+// The caption's text, with a player's colour in place of each lone x or o.
 function drawCaption(board, caption) {
   const parts = caption.split(/(?<![\w/])([xo])(?![\w/])/);
+  // Splitting leaves the letters at the odd indices.
   return parts.map((part, index) => (index % 2 ? swatch(board, "xo".indexOf(part)) : part));
 }

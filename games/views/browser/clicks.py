@@ -12,21 +12,22 @@ from plywise.games.views.diagram import Clicks, Diagram, Spot
 from plywise.games.views.pictures import after, plain_picture
 from plywise.games.views.view import View, view_of
 
-_MOST_CELLS = 1_000_000
+_MOST_CELLS = 1_000_000  # A user's board is drawn for each move only if that makes no more cells.
 
 
 class ClickableMove(NamedTuple):
     name: str
     actions: tuple[int, ...]
-    ways: list[Clicks]  # any of them makes the move; without one it gets a button
+    ways: list[Clicks]  # Any of them makes the move. A move without one gets a button.
 
 
 def clickable_moves(state: Any, board: Diagram | None) -> list[ClickableMove]:
     """A move that takes several actions is offered whole, so that it can be given up half-way."""
     view = _view(state, board)
     whole: dict[tuple[int, ...], ClickableMove] = {}
-    for name, actions in view.whole_moves(state) if board else ():
-        whole.setdefault(actions, ClickableMove(name, actions, _as_named(board, [name])))
+    if board:
+        for name, actions in view.whole_moves(state):
+            whole.setdefault(actions, ClickableMove(name, actions, _as_named(board, [name])))
     begun = {actions[0] for actions in whole}
     single = [
         ClickableMove(view.name(state, action), (action,), ways)
@@ -50,11 +51,15 @@ def clicks_by_action(state: Any, board: Diagram | None) -> dict[int, list[Clicks
 def _view(state: Any, board: Diagram | None) -> View:
     """A user's board is drawn anew for each move. If that takes too long, its names must do."""
     view = view_of(state)
-    cells = len(board.rows) * len(board.rows[0]) if board and view.module is own_cells else 0
-    return View(None, {}) if cells * len(actions_of(state)) > _MOST_CELLS else view
+    if board and view.module is own_cells:
+        cells = len(board.rows) * len(board.rows[0])
+        if cells * len(actions_of(state)) > _MOST_CELLS:
+            return View(module=None, options={})
+    return view
 
 
 def _as_named(board: Diagram | None, spellings: Iterable[str]) -> list[Clicks]:
+    """The way to click the cells in the spelling that names the most, if any names one."""
     places = max(map(board.places_in, spellings), key=len) if board else []
     return [[Spot(*place) for place in places]] if places else []
 

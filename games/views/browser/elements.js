@@ -1,4 +1,4 @@
-// Making elements. Text is always appended as text, never parsed.
+// These functions make elements. Text is always appended as text, never parsed.
 const INKS = { red: "#d9392e", yellow: "#f2c014", blue: "#2a6fd6", black: "#1c1c20", white: "#fbfaf6" };
 const DARK = "#1c2330";
 

@@ -1,14 +1,17 @@
-// What stands on a cell, for each `Shape` of diagram.py, and beside the cells.
+// Draws what stands on a cell, for each `Shape` of diagram.py, and what lies beside the cells.
+// A function's parameter `own` holds the attributes that give a figure its owner's colour.
 const stoneRadius = (board) => ({ hexagons: 15, pegs: 10, chequered: 16, points: 18.5 })[board.layout] ?? 17;
 
 function stone(board, { owner, glyph }, own) {
+  // A stone that nobody owns is drawn as a matchstick.
   if (owner === null) return [box(5, 28, { y: -11, fill: "#d9b577", rx: 1 }), disc(4.5, { cy: -12, fill: "#b5372c" })];
   const radius = stoneRadius(board);
   const light = ["white", "yellow"].includes(board.colours[owner]);
   const body = disc(radius, { ...own, stroke: "#0007" });
   if (glyph) return [body, words(glyph, 20, { fill: light ? DARK : "white" })];
-  const turned = ["chequered", "holes", "points"].includes(board.layout);
-  return turned ? [body, disc(0.66 * radius, { fill: "none", stroke: light ? "#0002" : "#fff4", "stroke-width": 1.5 })] : [body];
+  const hasRing = ["chequered", "holes", "points"].includes(board.layout);
+  if (!hasRing) return [body];
+  return [body, disc(0.66 * radius, { fill: "none", stroke: light ? "#0002" : "#fff4", "stroke-width": 1.5 })];
 }
 
 function writing(board, { text, owner, glyph }, own) {
@@ -27,13 +30,15 @@ function writing(board, { text, owner, glyph }, own) {
 function pit(board, { text }, own, row, column) {
   const isStore = column === 0 || column === board.columns - 1;
   const count = Number(text);
+  // The seeds lie on a spiral, each a golden angle from the last.
   const seeds = Array.from({ length: Math.min(count, isStore ? 40 : 20) }, (_, seed) => {
     const [distance, angle] = [3.3 * Math.sqrt(seed + 0.5), 2.4 * seed];
     return disc(2.5, { cx: distance * Math.cos(angle), cy: distance * Math.sin(angle), fill: "#f6ecd4" });
   });
   const hollow = box(50, isStore ? 110 : 50, { rx: 25, fill: DARK_WOOD, stroke: own.fill, "stroke-width": 2 });
   const number = words(count, isStore ? 20 : 13, { y: isStore ? 30 : 15, fill: "white", stroke: DARK_WOOD, "stroke-width": 4, "paint-order": "stroke" });
-  return [moved([0, !isStore ? 0 : row ? -30 : 30], hollow, moved([0, isStore ? -16 : -6], ...seeds), number)];
+  const toOtherRow = row === 0 ? 30 : -30;
+  return [moved([0, isStore ? toOtherRow : 0], hollow, moved([0, isStore ? -16 : -6], ...seeds), number)];
 }
 
 function figure(board, cell, row, column) {
@@ -66,6 +71,7 @@ function bar(board, shape, attributes) {
   return svg("path", { d, "stroke-width": width, "stroke-linecap": "round", ...attributes });
 }
 
+// For each face of a die, these are its pips in a grid of three by three.
 const PIPS = [[4], [2, 6], [2, 4, 6], [0, 2, 6, 8], [0, 2, 4, 6, 8], [0, 2, 3, 5, 6, 8]];
 
 function die(number) {
@@ -75,7 +81,7 @@ function die(number) {
 
 // The checkers that a player has borne off, seen from the side.
 function tray(board, count, player) {
-  const edge = (at) => centreOf(board, player ? 1.75 + 0.31 * at : 12.25 - 0.31 * at, 13.15);
+  const edge = (at) => centreOf(board, player === 1 ? 1.75 + 0.31 * at : 12.25 - 0.31 * at, TRAY_COLUMN);
   const checker = () => box(32, 10, { rx: 3, fill: INKS[board.colours[player]], stroke: "#0007" });
   return Array.from({ length: count }, (_, at) => moved(edge(at), checker()));
 }

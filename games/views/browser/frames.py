@@ -10,7 +10,11 @@ _EXTRAS = ("caption", "links", "dice", "borne_off")
 
 
 def board_of(first: Diagram, diagrams: Iterable[Diagram]) -> dict[str, Any]:
-    """Each frame lists what has changed. Cells are numbered row by row, and refer to `kinds`."""
+    """A board with a frame for each diagram. Places are numbered row by row.
+
+    A frame lists the places that have changed, the index in `kinds` of each one's new cell, the
+    places of the last move, those of the winning line, and the extras that have changed.
+    """
     columns = len(first.rows[0])
     kinds: dict[Cell, int] = {}
 

@@ -1,10 +1,11 @@
 // A game's course: the graph of the agents' values, and the list of moves.
 // `plies` have a `name`, a `mover` and a `value`, which may be null. `go` shows the position after a ply.
 function drawValues(board, plies, ply, go) {
-  const [left, width, top, height] = [34, 258, 8, 96];
+  const [chartWidth, chartHeight] = [300, 112];
+  const [left, width, top, height] = [34, 258, 8, 96]; // the area of the curves
   const x = (at) => left + (width * at) / Math.max(plies.length, 1);
   const y = (value) => top + height * (1 - Math.max(0, Math.min(value, 1)));
-  const rules = Object.entries({ loss: 0, even: 0.5, win: 1 }).flatMap(([label, value]) => [
+  const gridLines = Object.entries({ loss: 0, even: 0.5, win: 1 }).flatMap(([label, value]) => [
     stroke(`M${left} ${y(value)}h${width}`, 1, "#e2e6ec"),
     svg("text", { x: 0, y: y(value) + 4 }, label),
   ]);
@@ -16,10 +17,12 @@ function drawValues(board, plies, ply, go) {
     return points.length ? [stroke(`M${points[0]}L${points.join("L")}`, 2.5, inkOf(board, player), style)] : [];
   });
   const cursor = stroke(`M${x(ply)} ${top}v${height}`, 1, "#18b663");
-  const chart = svg("svg", { viewBox: "0 0 300 112", role: "img", "aria-label": "Values" }, ...rules, cursor, ...curves);
+  const viewBox = `0 0 ${chartWidth} ${chartHeight}`;
+  const chart = svg("svg", { viewBox, role: "img", "aria-label": "Values" }, ...gridLines, cursor, ...curves);
   chart.onclick = (event) => {
     const frame = chart.getBoundingClientRect();
-    go(Math.round((((300 * (event.clientX - frame.left)) / frame.width - left) / width) * plies.length));
+    const clickedX = (chartWidth * (event.clientX - frame.left)) / frame.width;
+    go(Math.round(((clickedX - left) / width) * plies.length));
   };
   return chart;
 }

@@ -1,7 +1,8 @@
 // What lies under the pieces, for each `Layout` of diagram.py. A layout may have:
 // `step`, from one cell's centre to the next; `under`, for the whole board; `cell`, for each cell;
 // `size`, the width and height of a cell; and `rim`, the steps by which the labels move outwards.
-const PITCH = 40;
+const PITCH = 40; // the usual step
+const [BAR_COLUMN, TRAY_COLUMN] = [6, 13.15]; // on a board of points
 const [PALE, WOOD, DARK_WOOD, GRAIN] = ["#f1e3c6", "#e2b86b", "#7a5233", "#5b4420"];
 
 const stepOf = (board) => LAYOUTS[board.layout].step ?? PITCH;
@@ -21,7 +22,7 @@ function slab(board, margin, attributes, first = [0, 0], last = [board.rows - 1,
 
 const tile = (fill, attributes) => square(PITCH, { fill, "shape-rendering": "crispEdges", ...attributes });
 
-// Clockwise from the top.
+// These are a hexagon's corners, clockwise from the top.
 const CORNERS = [0, 1, 2, 3, 4, 5].map((corner) =>
   [Math.sin((corner * Math.PI) / 3), -Math.cos((corner * Math.PI) / 3)].map((unit) => (unit * PITCH) / Math.sqrt(3)),
 );
@@ -39,8 +40,11 @@ function hexagonShores(board) {
     add(0, board.rows - 1, column, 2, 3, 4);
   }
   for (let row = 0; row < board.rows; row++) {
-    add(1, row, 0, ...(row < board.rows - 1 ? [3] : []), 4, 5);
-    add(1, row, board.columns - 1, ...(row ? [0] : []), 1, 2);
+    // At two corners of the board, one side is already player 0's.
+    const leftCorners = row === board.rows - 1 ? [4, 5] : [3, 4, 5];
+    const rightCorners = row === 0 ? [1, 2] : [0, 1, 2];
+    add(1, row, 0, ...leftCorners);
+    add(1, row, board.columns - 1, ...rightCorners);
   }
   return paths.map((path, player) => stroke(path, 11, INKS[board.colours[player]], { "stroke-linejoin": "round" }));
 }
@@ -52,26 +56,35 @@ function pegShores(board) {
   return paths.map((path, player) => stroke(path, 3, INKS[board.colours[player]], { opacity: 0.7 }));
 }
 
+// The lines through one point of a Go board, which stop at the board's edge.
 function crossing(board, row, column) {
-  const [left, right] = [column > 0, column < board.columns - 1].map((on) => (on * PITCH) / 2);
-  const [up, down] = [row > 0, row < board.rows - 1].map((on) => (on * PITCH) / 2);
-  const inset = board.rows < 13 ? 2 : 3;
-  const starred = [row, column].every((at) => [inset, (board.rows - 1) / 2, board.rows - 1 - inset].includes(at));
-  const star = starred && board.rows === board.columns && board.rows >= 9;
-  return [stroke(`M${-left} 0H${right}M0 ${-up}V${down}`, 1.2, GRAIN), ...(star ? [disc(3.5, { fill: GRAIN })] : [])];
+  const left = column > 0 ? PITCH / 2 : 0;
+  const right = column < board.columns - 1 ? PITCH / 2 : 0;
+  const up = row > 0 ? PITCH / 2 : 0;
+  const down = row < board.rows - 1 ? PITCH / 2 : 0;
+  const lines = stroke(`M${-left} 0H${right}M0 ${-up}V${down}`, 1.2, GRAIN);
+  return isStarPoint(board, row, column) ? [lines, disc(3.5, { fill: GRAIN })] : [lines];
 }
 
-// Two rows of numbers lie above and below the points. The bar is column 6, and the tray column 13.
+function isStarPoint({ rows, columns }, row, column) {
+  if (rows !== columns || rows < 9) return false;
+  const inset = rows < 13 ? 2 : 3;
+  const starLines = [inset, (rows - 1) / 2, rows - 1 - inset];
+  return starLines.includes(row) && starLines.includes(column);
+}
+
+// The backgammon board. Two rows of numbers lie above its points, and two below.
 function triangles(board) {
   const shapes = [
-    slab(board, 26, { fill: DARK_WOOD }, [2, 0], [12, 13.15]),
+    slab(board, 26, { fill: DARK_WOOD }, [2, 0], [12, TRAY_COLUMN]),
     ...[0, 7].map((left) => slab(board, 20, { fill: PALE, rx: 0 }, [2, left], [12, left + 5])),
-    ...[2, 8].map((top) => slab(board, 18, { fill: "#54371f" }, [top, 13.15], [top + 4, 13.15])),
+    ...[2, 8].map((top) => slab(board, 18, { fill: "#54371f" }, [top, TRAY_COLUMN], [top + 4, TRAY_COLUMN])),
   ];
   for (const column of [0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12]) {
+    const point = column > BAR_COLUMN ? column - 1 : column;
     for (const [half, base, tip] of [[0, 1.5, 6.4], [1, 12.5, 7.6]]) {
       const corners = [[base, column - 0.48], [base, column + 0.48], [tip, column]];
-      const fill = (column + half + (column > 6)) % 2 ? "#a9764a" : "#d9bd8c";
+      const fill = (point + half) % 2 ? "#a9764a" : "#d9bd8c";
       shapes.push(svg("polygon", { points: corners.map((corner) => centreOf(board, ...corner)).join(" "), fill }));
     }
   }
@@ -114,7 +127,8 @@ const LAYOUTS = {
     under: (board) => [slab(board, 26, { fill: WOOD })],
     cell: (board, row, column, { text }) => {
       const line = { "-": "M-26 0H26", "|": "M0 -26V26" }[text];
-      return line ? [stroke(line, 2.5, GRAIN)] : text === "." ? [disc(5, { fill: GRAIN })] : [];
+      if (line) return [stroke(line, 2.5, GRAIN)];
+      return text === "." ? [disc(5, { fill: GRAIN })] : [];
     },
   },
 };

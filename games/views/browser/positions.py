@@ -34,23 +34,33 @@ class Pictures:
 
     def along(self, actions: Sequence[int], movers: Sequence[int]) -> list[Picture]:
         """The start, and the position after each action. Only the new turns are drawn."""
-        pairs = enumerate(zip(actions, self._actions, strict=False))
-        known = min(len(actions), len(self._actions))
-        known = next((ply for ply, (now, then) in pairs if now != then), known)
+        known = _common_length(actions, self._actions)
         pictures = self._pictures[: known + 1]
         if known < len(actions):
+            # Drawing starts earlier, since a picture marks all that its turn has changed.
             ply = start_of_turn(movers[: known + 1])
-            turn = _draw(after(self._start, *actions[:ply]), actions[ply:])
-            pictures += list(turn)[known - ply + 1 :]
+            drawn = list(_draw(after(self._start, *actions[:ply]), actions[ply:]))
+            pictures += drawn[known - ply + 1 :]
         self._actions, self._pictures = list(actions), pictures
         return pictures
 
 
+def _common_length(one: Sequence[int], other: Sequence[int]) -> int:
+    """The number of actions with which both lines begin."""
+    for ply, (ours, theirs) in enumerate(zip(one, other, strict=False)):
+        if ours != theirs:
+            return ply
+    return min(len(one), len(other))
+
+
 def _draw(start: Any, actions: Sequence[int]) -> Iterator[Picture]:
+    """The pictures of `start` and of the position after each action."""
+    fault = ""
     try:
-        diagrams, fault = list(view_of(start).diagrams(start, actions)), ""
+        diagrams = list(view_of(start).diagrams(start, actions))
     except GameError as error:
-        diagrams, fault = [None] * (len(actions) + 1), f"No board is drawn. {error}\n\n"
+        diagrams = [None] * (len(actions) + 1)
+        fault = f"No board is drawn. {error}\n\n"
     state = start.clone()
     for diagram, action in zip(diagrams, [None, *actions], strict=True):
         if action is not None:

@@ -6,7 +6,7 @@ import jinja2
 
 
 def template(path: Path) -> jinja2.Template:
-    """It may include the files beside it, and those here."""
+    """The template at `path`, which may include the files beside it and those of this folder."""
     loader = jinja2.FileSystemLoader([path.parent, Path(__file__).parent])
     environment = jinja2.Environment(loader=loader, autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
