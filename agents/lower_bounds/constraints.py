@@ -221,7 +221,8 @@ class Constraints:
     def _slopes(self, levels: Floats) -> Floats:
         """The slope of each leaf's divergence at each level, up to a factor for Gaussian leaves."""
         variances = 1.0 if self._sigma else np.maximum(levels * (1 - levels), 1e-12)
-        return (levels - self._means) / variances
+        slopes: Floats = (levels - self._means) / variances
+        return slopes
 
 
 def proof_sets(tree: OracleTree, move: int, *, upper: bool) -> list[frozenset[int]]:

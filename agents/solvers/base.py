@@ -205,7 +205,8 @@ class Solver(ABC):
         layout = self.tree.layout
         figures = np.maximum(figures, layout.nodes["floor"][layout.moves])
         figures = np.minimum(figures, layout.nodes["ceiling"][layout.moves])
-        return layout.noise.low + layout.noise.span * figures
+        reported: Floats = layout.noise.low + layout.noise.span * figures
+        return reported
 
     def _sample(self, limits: Limits) -> int | None:
         """Sample until the solver has an answer, or return None when the budget ends."""
