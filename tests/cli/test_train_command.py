@@ -54,7 +54,7 @@ def test_workers_keep_the_network_that_the_tournament_began_with(tmp_path):
     script = tmp_path / "worker.py"
     (tmp_path / "snapshot").write_bytes(pickle.dumps((snapshot, network)))
     script.write_text(
-        "import pickle\nfrom plywise.games.networks.file import hash_of_file\n"
+        "import pickle\nfrom plywise.games.evaluators.networks.file import hash_of_file\n"
         "snapshot, network = pickle.load(open('snapshot', 'rb'))\n"
         "snapshot.install()\nprint(hash_of_file(network))"
     )
