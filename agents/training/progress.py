@@ -10,7 +10,7 @@ _FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
 
 
 class Progress:
-    """It appears with the first games, so that the notices of set-up come before it."""
+    """The bar appears only with the first games, so that the notices of set-up come before it."""
 
     def __init__(self, *, shown: bool) -> None:
         self._shown = shown
@@ -23,8 +23,9 @@ class Progress:
             text += f", {practice.score:.0%} against an earlier self, {elo:+.0f} Elo"
         self._show(done, text)
 
-    def show_match(self, verdict: MatchResult) -> None:
-        score, games = statistics.fmean(verdict.pairs), 2 * len(verdict.pairs)
+    def show_match(self, result: MatchResult) -> None:
+        score = statistics.fmean(result.pairs)
+        games = 2 * len(result.pairs)
         self._show(1, f"match: {score:.0%} against champion after {games} games")
 
     def _show(self, done: float, text: str) -> None:
