@@ -39,7 +39,7 @@ class RuleSearch(Search):
         recipe = choice.recipe(priors=hooks.reads_prior, records_moves=style.marks_moves)
         # Children may be made late only if the rule cannot tell, and no waiting path needs them.
         sees_untried = style.scores_untried or hooks.reads_children or hooks.reads_prior
-        per_node = {"nodes": hooks.node, **COLUMN_TYPES}
+        per_node: dict[str, Any] = {"nodes": hooks.node, **COLUMN_TYPES}
         tree = (RuleTreeWithFields if rule.fields else RuleTree)(
             **tree_buffers(per_node, megabytes, whole_games=expansion == WHOLE_GAME),
             proves=rule.solve,

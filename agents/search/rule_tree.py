@@ -14,7 +14,7 @@ from plywise.games.protocol import CHANCE, for_player
 from .columns import CLOSED, COLUMN_TYPES, OPEN, UNTRIED, refresh
 from .exchange import forget_moves, mark_move
 from .proving import ProvingTree
-from .tree import ENDED, NO_ACTION, ROLLED_OUT, children, is_solved, swap_moves
+from .tree import ENDED, NO_ACTION, ROLLED_OUT, children, is_solved
 
 # Where a simulation adds to the tree.
 EXPANSIONS = ("second visit", "first visit", "whole game", "root")
@@ -79,54 +79,62 @@ class RuleTree(ProvingTree):
         return bool(node.visits > 0)
 
     def _room_needed(self, node: Record, count: int) -> int:
-        block = _GROWTH * np.int64(node.count) if node.count > 0 else _FIRST_BLOCK
+        present = int(np.int64(node.count))
+        block = _GROWTH * present if present > 0 else _FIRST_BLOCK
         is_root = self.head[0].depth == 0
         if self.is_lazy and not is_root and block <= _LARGEST_BLOCK and 2 * block < count:
-            return int(block)
-        return int(max(count, np.int64(node.count)))
+            return block
+        return max(count, present)
 
     def _add_moves(self, node: Record, moves: Ints, advice: Advice, count: int) -> int:
-        head = self.head[0]
-        first, room = head.used, self._room_needed(node, count)
-        head.used += room
-        kept = 0
-        if node.count > 0:
-            kept = np.int64(node.count) - 1
-            for rank in range(kept):
-                self._copy_node(node.first + rank, first + rank)
-            head.selected += 1  # The new child is what selection had chosen.
-        is_partial = room < count
-        node.first, node.count = first, kept
-        self._draw_children(node, moves, advice, count, room - 1 if is_partial else room)
-        child = first + min(kept, np.int64(node.count) - 1)
-        if is_partial:
-            self._reset(first + node.count, NO_ACTION)
-            node.count += 1
-        if self.scores_untried:
-            self._let_players_choose(head.depth)
-            child = self.path[head.depth + 1]
-        return int(child)
+        room = self._room_needed(node, count)
+        if node.count == 0 and room == count:
+            return self._add_all_moves(node, moves, advice, count)
+        return self._add_some_moves(node, moves, count, room)
 
-    def _draw_children(
-        self, node: Record, moves: Ints, advice: Advice, count: int, wanted: int
-    ) -> None:
-        """Add children for moves that have none, in random order, until the node has `wanted`."""
-        first, kept = np.int64(node.first), np.int64(node.count)
+    def _add_all_moves(self, node: Record, moves: Ints, advice: Advice, count: int) -> int:
+        self._shuffle(moves, advice, count)
+        self._add_children(node, moves, count)
         # An untried move is taken to be as good as its position has been so far.
         guess = for_player((node.total + 0.5) / (node.visits + 1), node.turn)
-        even_share, added = 1 / count, kept
+        first, even_share = int(np.int64(node.first)), 1 / count
         for rank in range(count):
-            if added == wanted:
-                break
-            swap_moves(moves, advice, rank, rank + below(self.rng, count - rank))
-            if not self._has_action(first, kept, moves[rank]):
-                child = first + added
-                self._reset(child, moves[rank])
-                self.means[np.uint64(child)] = guess
-                prior = advice.priors[rank] if len(advice.priors) else even_share
-                self._node(child).probability = prior
+            self.means[np.uint64(first + rank)] = guess
+            prior = advice.priors[rank] if len(advice.priors) else even_share
+            self._node(first + rank).probability = prior
+        if not self.scores_untried:
+            return first
+        depth = self.head[0].depth
+        self._let_players_choose(depth)
+        return int(self.path[depth + 1])
+
+    def _add_some_moves(self, node: Record, moves: Ints, count: int, room: int) -> int:
+        """Move the node's children to a new block, and fill that with moves drawn from the rest."""
+        head = self.head[0]
+        first, kept = int(head.used), max(int(np.int64(node.count)) - 1, 0)
+        head.used += room
+        for rank in range(kept):
+            self._copy_node(node.first + rank, first + rank)
+        if kept > 0:
+            head.selected += 1  # The first new child is the one that selection has chosen.
+        is_partial = room < count
+        wanted = room - 1 if is_partial else room
+        added, left = kept, count
+        while added < wanted and left > 0:
+            drawn = below(self.rng, left)
+            action = moves[drawn]
+            left -= 1
+            moves[drawn] = moves[left]
+            if not self._has_action(first, kept, action):
+                self._reset(first + added, action)
                 added += 1
-        node.count = added
+        # Only a faulty game, which lists a move twice, can leave no new child to visit.
+        child = first + min(kept, added - 1)
+        if is_partial and left > 0:
+            self._reset(first + added, NO_ACTION)
+            added += 1
+        node.first, node.count = first, added
+        return child
 
     def _has_action(self, first: int, count: int, action: int) -> bool:
         is_found = False

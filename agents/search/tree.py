@@ -1,7 +1,7 @@
 """The tree that every search grows, in one flat array. `simulation.py` joins it to a game."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -108,7 +108,7 @@ class Tree(Compiled):
     rng: Rng
     head: Records
 
-    per_node = ("nodes",)
+    per_node: ClassVar[tuple[str, ...]] = ("nodes",)
     """The fields that have an element for each node."""
 
     def _select(self, node: Record) -> int:
@@ -256,7 +256,11 @@ class Tree(Compiled):
     def _shuffle(self, moves: Ints, advice: Advice, count: int) -> None:
         """Put a player's moves in random order, so that the first of equal ones is a random one."""
         for rank in range(1, count):
-            swap_moves(moves, advice, rank, below(self.rng, rank + 1))
+            other = below(self.rng, rank + 1)
+            _swap(moves, rank, other)
+            _swap(advice.priors, rank, other)
+            _swap(advice.merits, rank, other)
+            _swap(advice.move_values, rank, other)
 
     def child_by(self, parent: int, action: int) -> int:
         """The child that `action` leads to, or NO_NODE."""
@@ -317,17 +321,8 @@ class Tree(Compiled):
         return best
 
 
-def swap_moves(moves: Ints, advice: Advice, one: int, other: int) -> None:
-    """Exchange two of a player's listed moves, with the advice on them."""
-    _swap(moves, one, other)
-    if len(advice.priors):
-        _swap(advice.priors, one, other)
-    if len(advice.merits):
-        _swap(advice.merits, one, other)
-    if len(advice.move_values):
-        _swap(advice.move_values, one, other)
-
-
 def _swap(array: Any, one: int, other: int) -> None:
-    first, second = np.uint64(one), np.uint64(other)
-    array[first], array[second] = array[second], array[first]
+    """An array of advice that was not asked for is empty, and stays so."""
+    if len(array) > 0:
+        first, second = np.uint64(one), np.uint64(other)
+        array[first], array[second] = array[second], array[first]

@@ -6,7 +6,7 @@ import functools
 import inspect
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform, get_origin
 
 import numpy as np
 
@@ -33,7 +33,10 @@ class Compiled(_Tuple):
     def __init_subclass__(cls) -> None:
         declared = (inspect.get_annotations(base) for base in reversed(cls.__mro__))
         names = dict.fromkeys(
-            name for group in declared for name in group if not name.startswith("_")
+            name
+            for group in declared
+            for name, kind in group.items()
+            if get_origin(kind) is not ClassVar
         )
         plain = collections.namedtuple(cls.__name__, names)  # type: ignore[misc]
         for name in ("__new__", "__getnewargs__", "_fields", *names):
