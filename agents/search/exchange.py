@@ -9,17 +9,19 @@ from plywise.games.protocol import CHANCE
 
 from .columns import COLUMN_TYPES, Columns
 
+MOST_SCORES = 4096  # Further children than this are scored one at a time.
 MOST_TIES = 1023  # Further children with the highest score are left out of the draw.
 _SLOTS, _MOST_MARKED = 2048, 1500
 _PRIME = 2039  # the largest below _SLOTS
 
 _FIELDS = [
     ("variables", "i8"),  # the address of the rule's own
-    *((name, "i8") for name in (*COLUMN_TYPES, "scores")),  # addresses
+    *((name, "i8") for name in COLUMN_TYPES),  # addresses
     ("size", "i8"),  # the length of those arrays
     ("longest", "i8"),  # the most moves on a path
     ("value", "f8"),  # the result that is being backed up
     ("rng", "u8", (1,)),
+    ("scores", "f8", (MOST_SCORES + LANES,)),
     ("ties", "u4", (MOST_TIES + 1,)),
     # A hash table of the simulation's moves. A slot is in use if it has the current stamp.
     ("stamp", "i8"),
@@ -39,9 +41,7 @@ class Exchange:
         self.whole: Records = np.zeros(1, [*_FIELDS, ("path", "i8", (longest + 1,))])
         self.head: Records = self.whole.view(np.uint8)[: EXCHANGE.itemsize].view(EXCHANGE)
         self.path = self.whole["path"][0]
-        self._scores = np.empty(size + LANES)  # Only as many are touched as a node has children.
         self.whole["size"], self.whole["longest"], self.whole["stamp"] = size, longest, 1
-        self.whole["scores"] = self._scores.ctypes.data
         for name in COLUMN_TYPES:
             self.whole[name] = getattr(columns, name).ctypes.data
 

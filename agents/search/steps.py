@@ -14,7 +14,6 @@ from plywise.agents.hooks import failure
 from plywise.core.jit import (
     Record,
     Records,
-    floats_at,
     index_of_highest,
     prefetch,
     record_at,
@@ -24,7 +23,7 @@ from plywise.core.rng import below
 from plywise.games.protocol import CHANCE, for_player
 
 from .columns import CLOSED, OPEN, UNTRIED, Columns, refresh
-from .exchange import MOST_TIES, columns_of, mark_move
+from .exchange import MOST_SCORES, MOST_TIES, columns_of, mark_move
 from .nodes import Known, nothing_known
 from .tree import NO_NODE, ROOT
 
@@ -82,10 +81,10 @@ class Steps:
             # In a large tree most of the time would go in waiting for memory.
             for child in range(first, first + count):
                 prefetch(nodes, record_at(nodes, child)["first"])
-        if self.random_ties or count <= _FEW:
-            best = self._best_one_by_one(rule, nodes, columns, exchange, parent, first, count)
-        else:
-            best = self._best_in_vectors(rule, nodes, columns, exchange, parent, first, count)
+        suits_vectors = not self.random_ties and _FEW < count <= MOST_SCORES
+        if suits_vectors and self._scores_all(columns, first, count):
+            return self._best_in_vectors(rule, nodes, columns, exchange, parent, first, count)
+        best = self._best_one_by_one(rule, nodes, columns, exchange, parent, first, count)
         return best if best != NO_NODE else _first_not_closed(columns, first, count)
 
     def _known_of(self, visits: float) -> Known:
@@ -102,8 +101,8 @@ class Steps:
     ) -> float:
         known = Known(not self.scores_untried, False, 0.0, 0.0)
         child = self.node(nodes, columns, exchange, index, parent.turn, known)
-        # The sum fails for what is not a number.
-        return float(self.score(rule, child, parent) + 0)
+        # The difference fails for what is not a number.
+        return float(self.score(rule, child, parent) - 0)
 
     def _best_one_by_one(
         self,
@@ -145,25 +144,25 @@ class Steps:
         first: int,
         count: int,
     ) -> int:
-        """The first child with the highest score.
+        """The first child with the highest score, where all of them are to be scored.
 
-        This loop has no early exit, so a rule that cannot fail compiles to vector instructions.
+        This loop has no branch, so a rule that cannot fail compiles to vector instructions.
         """
-        scores, has_nan = floats_at(exchange["scores"], exchange["size"]), False
+        scores, has_nan = exchange["scores"], False
         for rank in range(count):
-            status = columns.statuses[first + rank]
-            if status == CLOSED:
-                score = -math.inf
-            elif status == UNTRIED and not self.scores_untried:
-                score = math.inf
-            else:
-                score = self._score_of(rule, nodes, columns, exchange, parent, first + rank)
+            score = self._score_of(rule, nodes, columns, exchange, parent, first + rank)
             has_nan |= math.isnan(score)
-            scores[rank] = score
+            scores[np.uint64(rank)] = score
         if has_nan:
             self._fail_for_nan()
-        best = index_of_highest(scores, count)
-        return first + best if scores[best] > -math.inf else NO_NODE
+        return first + index_of_highest(scores, count)
+
+    def _scores_all(self, columns: Columns, first: int, count: int) -> bool:
+        scores_all = True
+        for index in range(first, first + count):
+            status = columns.statuses[index]
+            scores_all &= status != CLOSED if self.scores_untried else status == OPEN
+        return scores_all
 
     def back_up(self, nodes: Records, exchange: Record, depth: int) -> int:
         """Add the simulation's value to the nodes of the path, and let the rule update them."""

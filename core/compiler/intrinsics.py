@@ -112,7 +112,7 @@ def _index_of_highest(typing: Any, floats: Any, count: Any) -> Any:
         return builder.shuffle_vector(first_lane, first_lane, ir.VectorType(_INT, lanes)(None))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data, length = arguments
+        data, length = context.make_array(floats)(context, builder, arguments[0]).data, arguments[1]
         lowest, offsets = doubles([-math.inf] * lanes), longs(list(range(lanes)))
         highest = cgutils.alloca_once_value(builder, lowest)
         places = cgutils.alloca_once_value(builder, offsets)
@@ -132,7 +132,7 @@ def _index_of_highest(typing: Any, floats: Any, count: Any) -> Any:
         best = builder.select(is_top, builder.load(places), longs([2**62] * lanes))
         return _call(builder, f"llvm.vector.reduce.smin.v{lanes}i64", _LONG, best)
 
-    return types.int64(types.CPointer(types.float64), types.int64), emit
+    return types.int64(floats, types.int64), emit
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:

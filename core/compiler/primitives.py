@@ -114,7 +114,7 @@ def _array_at(address: int, length: int, element: Any) -> Any:
 
 
 def index_of_highest(floats: Any, count: int) -> int:
-    """The first place of the highest among the first `count` of `floats_at`. None may be NaN.
+    """The first place of the highest among the first `count` doubles, of which none is NaN.
 
     Compiled, it compares several at once, and so reads up to `LANES` numbers after them.
     """
