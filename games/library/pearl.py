@@ -1,4 +1,10 @@
-"""Pearl's game: a regular tree whose leaves are independent coin flips, hashed from the path."""
+"""Pearl's game: a regular tree whose leaves are independent coin flips, hashed from the path.
+
+An action is a branch, from 0 to `degree` - 1. In the compiled rules a position has two fields:
+
+- `ply` is the number of moves made.
+- `key` is a hash of the tree's seed and of those moves. At a leaf it decides who wins.
+"""
 
 import copy
 import functools
@@ -24,8 +30,14 @@ def child_key(key: Any, branch: Any) -> Any:
     return mix((key + branch * GOLDEN) & WORD)
 
 
+def root_key(seed: int) -> Any:
+    return child_key(mix(seed), 1)
+
+
 def leaf_points(key: Any, p: float) -> int:
-    return 2 if (key >> 11) * 2.0**-53 < p else 0
+    """Player 0's result at a leaf: 2 for a win, which has probability `p`, and 0 for a loss."""
+    uniform = (key >> 11) * 2.0**-53  # the highest 53 bits, as a number from 0 to 1
+    return 2 if uniform < p else 0
 
 
 class Pearl:
@@ -79,7 +91,9 @@ def _fair_leaf_probability(degree: int, depth: int) -> float:
     """Carry a winning chance of one half from the root down to the leaves."""
     chance = 0.5
     for ply in range(depth):
-        chance = chance ** (1 / degree) if ply % 2 else 1 - (1 - chance) ** (1 / degree)
+        # Player 0 must win every child on player 1's turn, and otherwise just one.
+        needs_every_child = ply % 2 == 1
+        chance = chance ** (1 / degree) if needs_every_child else 1 - (1 - chance) ** (1 / degree)
     return chance
 
 
@@ -88,7 +102,7 @@ class PearlState(CommonMethods):
 
     def __init__(self, game: Pearl) -> None:
         self.game = game
-        self.key: int = child_key(mix(game.seed or 0), 1)
+        self.key: int = root_key(game.seed or 0)
         self._history: tuple[int, ...] = ()
 
     def current_player(self) -> int:
@@ -124,13 +138,15 @@ class PearlState(CommonMethods):
 
 
 class PearlRules(LibraryRules):
-    """Serves the trees of all seeds, since a position's key holds the seed."""
+    """One set of rules serves the trees of all seeds, since a position's key holds the seed."""
 
     def __init__(self, degree: int, depth: int, p: float) -> None:
-        self.branching, self.depth, self.p = degree, depth, p
+        self.branching = degree
+        self.depth = depth
+        self.p = p
 
     def start(self) -> dict[str, Any]:
-        return {"ply": 0, "key": np.uint64(child_key(mix(0), 1))}
+        return {"ply": 0, "key": np.uint64(root_key(0))}
 
     def from_state(self, state: Any) -> RulesState | None:
         if type(state) is not PearlState:
@@ -146,7 +162,8 @@ class PearlRules(LibraryRules):
 
     def play(self, now: Record, action: int) -> None:
         now.key = child_key(now.key, np.uint64(action + 1))
-        now.turn, now.ply = 1 - now.turn, now.ply + 1
+        now.turn = 1 - now.turn
+        now.ply += 1
         if now.ply == self.depth:
             now.turn, now.value = OVER, leaf_points(now.key, self.p) / 2
 

@@ -10,11 +10,15 @@ from plywise.games.rules.state import RulesState
 
 
 class Misere(LibraryRules):
-    """Keeps the game's shortcuts, but not its hints, which are about winning."""
+    """The game's own fields and actions, with every result reversed.
+
+    It keeps the game's shortcuts, but not its hints, which are about winning.
+    """
 
     def __init__(self, rules: LibraryRules) -> None:
         self.rules: Any = rules
-        self.branching, self.check_bounds = rules.branching, rules.check_bounds
+        self.branching = rules.branching
+        self.check_bounds = rules.check_bounds
         self.stuck_player_wins = not rules.stuck_player_wins
         self.always_has_a_move = rules.always_has_a_move
         for name in ("chance_odds", "random_move", "moves_left", "position_hash"):

@@ -16,8 +16,9 @@ def draw(state: Any, options: Options) -> Diagram:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    cell, direction = divmod(action // 2, len(_STEPS))
-    (row, column), (down, right) = divmod(cell, options["columns"]), _STEPS[direction]
-    yield from spell_path(
-        [(row, column), (row + down, column + right)], options["rows"], action % 2
-    )
+    move, captures = divmod(action, 2)
+    cell, direction = divmod(move, len(_STEPS))
+    row, column = divmod(cell, options["columns"])
+    down, right = _STEPS[direction]
+    path = [(row, column), (row + down, column + right)]
+    yield from spell_path(path, options["rows"], captures=captures == 1)

@@ -6,7 +6,7 @@ from plywise.core.errors import GameError
 from plywise.games.records.fen import write_placement
 from plywise.games.records.uci import UciDialect
 
-_FLIPPED = str.maketrans("12345678", "87654321", "*")
+_FLIPPED = str.maketrans("12345678", "87654321", "*")  # This also drops the star of a capture.
 _PIECES = str.maketrans("bw", "Pp")
 
 

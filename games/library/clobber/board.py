@@ -17,5 +17,7 @@ def draw(state: Any, options: Options) -> Diagram:
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     cell, direction = divmod(action, len(_STEPS))
-    (row, column), (down, right) = divmod(cell, options["columns"]), _STEPS[direction]
-    yield from spell_path([(row, column), (row + down, column + right)], options["rows"], False)
+    row, column = divmod(cell, options["columns"])
+    down, right = _STEPS[direction]
+    path = [(row, column), (row + down, column + right)]
+    yield from spell_path(path, options["rows"], captures=False)

@@ -10,23 +10,28 @@ from plywise.games.records.uci import UciDialect
 
 _BOARDS = {"clobber": (5, 6), "clobber10": (10, 10)}  # files and ranks
 _PIECES = {"o": "P", "x": "p", ".": "."}
+_STONES = {"P": "o", "p": "x"}
 
 
 class Clobber(UciDialect):
     def set_up(self, text: str) -> Any:
         if "/" in text:
             text = self._from_fen(text)
-        text, cells = "".join(text.lower().split()), self._columns * self._rows
+        text = "".join(text.lower().split())
+        cells = self._columns * self._rows
         if not re.fullmatch(f"[01][ox.]{{{cells}}}", text):
             raise GameError(f"write the mover, 0 for o or 1 for x, and {cells} cells of o, x or .")
         return self.game.new_initial_state(text)
 
     def split_position(self, line: str) -> tuple[str | None, str]:
-        return (line, "") if re.fullmatch(r"[01][oxOX.\s]+|[0-9Pp]+/.*", line) else (None, line)
+        is_own = re.fullmatch(r"[01][oxOX.\s]+", line)
+        is_fen = re.fullmatch("[0-9Pp]+/.*", line)
+        return (line, "") if is_own or is_fen else (None, line)
 
     def _from_fen(self, text: str) -> str:
         """An engine's position as the game's own."""
-        (variant, turned), (placement, mover, *_) = self._fit(), [*text.split(), ""]
+        variant, turned = self._fit()
+        placement, mover, *_ = [*text.split(), ""]
         board = read_placement(placement, *_BOARDS[variant], "P")
         if " moves " in text:
             raise GameError("moves after an engine's FEN may be for a turned board")
@@ -35,14 +40,16 @@ class Clobber(UciDialect):
             for rank in range(self._rows, 0, -1)
             for file in ascii_lowercase[: self._columns]
         ]
-        squares = [re.sub("([a-z])([0-9]+)", _turned, s) for s in squares] if turned else squares
+        if turned:
+            squares = [_turned(square) for square in squares]
         if mover not in ("w", "b") or board.keys() - set(squares):
             raise GameError("the FEN needs its mover, w or b, and all its pieces on this board")
-        cells = ({"P": "o", "p": "x"}.get(board.get(square, ""), ".") for square in squares)
+        cells = (_STONES.get(board.get(square, ""), ".") for square in squares)
         return f"{'wb'.index(mover)}{''.join(cells)}"
 
     def uci_options(self) -> dict[str, tuple[str, ...]]:
-        return {"UCI_Variant": (self._fit()[0],)}
+        variant, _ = self._fit()
+        return {"UCI_Variant": (variant,)}
 
     def fen(self, state: Any) -> str:
         variant, turned = self._fit()
@@ -56,7 +63,8 @@ class Clobber(UciDialect):
 
     def uci_move(self, state: Any, action: int) -> str:
         name = str(state.action_to_string(action))
-        return re.sub("([a-z])([0-9]+)", _turned, name) if self._fit()[1] else name
+        _, turned = self._fit()
+        return _turned(name) if turned else name
 
     @property
     def _columns(self) -> int:
@@ -76,8 +84,14 @@ class Clobber(UciDialect):
         raise GameError("UCI engines play clobber on at most 10 rows and 10 columns.")
 
 
-def _turned(square: re.Match[str]) -> str:
-    return f"{ascii_lowercase[int(square[2]) - 1]}{ascii_lowercase.index(square[1]) + 1}"
+def _turned(text: str) -> str:
+    """The text with the file and the rank of each square exchanged, so that b5 becomes e2."""
+
+    def exchanged(square: re.Match[str]) -> str:
+        file, rank = square.groups()
+        return f"{ascii_lowercase[int(rank) - 1]}{ascii_lowercase.index(file) + 1}"
+
+    return re.sub("([a-z])([0-9]+)", exchanged, text)
 
 
 DIALECT = Clobber

@@ -1,13 +1,20 @@
-"""Clobber: a stone takes the enemy beside it, and whoever cannot move loses."""
+"""Clobber: a stone takes the enemy beside it, and whoever cannot move loses.
+
+An action is `4 * cell + direction`. The cell is `row * columns + column` from the top left, and the
+directions are up (0), right (1), down (2) and left (3).
+
+The one field is `stones[player]`, a bitboard as in `common/grids.py`.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from plywise.core.jit import Record
+from plywise.games.library.common.branchless import mover
 from plywise.games.library.common.grids import MAX_CELLS, GridRules
 
-DIRECTIONS = (-1, 0), (0, 1), (1, 0), (0, -1)
+DIRECTIONS = (-1, 0), (0, 1), (1, 0), (0, -1)  # (down, right)
 
 
 class Clobber(GridRules):
@@ -18,11 +25,13 @@ class Clobber(GridRules):
         self.room = np.array([self.with_room(*direction) for direction in DIRECTIONS])
 
     def start(self) -> dict[str, Any]:
-        first = self.where(lambda r, c: (self.rows + r + c) % 2)
-        return {"stones": [first, self.with_room(0, 0) ^ first]}
+        """The stones alternate like a chessboard's squares, with player 0's at the bottom left."""
+        first = self.where(lambda row, column: (self.rows + row + column) % 2 == 1)
+        second = self.where(lambda row, column: (self.rows + row + column) % 2 == 0)
+        return {"stones": [first, second]}
 
     def movers(self, now: Record, kind: int, word: int) -> Any:
-        player = now.turn & 1
+        player = mover(now)
         victims = self.ahead(now.stones[1 - player], word, self.steps[kind])
         return now.stones[player, word] & self.room[kind, word] & victims
 
@@ -30,16 +39,15 @@ class Clobber(GridRules):
         return 4 * cell + kind
 
     def play(self, now: Record, action: int) -> None:
-        player, cell = now.turn & 1, action >> 2
-        target = cell + self.steps[action & 3]
-        self.put(now.stones[player], cell, 0)
-        self.put(now.stones[player], target, 1)
-        self.put(now.stones[1 - player], target, 0)
+        player = mover(now)
+        cell, kind = action >> 2, action & 3
+        self.move_and_take(now.stones, player, cell, cell + self.steps[kind])
         now.turn = 1 - player
 
     def moves_left(self, now: Record) -> int:
         """Each player needs a stone to take, and the last one taken ends the game."""
-        own, other = self.size(now.stones[now.turn & 1]), self.size(now.stones[~now.turn & 1])
+        player = mover(now)
+        own, other = self.size(now.stones[player]), self.size(now.stones[1 - player])
         return min(2 * own, max(2 * other - 1, 0))
 
     def recognises(self, ours: Any, theirs: Any) -> bool:

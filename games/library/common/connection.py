@@ -1,25 +1,32 @@
 """Games on hexagonal cells that are won by a group of stones which touches certain sides.
 
-A set of a cell's neighbours is a ring: six bits, one for each direction, clockwise.
+A set of a cell's neighbours is a ring: six bits, one for each direction, clockwise. An arc is an
+unbroken part of a ring. To the fields of `placement.py` the position adds these:
+
+- `near[player, cell]` is the ring of the player's stones around a cell. The last cell is a spare
+  one, which stands for all that lies off the board.
+- `group[cell]` names a stone's group by its latest stone. An empty cell is a group of its own.
+- `touches[group]` has a bit for each side that the group touches.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
-from plywise.core.rng import next_word
 
+from .bits import without_lowest
 from .placement import EMPTY, NO_CELL, Placement
 
-WHOLE_RING = 63
-ITSELF = 6  # as a seventh direction
-MAX_TRIANGLE = 62  # a row is a word
-_SLANTED = ((0, -1), (1, -1), (1, 0), (0, 1), (-1, 1), (-1, 0))
+WHOLE_RING = 0b111111
+ITSELF = 6  # a seventh direction, which leads from a cell to itself
+_VECTOR = 32  # the most labels that one vector instruction handles
 
 
 def turned(ring: Any, steps: int) -> Any:
-    return (ring << steps | ring >> 6 - steps) & WHOLE_RING
+    """A ring, turned clockwise."""
+    return (ring << steps | ring >> (6 - steps)) & WHOLE_RING
 
 
 def between(ring: Any) -> Any:
@@ -28,46 +35,61 @@ def between(ring: Any) -> Any:
 
 
 def _arcs(ring: int) -> list[int]:
-    """One direction from each unbroken arc of `ring`, made up to three with ITSELF."""
-    firsts = ring & ~turned(ring, 1) or ring & 1
-    return [*(way for way in range(6) if firsts >> way & 1), ITSELF, ITSELF, ITSELF][:3]
+    """One direction from each arc of `ring`, made up to three with ITSELF."""
+    firsts = 1 if ring == WHOLE_RING else ring & ~turned(ring, 1)
+    directions = [direction for direction in range(6) if firsts >> direction & 1]
+    return directions + [ITSELF] * (3 - len(directions))
 
 
-_ARCS = np.array([_arcs(ring) for ring in range(64)], np.uint8)
+_ARCS = np.array([_arcs(ring) for ring in range(WHOLE_RING + 1)], np.uint8)
+
+
+def _neighbours(on_board: Any, steps: Any) -> Any:
+    """The cell in each direction from each cell, with the spare one for what is off the board."""
+    spare = on_board.size
+    cells = np.where(on_board, np.arange(on_board.size).reshape(on_board.shape), spare)
+    framed = np.pad(cells, 1, constant_values=spare)
+    shifted = [np.roll(framed, (-y, -x), axis=(0, 1))[1:-1, 1:-1].ravel() for x, y in steps]
+    return np.stack([*shifted, cells.ravel()], axis=1).astype(np.uint16)
 
 
 class Connection(Placement):
-    """`sides[player, y, x]` has a bit for each side that a cell is on; `won[bits]` says who wins.
+    """A subclass gives the shape of the board, and says which sides must be joined.
 
-    With `swap`, the second move may take over the first.
+    `steps` has the (x, y) of each direction. `sides[player, y, x]` has a bit for each side that a
+    cell is on, and `won[bits]` says whether a group that touches those sides wins. With `swap`, the
+    second move may take over the first.
     """
 
     bookkeeping = (*Placement.bookkeeping, "near", "group", "touches", "first_rows", "empty_rows")
 
-    def __init__(self, on_board: Any, steps: Any, sides: Any, won: Any, swap: bool) -> None:
+    def __init__(self, on_board: Any, steps: Any, sides: Any, won: Any, *, swap: bool) -> None:
         super().__init__(on_board)
-        self.swap, self.cell_count, self.won = swap, self.branching, np.array(won)
+        self.swap = swap
+        self.cell_count = self.branching
+        self.won = np.array(won)
         self.sides = np.reshape(sides, (2, -1)).astype(np.uint16)
-        numbers = np.where(on_board, np.arange(self.area).reshape(on_board.shape), self.area)
-        framed = np.pad(numbers, 1, constant_values=self.area)  # a spare cell is all that is off
-        shifted = [np.roll(framed, (-y, -x), (0, 1))[1:-1, 1:-1].ravel() for x, y in steps]
-        self.around = np.stack([*shifted, numbers.ravel()], 1).astype(np.uint16)
-        inside = self.around[:, :6] != self.area
-        self.inside = (inside << np.arange(6)).sum(1)
-        self.way_back = (inside * turned(1 << np.arange(6), 3)).astype(np.uint8)
-        self.rim = np.zeros((2, self.area), np.int64)  # sides that are as good as a player's stones
-        self.label = np.min_scalar_type(self.area).type
-        self.labels = np.arange(-(-self.area // 32) * 32).astype(self.label)  # whole vectors
+        self.around = _neighbours(on_board, steps)  # [cell, direction]
+        has_neighbour = self.around[:, :6] != self.area
+        rings = 1 << np.arange(6)  # of one direction each
+        # This is the ring of each cell's neighbours that are on the board.
+        self.inside = np.where(has_neighbour, rings, 0).sum(axis=1)
+        # This is the bit that a cell has in the ring of its neighbour in each direction.
+        self.way_back = np.where(has_neighbour, turned(rings, 3), 0).astype(np.uint8)
+        # This is the ring of the sides around each cell that are as good as a player's stones.
+        self.rim = np.zeros((2, self.area), np.int64)
+        padded_area = math.ceil(self.area / _VECTOR) * _VECTOR
+        self.labels = np.arange(padded_area).astype(np.min_scalar_type(self.area))
 
     def start(self) -> dict[str, Any]:
         return super().start() | {
-            "near": np.zeros((2, self.area + 1), np.int8),  # the ring of each player's stones
-            "group": self.labels,  # named after its latest stone
-            "touches": np.zeros(self.area, np.int16),  # the sides of each group
+            "near": np.zeros((2, self.area + 1), np.int8),
+            "group": self.labels,
+            "touches": np.zeros(self.area, np.int16),
         }
 
     def groups_around(self, now: Record, player: int, cell: int) -> tuple[Any, Any, Any]:
-        """The group of each arc of the player's stones, and for the rest the empty cell's own."""
+        """The group of each arc of the player's stones, made up to three with the cell's own."""
         ring = now.near[player, cell] & WHOLE_RING
         return (
             now.group[self.around[cell, _ARCS[ring, 0]]],
@@ -76,24 +98,26 @@ class Connection(Placement):
         )
 
     def sides_joined(self, now: Record, player: int, cell: int) -> int:
+        """The sides that the group of a stone on this empty cell would touch."""
         a, b, c = self.groups_around(now, player, cell)
         return int(self.sides[player, cell] | now.touches[a] | now.touches[b] | now.touches[c])
 
     def wins(self, now: Record, player: int, cell: int) -> bool:
-        """Whether a stone on an empty cell would."""
+        """Whether a stone on this empty cell would win."""
         return bool(self.won[self.sides_joined(now, player, cell)])
 
     def add_stone(self, now: Record, player: int, cell: int) -> bool:
         wins = self.wins(now, player, cell)
         a, b, c = self.groups_around(now, player, cell)
         now.touches[cell] = self.sides_joined(now, player, cell)
-        for way in range(6):
-            now.near[player, self.around[cell, way]] |= self.way_back[cell, way]
+        for direction in range(6):
+            now.near[player, self.around[cell, direction]] |= self.way_back[cell, direction]
         # A sweep of vector instructions beats union-find, whose branches cannot be predicted.
-        name = self.labels[cell]
+        label = self.labels[cell]
         for other in range(len(self.labels)):
             old = now.group[other]
-            now.group[other] = name if (old == a) | (old == b) | (old == c) else old
+            is_joined = (old == a) | (old == b) | (old == c)
+            now.group[other] = label if is_joined else old
         return wins
 
     # The swap rule
@@ -105,12 +129,17 @@ class Connection(Placement):
         return bool(self.swap and now.turn == 1 and now.room == self.cell_count - 1)
 
     def take_back_first(self, now: Record) -> None:
+        """Remove the only stone on the board, and leave the turn as it is."""
         cell = now.last
-        now.empties[now.room], now.slot[cell] = cell, now.room
+        now.empties[now.room] = cell
+        now.slot[cell] = now.room
         now.room += 1
-        now.owner[cell], now.touches[cell], now.key, now.last = EMPTY, 0, 0, NO_CELL
-        for way in range(6):
-            now.near[0, self.around[cell, way]] = 0
+        now.owner[cell] = EMPTY
+        now.touches[cell] = 0
+        now.key = 0
+        now.last = NO_CELL
+        for direction in range(6):
+            now.near[0, self.around[cell, direction]] = 0
 
     def legal(self, now: Record, moves: Ints) -> int:
         count = super().legal(now, moves)
@@ -120,19 +149,25 @@ class Connection(Placement):
         return count
 
     def random_move(self, now: Record, rng: Any) -> int:
-        slot = self.below(rng, now.room + self.may_swap(now))
-        return self.swap_action(now) if self.swap and slot == now.room else int(now.empties[slot])
+        choices = now.room + 1 if self.may_swap(now) else now.room
+        slot = self.below(rng, choices)
+        if self.swap and slot == now.room:
+            return self.swap_action(now)
+        return int(now.empties[slot])
 
     def play_past_swap(self, now: Record, rng: Any) -> None:
+        """Make random moves until no swap can come."""
         while self.swap and (now.room == self.cell_count or self.may_swap(now)):
             self.play(now, self.random_move(now, rng))
 
     def moves_left(self, now: Record) -> int:
-        return int(now.room + (self.swap and now.room >= self.cell_count - 1))
+        swap_may_come = self.swap and now.room >= self.cell_count - 1
+        return int(now.room + 1 if swap_may_come else now.room)
 
     # Hints
 
     def promising_moves(self, now: Record, moves: Ints) -> int:
+        """One move that wins, or else one that blocks a win, or else all moves."""
         block = NO_CELL
         for slot in range(now.room):
             cell = now.empties[slot]
@@ -147,113 +182,62 @@ class Connection(Placement):
         return 1
 
     def empty_around(self, now: Record, cell: int) -> int:
+        """The ring of a cell's empty neighbours."""
         return int(self.inside[cell] & ~(now.near[0, cell] | now.near[1, cell]))
 
     def bridge_savers(self, now: Record) -> int:
-        """A bridge is two stones with two empty cells between: if one is taken, take the other."""
+        """The ring of the cells around the last stone that save one of the mover's bridges.
+
+        A bridge is two stones with two empty cells between them. If the opponent takes one of those
+        cells, the other still joins the stones.
+        """
         own = now.near[now.turn, now.last] | self.rim[now.turn, now.last]
         return int(between(own) & self.empty_around(now, now.last))
 
     def informed_move(self, now: Record, rng: Any) -> int:
+        """Save a bridge if one is under attack."""
         savers = self.bridge_savers(now) if now.last != NO_CELL else 0
         if not savers:
             return self.random_move(now, rng)
-        if savers & savers - 1:
+        has_choice = without_lowest(savers) != 0
+        if has_choice:
             for _ in range(self.below(rng, count_bits(savers))):
-                savers &= savers - 1
+                savers = without_lowest(savers)
         return int(self.around[now.last, trailing_zeros(savers)])
 
     def move_merit(self, now: Record, action: int) -> float:
-        if action == self.area or now.owner[action] != EMPTY:
-            return 0.5  # the swap
+        """A cell beside the last stone gains a little, and much if it saves a bridge."""
+        is_swap = action == self.area or now.owner[action] != EMPTY
+        if is_swap:
+            return 0.5
         merit = self.cell_merit(now, action)
         if now.last != NO_CELL:
-            for way in range(6):
-                if self.around[now.last, way] == action:
-                    merit += 0.3 if self.bridge_savers(now) >> way & 1 else 0.05
+            for direction in range(6):
+                if self.around[now.last, direction] == action:
+                    merit += 0.3 if self.bridge_savers(now) >> direction & 1 else 0.05
         return merit
 
+    def makes_bridge(self, now: Record, cell: int) -> bool:
+        """Whether the mover has a stone just beyond two adjacent empty neighbours of the cell."""
+        empty = self.empty_around(now, cell)
+        empty_pairs = empty & turned(empty, 5)  # the first direction of each
+        beyond = 0
+        for direction in range(6):
+            if empty_pairs >> direction & 1:
+                own = now.near[now.turn, self.around[cell, direction]]
+                beyond |= own >> ((direction + 1) % 6) & 1
+        return beyond != 0
+
     def cell_merit(self, now: Record, cell: int) -> float:
-        """Up to 0.7. Joining, cutting and making a bridge are good."""
+        """A merit of at most 0.7. It is good to join stones, to cut them and to make a bridge."""
         own, theirs = now.near[now.turn, cell], now.near[1 - now.turn, cell]
-        empty, bridges = self.empty_around(now, cell), False
-        for way in range(6):
-            if (empty & turned(empty, 5)) >> way & 1:
-                bridges |= now.near[now.turn, self.around[cell, way]] >> (way + 1) % 6 & 1 != 0
-        joins, cuts = _ARCS[own, 1] != ITSELF, _ARCS[theirs, 1] != ITSELF
-        return float(0.47 + 0.07 * bridges + 0.04 * (joins + cuts) + 0.07 * (joins & cuts))
-
-
-class Triangle(Connection):
-    """Games that are Y on a triangle, perhaps with parts of it filled beforehand.
-
-    A full board has exactly one winner, who is also the first to have connected. So a roll-out
-    can fill the board at once. `filled` has player 0's stones in each row of the triangle.
-    """
-
-    def __init__(self, on_board: Any, sides: Any, won: Any, swap: bool, filled: list[int]) -> None:
-        super().__init__(on_board, _SLANTED, sides, won, swap)
-        self.rows, self.columns = on_board.shape
-        self.filled = np.array(filled)
-        self.row_cells = (on_board << np.arange(self.columns)).sum(1)
-        self.row_of, column_of = np.divmod(np.arange(self.area, dtype=np.uint16), self.columns)
-        self.bit_of = 1 << column_of.astype(np.int64)
-        self.outermost = self.inside != WHOLE_RING
-
-    def start(self) -> dict[str, Any]:
-        return super().start() | {"first_rows": self.filled, "empty_rows": self.row_cells}
-
-    def add_stone(self, now: Record, player: int, cell: int) -> bool:
-        now.empty_rows[self.row_of[cell]] ^= self.bit_of[cell]
-        now.first_rows[self.row_of[cell]] |= self.bit_of[cell] * (1 - player)
-        return super().add_stone(now, player, cell)
-
-    def take_back_first(self, now: Record) -> None:
-        now.empty_rows[self.row_of[now.last]] ^= self.bit_of[now.last]
-        now.first_rows[self.row_of[now.last]] ^= self.bit_of[now.last]
-        super().take_back_first(now)
-
-    def random_rollout(self, now: Record, rng: Any) -> float:
-        self.play_past_swap(now, rng)
-        self.fill(now, rng)
-        # The majority of every three cells that touch makes a smaller board with the same winner.
-        rows = now.first_rows
-        for size in range(len(self.filled) - 1, 0, -1):
-            upper = rows[0]
-            for row in range(size):
-                lower = rows[row + 1]
-                rows[row] = upper & lower | (upper | lower) & upper >> 1
-                upper = lower
-        return float(rows[0] & 1)
-
-    def fill(self, now: Record, rng: Any) -> None:
-        """Toss a coin for each cell, then turn random stones until each player has their share."""
-        surplus = -((now.room + 1 - now.turn) // 2)
-        for row in range(self.rows):
-            stones = np.int64(next_word(rng)) & now.empty_rows[row]
-            now.first_rows[row] |= stones
-            surplus += count_bits(stones)
-        too_many, wrong = surplus > 0, abs(surplus)
-        while wrong:
-            cell = now.empties[self.below(rng, now.room)]
-            row, bit = self.row_of[cell], self.bit_of[cell]
-            turns = (now.first_rows[row] & bit != 0) == too_many
-            now.first_rows[row] ^= bit * turns
-            wrong -= turns
-
-    def cell_merit(self, now: Record, cell: int) -> float:
-        first, second = now.near[0, cell], now.near[1, cell]
-        if self.outermost[cell] and not first | second:
-            return 0.3
-        first, second = first | self.rim[0, cell], second | self.rim[1, cell]
-        if _useless(first, second) or _useless(second, first):
-            return 0.1
-        return super().cell_merit(now, cell)
-
-
-def _useless(one: int, other: int) -> bool:
-    """Whether the rings of the two players' stones leave a cell nothing to connect."""
-    two = one & turned(one, 1)
-    three = two & turned(one, 2)
-    facing = three & turned(other, 4) | two & turned(other, 3) & turned(other, 4)
-    return bool(three & turned(one, 3) | facing)
+        joins = _ARCS[own, 1] != ITSELF
+        cuts = _ARCS[theirs, 1] != ITSELF
+        merit = 0.47
+        if self.makes_bridge(now, cell):
+            merit += 0.07
+        if joins or cuts:
+            merit += 0.08 if joins and cuts else 0.04
+        if joins and cuts:
+            merit += 0.07
+        return merit

@@ -1,10 +1,11 @@
-"""Steps on a board of eight by eight cells, in one word."""
+"""Steps on a board of eight by eight cells, whose bit `8 * row + column` is a cell."""
 
 from typing import Any
 
 from .bits import BYTES, shifted_down, signed
 
-NOT_FIRST_COLUMN, NOT_LAST_COLUMN = signed(0xFE * BYTES), 0x7F * BYTES
+NOT_FIRST_COLUMN = signed(0xFE * BYTES)
+NOT_LAST_COLUMN = 0x7F * BYTES
 
 
 def neighbours(cells: int) -> Any:

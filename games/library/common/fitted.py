@@ -8,25 +8,30 @@ from plywise.games.rules.library_rules import LibraryRules
 
 
 def weighted_sum(weights: Floats, features: Any, stage: float) -> float:
-    """Of one player's features less the other's."""
+    """The weighted sum of one player's features less the other's, for weights at two stages."""
     own, other = features
-    first = second = 0.0
+    early = late = 0.0
     for index in range(len(own)):
-        first += weights[index, 0] * (own[index] - other[index])
-        second += weights[index, 1] * (own[index] - other[index])
-    return first + stage * (second - first)
+        early += weights[index, 0] * (own[index] - other[index])
+        late += weights[index, 1] * (own[index] - other[index])
+    return early + stage * (late - early)
 
 
 class Fitted(LibraryRules):
+    """Each feature has a weight at evenly spaced stages, with straight lines between them.
+
+    A game with more than two stages defines its own `lead`.
+    """
+
     always_has_a_move = True
-    weights: Floats  # [features, 2] log-odds at the stages 0 and 1
+    weights: Floats  # [features, stages] log-odds
 
     def viewer(self, now: Record) -> int:
         """The player whose features come first."""
         return int(now.turn)
 
     def features(self, now: Record) -> Any:
-        """A tuple for each player."""
+        """A tuple of features for the viewer, and one for the other player."""
         raise NotImplementedError
 
     def stage(self, now: Record) -> float:
@@ -42,6 +47,10 @@ class Fitted(LibraryRules):
         return 1.0
 
     def evaluate(self, now: Record) -> float:
-        """Unlike the logistic curve this never levels off, so a won game is still played well."""
+        """Player 0's expected result, by a curve that is close to the logistic one.
+
+        Unlike that curve it never levels off, so a won game is still played well.
+        """
         lead = self.lead(now) * self.share(now)
-        return 0.5 + (0.5 - self.viewer(now)) * lead / math.sqrt(4 + abs(lead) * (1 + abs(lead)))
+        half_range = 0.5 if self.viewer(now) == 0 else -0.5
+        return 0.5 + half_range * lead / math.sqrt(4 + abs(lead) * (1 + abs(lead)))

@@ -5,7 +5,7 @@ from typing import Any
 
 from plywise.core.jit import Record
 
-DECIDED = 6.0  # log-odds; no guess is surer than this
+DECIDED = 6.0  # No guess is surer than these log-odds.
 
 
 def logistic(log_odds: float) -> float:
@@ -18,8 +18,15 @@ def guess(turn: int, log_odds: float) -> float:
 
 
 def result_of(lead: int) -> float:
-    """A win, a draw or a loss."""
-    return 0.5 + 0.5 * (lead > 0) - 0.5 * (lead < 0)
+    """The result for a player who ends the game `lead` points ahead."""
+    if lead == 0:
+        return 0.5
+    return 1.0 if lead > 0 else 0.0
+
+
+def not_none(action: Any) -> int:
+    """An action that cannot be None. The compiler does not learn that from an `if`."""
+    return action + 0  # type: ignore[no-any-return]
 
 
 def best_of_three(rules: Any, now: Record, rng: Any) -> Any:
@@ -29,7 +36,7 @@ def best_of_three(rules: Any, now: Record, rng: Any) -> Any:
         action = rules.random_move(now, rng)
         if action is None:
             return None
-        merit = rules.move_merit(now, action + 0)  # the sum tells the compiler that it is not None
+        merit = rules.move_merit(now, not_none(action))
         if merit > most:
-            best, most = action + 0, merit
+            best, most = not_none(action), merit
     return best

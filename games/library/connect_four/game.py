@@ -14,11 +14,13 @@ from plywise.core.specs import Spec
 from plywise.games.protocol import OVER
 from plywise.games.states.common_methods import CommonMethods
 
+from .base import MAX_SIDE, ConnectFourRules
 from .rules import rules_for
-from .shape import MAX_SIDE, Shape, has_line, line_starts
+from .runs import has_line, line_starts
 
 Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
-# What OpenSpiel's game answers for ours. A subclass may change the rules, but not the board.
+# OpenSpiel's game answers these for ours. A subclass may change the rules, but not the board, so
+# only the first set is answered for it.
 _OF_THE_BOARD = {
     *("num_players", "num_distinct_actions", "max_game_length", "utility_sum", "action_to_string"),
     *("observation_tensor_shape", "observation_tensor_size", "observation_tensor_layout"),
@@ -61,10 +63,11 @@ class ConnectFour:
         spec = f"connect_four(columns={self.columns},rows={self.rows},x_in_row={self.x_in_row})"
         return f"misere(game={spec})" if self.misere else spec
 
-    def compiled_rules(self) -> Shape | None:
+    def compiled_rules(self) -> ConnectFourRules | None:
         """What searches use in place of this game. A subclass is searched by its own methods."""
-        stock = type(self) is ConnectFour
-        return rules_for(self.columns, self.rows, self.x_in_row, self.misere) if stock else None
+        if type(self) is not ConnectFour:
+            return None
+        return rules_for(self.columns, self.rows, self.x_in_row, misere=self.misere)
 
     def __getattr__(self, name: str) -> Any:
         if name in _OF_THE_BOARD or (name in _OF_THE_RULES and type(self) is ConnectFour):
@@ -85,7 +88,7 @@ class ConnectFourState(CommonMethods):
         self.game = game
         self.stones = (0, 0)
         self._turn = 0
-        self._points = 1
+        self._points = 1  # player 0's result: 0 for a loss, 1 for a draw and 2 for a win
         self._history: tuple[int, ...] = ()
 
     def current_player(self) -> int:
@@ -96,7 +99,7 @@ class ConnectFourState(CommonMethods):
         stock = type(self).legal_actions is ConnectFourState.legal_actions
         if stock or self._turn == OVER or self._looking_for_moves:
             return self._turn == OVER
-        self._looking_for_moves = True  # its legal_actions may ask this in turn
+        self._looking_for_moves = True  # The subclass's legal_actions may call is_terminal.
         try:
             return not len(self.legal_actions())
         finally:
@@ -107,19 +110,23 @@ class ConnectFourState(CommonMethods):
             return []
         rows = self.game.rows
         top_row = (self.stones[0] | self.stones[1]) >> (rows - 1)
-        return [c for c in range(self.game.columns) if not top_row >> c * (rows + 1) & 1]
+        columns = range(self.game.columns)
+        return [column for column in columns if not top_row >> column * (rows + 1) & 1]
 
     def apply_action(self, action: int) -> None:
-        game, player, column = self.game, self._turn, operator.index(action)
-        row = self.height(column) if player != OVER and 0 <= column < game.columns else game.rows
-        if row == game.rows:
+        game, player = self.game, self._turn
+        column = operator.index(action)
+        may_drop = player != OVER and 0 <= column < game.columns
+        if not may_drop or (row := self.height(column)) == game.rows:
             raise IllegalMoveError(f"Action {action} is not one of {self.legal_actions()}.")
-        stones = self.stones[player] | 1 << column * (game.rows + 1) + row
+        stones = self.stones[player] | 1 << (column * (game.rows + 1) + row)
         self.stones = (self.stones[0], stones) if player else (stones, self.stones[1])
         self._history += (column,)
         self._turn = 1 - player
         if has_line(stones, game.rows, game.x_in_row):
-            self._turn, self._points = OVER, 2 * (player == game.misere)
+            winner = 1 - player if game.misere else player
+            self._turn = OVER
+            self._points = 2 if winner == 0 else 0
         elif (self.stones[0] | self.stones[1]).bit_count() == game.columns * game.rows:
             self._turn = OVER
 
@@ -131,7 +138,8 @@ class ConnectFourState(CommonMethods):
 
     def action_to_string(self, *player_and_action: int, action: int | None = None) -> str:
         """The column from 1; given a player too, OpenSpiel's name of the move."""
-        *player, column = (*player_and_action, *([] if action is None else [action]))
+        arguments = player_and_action if action is None else (*player_and_action, action)
+        *player, column = arguments
         return f"{'xo'[player[0]]}{column}" if player else str(column + 1)
 
     def num_distinct_actions(self) -> int:
@@ -144,10 +152,14 @@ class ConnectFourState(CommonMethods):
     def observation_tensor(self, player: int | None = None) -> list[float]:
         """Three planes of rows from the bottom: each player's stones, and the empty cells."""
         columns, rows = self.game.columns, self.game.rows
-        size, (first, second) = columns * (rows + 1), self.stones
-        planes = first | second << size | ((1 << size) - 1 ^ first ^ second) << 2 * size
+        size = columns * (rows + 1)
+        first, second = self.stones
+        empty = ((1 << size) - 1) ^ first ^ second
+        planes = first | second << size | empty << 2 * size
         packed = np.frombuffer(planes.to_bytes(3 * size // 8 + 1, "little"), np.uint8)
-        bits = np.unpackbits(packed, None, 3 * size, "little").reshape(3, columns, rows + 1)
+        bits = np.unpackbits(packed, count=3 * size, bitorder="little").reshape(
+            3, columns, rows + 1
+        )
         tensor: list[float] = bits[:, :, :rows].transpose(0, 2, 1).astype(float).ravel().tolist()
         return tensor
 
@@ -157,9 +169,11 @@ class ConnectFourState(CommonMethods):
     def undo_action(self, player: int, action: int) -> None:
         if self._history[-1:] != (action,):
             raise IllegalMoveError(f"Action {action} was not the last.")
-        cell = 1 << action * (self.game.rows + 1) + self.height(action) - 1
+        cell = 1 << (action * (self.game.rows + 1) + self.height(action) - 1)
         self.stones = self.stones[0] & ~cell, self.stones[1] & ~cell
-        self._turn, self._points, self._history = player, 1, self._history[:-1]
+        self._turn = player
+        self._points = 1
+        self._history = self._history[:-1]
 
     def position_key(self) -> tuple[int, int]:
         return self.stones
@@ -168,11 +182,11 @@ class ConnectFourState(CommonMethods):
         """The number of stones in a column."""
         rows = self.game.rows
         filled = (self.stones[0] | self.stones[1]) >> column * (rows + 1)
-        return (filled & (1 << rows) - 1).bit_length()
+        return (filled & ((1 << rows) - 1)).bit_length()
 
     def owner(self, column: int, row: int) -> int | None:
         """The player whose stone is in a cell. Row 0 is the lowest."""
-        cell = 1 << column * (self.game.rows + 1) + row
+        cell = 1 << (column * (self.game.rows + 1) + row)
         return next((player for player in (0, 1) if self.stones[player] & cell), None)
 
     def winning_cells(self) -> set[tuple[int, int]]:

@@ -28,7 +28,8 @@ def draw(state: Any, options: Options) -> Diagram:
         [_cell(line[2 * column], row, column) for column in range(2 * width + 1)]
         for row, line in enumerate(lines)
     ]
-    below, beside = spaced(letters(width + 1)), spaced(numbers(height + 1)[::-1])
+    below = spaced(letters(width + 1))
+    beside = spaced(numbers(height + 1)[::-1])
     return Diagram(rows, below=below, beside=beside, layout="dots")
 
 
@@ -38,18 +39,27 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
 
 
 def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
+    """The diagram has dots in its even rows and columns, so a line lies at the sum of its ends."""
     (top, left), (bottom, right) = _ends(action, options)
     yield [Spot(top + bottom, left + right)]
 
 
 def _ends(action: int, options: Options) -> list[Place]:
     height, width = options["num_rows"], options["num_cols"]
-    across = (height + 1) * width  # these lines are numbered first
-    row, column = divmod(action, width) if action < across else divmod(action - across, width + 1)
-    return [(row, column), (row, column + 1) if action < across else (row + 1, column)]
+    lines_across = (height + 1) * width
+    if action < lines_across:
+        row, column = divmod(action, width)
+        return [(row, column), (row, column + 1)]
+    row, column = divmod(action - lines_across, width + 1)
+    return [(row, column), (row + 1, column)]
 
 
 def _cell(character: str, row: int, column: int) -> Cell:
-    if row % 2 == column % 2:
-        return _BOXES.get(character, _GAP) if row % 2 else _DOT
-    return _GAP if character == " " else _DOWN if row % 2 else _ACROSS
+    in_row_of_dots, in_column_of_dots = row % 2 == 0, column % 2 == 0
+    if in_row_of_dots and in_column_of_dots:
+        return _DOT
+    if not in_row_of_dots and not in_column_of_dots:
+        return _BOXES.get(character, _GAP)
+    if character == " ":
+        return _GAP
+    return _ACROSS if in_row_of_dots else _DOWN

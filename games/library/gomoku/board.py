@@ -21,4 +21,6 @@ def draw(state: Any, options: Options) -> Diagram:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    yield square_name(divmod(action, options["size"]), options["size"] ** (options["dims"] - 1))
+    size = options["size"]
+    rows = size ** (options["dims"] - 1)
+    yield square_name(divmod(action, size), rows)

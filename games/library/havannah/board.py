@@ -10,10 +10,11 @@ from plywise.games.views.pictures import Options, hexagon_rows
 def draw(state: Any, options: Options) -> Diagram:
     size = options["board_size"]
     width = 2 * size - 1
-    rows = [
-        [*[None] * max(0, index - size + 1), *row, *[None] * max(0, size - 1 - index)]
-        for index, row in enumerate(hexagon_rows(state, width))
-    ]
+    rows = []
+    for index, cells in enumerate(hexagon_rows(state, width)):
+        # The upper rows stop short on the right, and the lower rows start late on the left.
+        missing = [None] * abs(index - (size - 1))
+        rows.append([*cells, *missing] if index < size else [*missing, *cells])
     return Diagram(rows, above=letters(width), beside=numbers(width), layout="hexagons", slant=-1)
 
 

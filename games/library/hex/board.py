@@ -6,7 +6,8 @@ from typing import Any
 from plywise.games.views.diagram import Diagram, column_name, letters, numbers
 from plywise.games.views.pictures import Options, picture_lines, read_rows, stones
 
-_LEGEND = stones("xXyz", "oOpq")  # with string_rep=explicit, a letter also tells the shore reached
+# With string_rep=explicit, a stone's letter also tells which shores it is joined to.
+_LEGEND = stones("xXyz", "oOpq")
 
 
 def draw(state: Any, options: Options) -> Diagram:
@@ -26,5 +27,5 @@ def draw(state: Any, options: Options) -> Diagram:
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     row, column = divmod(action, options["num_cols"])
-    if row < options["num_rows"]:  # the swap keeps its name
+    if row < options["num_rows"]:  # The swap keeps OpenSpiel's name.
         yield f"{column_name(column)}{row + 1}"

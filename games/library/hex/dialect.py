@@ -11,7 +11,11 @@ from plywise.games.spiel.parameters import MAX_DIMENSION
 
 
 class Hex(StonesDialect):
-    gtp_name, sgf_number, sgf_size = "Hex", 11, 11
+    """The swap's action is `self.cells`, which follows those of all the cells."""
+
+    gtp_name = "Hex"
+    sgf_number = 11
+    sgf_size = 11
     extra_move = "swap-pieces"
 
     def __init__(self, game: Any) -> None:
@@ -33,27 +37,35 @@ class Hex(StonesDialect):
         if state.is_terminal() or (state.current_player() == colour and self._is_own(state)):
             return state
         stones = self.stones(state)
-        black, white = ([c for c in stones if stones[c] == side] for side in (BLACK, WHITE))
+        black = [cell for cell, owner in stones.items() if owner == BLACK]
+        white = [cell for cell, owner in stones.items() if owner == WHITE]
         game = self.game
-        if self.parameters["swap"] and white and len(black) - len(white) == colour - 1:
-            black, white = [self._mirrored(white[0]), *black], [self.cells, *white[1:]]
-        elif len(black) - len(white) != colour:
-            game = self.changed(num_rows=self._pad(black, white, colour), swap=False).game
+        missing = _black_stones_missing(black, white, colour)
+        if self.parameters["swap"] and white and missing == 1:
+            # The swap explains it: one of White's stones was Black's first move.
+            black.insert(0, self._mirrored(white[0]))
+            white[0] = self.cells
+        elif missing:
+            rows = self._pad(black, white, colour)
+            game = self.changed(num_rows=rows, swap=False).game
         state = game.new_initial_state()
         for turn in range(len(black) + len(white)):
-            state.apply_action((black, white)[turn % 2][turn // 2])
+            moves = white if turn % 2 else black
+            state.apply_action(moves[turn // 2])
         return state
 
     def without_swap(self, moves: Moves) -> Moves:
         if moves[1:2] != [(WHITE, self.cells)]:
             return moves
-        return [(WHITE, self._mirrored(moves[0][1])), *moves[2:]]
+        _, first_cell = moves[0]
+        return [(WHITE, self._mirrored(first_cell)), *moves[2:]]
 
     def _mirrored(self, cell: int) -> int:
         row, column = divmod(cell, self.columns)
         return column * self.columns + row
 
     def _is_own(self, state: Any) -> bool:
+        """Whether a state is of this game, and not of one with further rows."""
         return bool(state.get_game().get_parameters()["num_rows"] == self.rows)
 
     def _pad(self, black: list[int], white: list[int], mover: int) -> int:
@@ -65,14 +77,15 @@ class Hex(StonesDialect):
         black += range(self.cells, self.cells + self.columns)
         rows = self.rows + 1
         spare: list[int] = []
-        while abs(len(black) - len(white) - mover) > len(spare):
+        while abs(_black_stones_missing(black, white, mover)) > len(spare):
             if rows == MAX_DIMENSION:
                 raise IllegalMoveError("too many moves were out of turn")
             black.append(rows * self.columns)
             spare += range(rows * self.columns + 1, (rows + 1) * self.columns)
             rows += 1
-        while len(spare) > 1 or len(black) - len(white) != mover:
-            (white if len(black) - len(white) > mover else black).append(spare.pop())
+        while len(spare) > 1 or _black_stones_missing(black, white, mover):
+            behind = white if _black_stones_missing(black, white, mover) < 0 else black
+            behind.append(spare.pop())
         return rows
 
     def drawing(self, state: Any) -> str:
@@ -85,28 +98,49 @@ class Hex(StonesDialect):
     def sgf_actions(self, moves: list[tuple[int, str]]) -> list[tuple[int, int | None]]:
         """After `swap-sides` the game is the mirror image of that after `swap-pieces`."""
         actions = super().sgf_actions(moves)
-        if [point.lower() for _, point in moves[1:2]] == ["swap-sides"]:
-            actions[1:] = [(WHITE, self.cells)] + [
-                (1 - colour, None if cell in (None, self.cells) else self._mirrored(cell or 0))
-                for colour, cell in actions[2:]
-            ]
-        return actions
+        swaps_sides = len(moves) > 1 and moves[1][1].lower() == "swap-sides"
+        if not swaps_sides:
+            return actions
+        mirrored = [actions[0], (WHITE, self.cells)]
+        for colour, cell in actions[2:]:
+            if cell is None or cell == self.cells:
+                mirrored.append((1 - colour, None))
+            else:
+                mirrored.append((1 - colour, self._mirrored(cell)))
+        return mirrored
 
     def sgf_action(self, point: str) -> int | None:
-        if not (cell := re.fullmatch("([a-z]?)([a-z])([0-9]{1,3})", point.lower())):
+        cell = re.fullmatch("([a-z]{1,2})([0-9]{1,3})", point.lower())
+        if not cell:
             return super().sgf_action(point)
-        column = 26 * f" {ascii_lowercase}".index(cell[1]) + ascii_lowercase.index(cell[2])
-        row = int(cell[3]) - 1
-        return (
-            row * self.columns + column if column < self.columns and 0 <= row < self.rows else None
-        )
+        column = _column_number(cell[1])
+        row = int(cell[2]) - 1
+        on_board = column < self.columns and 0 <= row < self.rows
+        return row * self.columns + column if on_board else None
 
     def sgf_move(self, action: int) -> str:
         row, column = divmod(action, self.columns)
         if row == self.rows:
             return self.extra_move
-        first = ascii_lowercase[column // 26 - 1] if column >= 26 else ""  # after z comes aa
-        return f"{first}{ascii_lowercase[column % 26]}{row + 1}"
+        return f"{_column_letters(column)}{row + 1}"
+
+
+def _black_stones_missing(black: list[int], white: list[int], mover: int) -> int:
+    """How many stones Black lacks for it to be `mover`'s turn. It is negative if White does."""
+    black_lead = 1 if mover == WHITE else 0
+    return len(white) + black_lead - len(black)
+
+
+def _column_letters(column: int) -> str:
+    """The name of a column. After z comes aa."""
+    laps, letter = divmod(column, len(ascii_lowercase))
+    prefix = ascii_lowercase[laps - 1] if laps else ""
+    return prefix + ascii_lowercase[letter]
+
+
+def _column_number(letters: str) -> int:
+    laps = ascii_lowercase.index(letters[0]) + 1 if len(letters) == 2 else 0
+    return laps * len(ascii_lowercase) + ascii_lowercase.index(letters[-1])
 
 
 DIALECT = Hex

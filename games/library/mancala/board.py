@@ -17,7 +17,7 @@ def draw(state: Any, options: Options) -> Diagram:
             [pit(stores[0], 1), *(pit(seeds, 1) for seeds in top), None],
             [None, *(pit(seeds, 0) for seeds in bottom), pit(stores[1], 0)],
         ],
-        above=["", *numbers(13)[:6:-1], ""],
+        above=["", *reversed(numbers(13)[7:]), ""],
         below=["", *numbers(6), ""],
         beside=["o", "x"],
         layout="pits",
@@ -30,4 +30,5 @@ def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
 
 
 def _pit_of(action: int) -> Place:
+    """Actions 1 to 6 run rightwards along the bottom, and 8 to 13 back along the top."""
     return (1, action) if action < 7 else (0, 14 - action)

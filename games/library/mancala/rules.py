@@ -1,4 +1,14 @@
-"""Mancala by the rules of Kalah, with six houses of four seeds."""
+"""Mancala by the rules of Kalah, with six houses of four seeds.
+
+An action is the house that is sown. Player 0 has the lower row, and the store on the right:
+
+           13 12 11 10  9  8
+    store                     store
+            1  2  3  4  5  6
+
+The fields `own` and `other` are the rows of the player to move and of the opponent. Each is a word,
+whose bytes 0 to 5 count the seeds of its houses in the order of sowing, and byte 6 those in store.
+"""
 
 import math
 from typing import Any
@@ -6,26 +16,44 @@ from typing import Any
 from plywise.core.jit import Ints, Record
 from plywise.games.library.common.bits import list_bits, random_in_byte
 from plywise.games.library.common.heuristics import guess, result_of
-from plywise.games.library.common.sowing import FAR, fuller, row_of, seeds_in, sowings, total
+from plywise.games.library.common.sowing import (
+    FAR,
+    fuller,
+    in_house,
+    row_of,
+    seeds_in,
+    sowings,
+    total,
+)
 from plywise.games.protocol import OVER, for_player
 from plywise.games.rules.library_rules import LibraryRules
 
-STORE, SEEDS = 6, 48  # the store follows the houses, in the same word
-HOUSES = (1 << 8 * STORE) - 1
-SOWINGS = sowings(STORE, [*range(STORE + 1), *range(FAR, FAR + STORE)], SEEDS, skip_origin=False)
+STORE = 6  # the store's byte, and so also the number of houses in a row
+SEEDS = 48
+HOUSES = (1 << 8 * STORE) - 1  # a mask for a row without its store
+_RING = [*range(STORE), STORE, *range(FAR, FAR + STORE)]  # Sowing skips the other's store.
+SOWINGS = sowings(STORE, _RING, SEEDS, skip_origin=False)
 
 
 def sown(own: int, other: int, house: int) -> tuple[int, int, bool]:
     """Both rows after a move, and whether it earns another."""
     sowing = SOWINGS[house & 7, seeds_in(own, house)]
-    own, other, last = own + sowing[0], other + sowing[1], sowing[2]
-    facing = STORE - 1 - last & 7
-    prey = seeds_in(other, facing) * (last < STORE) * (seeds_in(own, last & 7) == 1)
-    own += (prey + 1 << 8 * STORE) - (1 << 8 * (last & 7)) if prey else 0
-    return own, other - (prey << 8 * facing), last == STORE
+    own += sowing[0]
+    other += sowing[1]
+    last = sowing[2]
+    # A last seed that is alone in one's own house takes those that face it, and all go to the
+    # store. The masks keep the shifts in range wherever that seed falls.
+    landing, facing = last & 7, (STORE - 1 - last) & 7
+    may_capture = (last < STORE) & (seeds_in(own, landing) == 1)
+    prey = seeds_in(other, facing) if may_capture else 0
+    if prey:
+        own += in_house(prey + 1, STORE) - in_house(1, landing)
+    other -= in_house(prey, facing)
+    return own, other, last == STORE
 
 
 def playable(row: int) -> Any:
+    """A bit for each house that has seeds."""
     return fuller(row & HOUSES, 0)
 
 
@@ -37,26 +65,32 @@ class Mancala(LibraryRules):
         return dict.fromkeys(["own", "other"], row_of([4] * STORE))
 
     def first_action(self, now: Record) -> int:
+        """The action that sows the mover's house 0."""
         return int(1 + 7 * now.turn)
 
     def legal(self, now: Record, moves: Ints) -> int:
-        return list_bits(playable(now.own), moves, 0, self.first_action(now))
+        return list_bits(playable(now.own), moves, count=0, first=self.first_action(now))
 
     def play(self, now: Record, action: int) -> None:
         own, other, again = sown(now.own, now.other, action - self.first_action(now))
         now.own, now.other = (own, other) if again else (other, own)
         if own & HOUSES and other & HOUSES:
-            now.turn ^= not again
+            now.turn = now.turn if again else 1 - now.turn
         else:
-            now.turn, now.value = OVER, for_player(result_of(total(own) - total(other)), now.turn)
+            now.value = for_player(result_of(total(own) - total(other)), now.turn)
+            now.turn = OVER
 
     def random_rollout(self, now: Record, rng: Any) -> float:
-        """It stops as soon as a store holds more than half of the seeds."""
+        """Play until a row is empty, or a store holds more than half of the seeds."""
         own, other, player = now.own, now.other, now.turn
-        while own & HOUSES and other & HOUSES and max(own, other) >> 8 * STORE <= SEEDS // 2:
+        while own & HOUSES and other & HOUSES:
+            fuller_store = max(own, other) >> 8 * STORE  # The store is a row's highest byte.
+            if fuller_store > SEEDS // 2:
+                break
             own, other, again = sown(own, other, random_in_byte(playable(own), rng))
-            own, other = (own, other) if again else (other, own)
-            player ^= not again
+            if not again:
+                own, other = other, own
+                player = 1 - player
         return for_player(result_of(total(own) - total(other)), player)
 
     # Hints.
@@ -67,11 +101,16 @@ class Mancala(LibraryRules):
         return result_of(2 * least - SEEDS), result_of(2 * most - SEEDS)
 
     def profit(self, own: int, other: int, house: int) -> float:
-        """In seeds. Of two extra moves, the one nearer the store keeps the other."""
+        """The seeds that a move stores, with a bonus if it earns another move.
+
+        Of two such moves the one nearer the store is better, since it leaves the other as it is.
+        """
         after, _, again = sown(own, other, house)
-        return seeds_in(after, STORE) - seeds_in(own, STORE) + again * (2.5 + 0.1 * house)
+        bonus = 2.5 + 0.1 * house if again else 0.0
+        return seeds_in(after, STORE) - seeds_in(own, STORE) + bonus
 
     def best_profit(self, own: int, other: int) -> tuple[float, int]:
+        """The greatest profit of any move, and its house."""
         most, best = 0.0, 0
         for house in range(STORE):
             profit = self.profit(own, other, house) if seeds_in(own, house) else 0.0
@@ -84,13 +123,14 @@ class Mancala(LibraryRules):
         return min(1.0, 0.4 + 0.07 * profit)
 
     def informed_move(self, now: Record, rng: Any) -> Any:
-        """Mostly take a capture or an extra move."""
+        """Seven times in eight, take a capture or an extra move if there is one."""
         profit, house = self.best_profit(now.own, now.other)
         if profit < 2 or self.below(rng, 8) == 0:
             house = random_in_byte(playable(now.own), rng)
         return self.first_action(now) + house
 
     def evaluate(self, now: Record) -> float:
+        """A lead in seeds counts for more as fewer remain in the houses."""
         own, other = total(now.own & HOUSES), total(now.other & HOUSES)
         lead = seeds_in(now.own, STORE) - seeds_in(now.other, STORE) + 0.25 * (own - other)
         lead += 0.7 * self.best_profit(now.own, now.other)[0]

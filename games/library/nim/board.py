@@ -25,7 +25,9 @@ _MATCH = Cell("|", "stone")
 def draw(state: Any, options: Options) -> Diagram:
     piles = [int(size) for size in plain_picture(state).partition(":")[2].split()]
     longest = max(1, *map(int, str(options["pile_sizes"]).split(";")))
-    ending = "loses" if options["is_misere"] != options.get("misere", False) else "wins"
+    # The wrapper `misere` reverses the game's own `is_misere`.
+    last_loses = options["is_misere"] != options.get("misere", False)
+    ending = "loses" if last_loses else "wins"
     caption = f"a3 takes 3 from pile a. Taking the last {ending}."
     diagram = Diagram(
         [[Cell(str(size))] for size in piles],
@@ -45,11 +47,13 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
 
 
 def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
-    """On the leftmost match that goes."""
+    """The click is on the leftmost match that is taken."""
     pile, take = _pile_and_take(state, action)
-    if left := draw(state, options).rows[pile - 1].count(_MATCH):
-        yield [Spot(pile - 1, left - take)]
+    matches = draw(state, options).rows[pile - 1].count(_MATCH)
+    if matches:
+        yield [Spot(pile - 1, matches - take)]
 
 
 def _pile_and_take(state: Any, action: int) -> list[int]:
+    """The pile, counted from 1, and the number that a move takes from it."""
     return [int(number) for number in re.findall("[0-9]+", move_name(state, action))]

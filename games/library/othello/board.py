@@ -9,7 +9,8 @@ _PASS = 64
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    rows, action = read_rows(picture_lines(state)[2:10], stones("x", "o", "-")), last_action(state)
+    rows = read_rows(picture_lines(state)[2:10], stones("x", "o", "-"))
+    action = last_action(state)
     counts = [sum(row.count(stone) for row in rows) for stone in STONES]
     return Diagram(
         rows,

@@ -7,7 +7,11 @@ from plywise.games.records.stones import BLACK, Stones, StonesDialect
 
 
 class Othello(StonesDialect):
-    gtp_name, sgf_number, sgf_size = "Othello", 2, 8
+    """The action that passes is `self.cells`, which follows those of all the cells."""
+
+    gtp_name = "Othello"
+    sgf_number = 2
+    sgf_size = 8
     columns = rows = 8
 
     def stones(self, state: Any) -> Stones:
@@ -29,6 +33,7 @@ class Othello(StonesDialect):
         return state.child(self.cells)
 
     def sgf_move(self, action: int) -> str | None:
+        """A record leaves passes out."""
         return super().sgf_move(action) or None
 
 

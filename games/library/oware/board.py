@@ -9,7 +9,8 @@ from plywise.games.views.pictures import Options, pit, plain_picture
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    picture, houses = plain_picture(state), options["num_houses_per_player"]
+    picture = plain_picture(state)
+    houses = options["num_houses_per_player"]
     scores = re.findall("score = ([0-9]+)", picture)
     seeds = re.findall("[0-9]+", re.sub("Player.*", "", picture))
     top, bottom = seeds[:houses], seeds[houses:]

@@ -8,11 +8,12 @@ from plywise.games.views.pictures import Options, last_action, picture_lines, re
 
 _TURNS = """Add a letter to turn a quarter anticlockwise or clockwise:
 s/t top left, u/v top right, w/x bottom right, y/z bottom left."""
-_QUARTERS = ((0, 0), (0, 3), (3, 3), (3, 0))
+_QUARTERS = ((0, 0), (0, 3), (3, 3), (3, 0))  # the top left cell of each
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    rows, action = read_rows(picture_lines(state)[2:8], stones("O", "@")), last_action(state)
+    rows = read_rows(picture_lines(state)[2:8], stones("O", "@"))
+    action = last_action(state)
     return Diagram(
         rows,
         above=letters(6),
@@ -27,15 +28,24 @@ def draw(state: Any, options: Options) -> Diagram:
 
 def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
     """The cell, and then an arrow on the quarter that is to turn."""
-    (top, left), clockwise = _QUARTERS[action % 8 // 2], action % 2
-    arrow = Spot(top + 0.5, left + 0.5 + clockwise, sign="↺↻"[clockwise])
-    yield [Spot(*divmod(action // 8, 6)), arrow]
+    place, (top, left), clockwise = _parts(action)
+    if clockwise:
+        arrow = Spot(top + 0.5, left + 1.5, sign="↻")
+    else:
+        arrow = Spot(top + 0.5, left + 0.5, sign="↺")
+    yield [Spot(*place), arrow]
+
+
+def _parts(action: int) -> tuple[Place, Place, bool]:
+    """The stone's place, the top left cell of the quarter, and whether that turns clockwise."""
+    cell, twist = divmod(action, 8)
+    return divmod(cell, 6), _QUARTERS[twist // 2], twist % 2 == 1
 
 
 def _turned(action: int) -> Place:
     """Where the new stone is once the quarter has turned."""
-    (row, column), (top, left) = divmod(action // 8, 6), _QUARTERS[action % 8 // 2]
+    (row, column), (top, left), clockwise = _parts(action)
     down, across = row - top, column - left
     if not (0 <= down < 3 and 0 <= across < 3):
         return row, column
-    return (top + across, left + 2 - down) if action % 2 else (top + 2 - across, left + down)
+    return (top + across, left + 2 - down) if clockwise else (top + 2 - across, left + down)

@@ -9,11 +9,10 @@ from plywise.games.views.pictures import Options, plain_picture
 
 def draw(state: Any, options: Options) -> Diagram:
     *scores, stake, player = re.findall("-?[0-9]+", plain_picture(state))
-    stakes = [f"+{stake}" if player == str(seat) else "" for seat in (0, 1)]
-    rows = [
-        [Cell(text.rjust(4), "text", seat) for text in (scores[seat], stakes[seat])]
-        for seat in (0, 1)
-    ]
+    rows = []
+    for seat in (0, 1):
+        at_stake = f"+{stake}" if player == str(seat) else ""
+        rows.append([Cell(text.rjust(4), "text", seat) for text in (scores[seat], at_stake)])
     return Diagram(
         rows,
         above=["score", "turn"],

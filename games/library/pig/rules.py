@@ -1,22 +1,35 @@
-"""Pig: roll to add to the turn total, or stop and bank it. A one loses it."""
+"""Pig: roll to add to the turn total, or stop and bank it. A one loses it.
+
+A player's action is 0 to roll or 1 to stop. Chance's action is the die's face less one, so 0 loses
+the turn total. In piglet chance has only 0, and 1 for any other face, which gains one point.
+
+- `roller` is the player whose turn it is, also while chance is to move.
+- `own` and `other` are the points that the roller and the opponent have banked.
+- `turn_total` is what the roller has at stake.
+- `decisions` counts the players' moves. The game is drawn when they reach the horizon.
+"""
 
 from typing import Any
 
 from plywise.core.jit import Ints, Record
-from plywise.games.protocol import CHANCE, OVER
+from plywise.games.protocol import CHANCE, OVER, for_player
 from plywise.games.rules.library_rules import LibraryRules
 
 ROLL, STOP = 0, 1
+BUST = 0  # the outcome that loses the turn total
 MAX_FACES, MAX_HORIZON = 1000, 50_000
 
 
 class Pig(LibraryRules):
     always_has_a_move = True
 
-    def __init__(self, goal: int, faces: int, horizon: int, piglet: bool) -> None:
-        self.goal, self.faces, self.horizon, self.piglet = goal, faces, horizon, piglet
+    def __init__(self, goal: int, faces: int, horizon: int, *, piglet: bool) -> None:
+        self.goal = goal
+        self.faces = faces
+        self.horizon = horizon
+        self.piglet = piglet
         self.branching = 2 if piglet else faces
-        self.gain = 1.0 if piglet else (faces + 2) / 2  # of a lucky roll
+        self.gain = 1.0 if piglet else (faces + 2) / 2  # the mean points of a lucky roll
         self.break_even = self.gain * (faces - 1)  # the turn total at which a roll stops paying
 
     def start(self) -> dict[str, Any]:
@@ -27,18 +40,22 @@ class Pig(LibraryRules):
             for face in range(self.branching):
                 moves[face] = face
             return self.branching
-        there = now.own + now.turn_total >= self.goal
-        moves[0], moves[1] = STOP if there else ROLL, STOP
-        return 1 if there else 2
+        has_enough = now.own + now.turn_total >= self.goal
+        if has_enough:
+            moves[0] = STOP
+            return 1
+        moves[0], moves[1] = ROLL, STOP
+        return 2
 
     def chance_odds(self, now: Record, action: int) -> float:
-        return self.faces - 1.0 if self.piglet and action else 1.0
+        return self.faces - 1.0 if self.piglet and action != BUST else 1.0
 
     def points(self, face: int) -> int:
         return 1 if self.piglet else face + 1
 
     def end_turn(self, now: Record, banked: int) -> None:
-        now.own, now.other, now.turn_total = now.other, now.own + banked, 0
+        now.own, now.other = now.other, now.own + banked
+        now.turn_total = 0
         now.turn = now.roller = 1 - now.roller
 
     def play(self, now: Record, action: int) -> None:
@@ -48,28 +65,34 @@ class Pig(LibraryRules):
             if action == STOP:
                 self.end_turn(now, now.turn_total)
             if now.other >= self.goal:
-                now.turn, now.value = OVER, now.roller
+                # The winner has just stopped, so the roller is the one who loses.
+                now.turn, now.value = OVER, for_player(0.0, now.roller)
             elif now.decisions >= self.horizon:
                 now.turn = OVER
-        elif action:
-            now.turn, now.turn_total = now.roller, now.turn_total + self.points(action)
+        elif action == BUST:
+            self.end_turn(now, banked=0)
         else:
-            self.end_turn(now, 0)
+            now.turn = now.roller
+            now.turn_total += self.points(action)
 
     def random_rollout(self, now: Record, rng: Any) -> float:
-        """One draw makes both the decision and the roll, and nothing branches on it."""
+        """One draw makes both the decision and the roll."""
         if now.turn == CHANCE:
             self.play(now, self.below(rng, self.faces))
         own, other, turn_total, roller = now.own, now.other, now.turn_total, now.roller
         for _ in range(now.decisions, self.horizon):
             if own + turn_total >= self.goal:
-                return 1.0 - int(roller)
-            face = self.below(rng, 2 * self.faces) - self.faces  # below 0 to stop
-            own += turn_total & face >> 63
-            lucky = -face >> 63
-            turn_total = turn_total + self.points(face) & lucky
-            swap = (own ^ other) & ~lucky
-            own, other, roller = own ^ swap, other ^ swap, roller ^ 1 + lucky
+                return for_player(1.0, roller)
+            face = self.below(rng, 2 * self.faces) - self.faces
+            stops = face < 0
+            if stops:
+                own += turn_total
+            if face > BUST:
+                turn_total += self.points(face)
+            else:
+                own, other = other, own
+                turn_total = 0
+                roller = 1 - roller
         return 0.5
 
     # Hints.
@@ -90,7 +113,7 @@ class Pig(LibraryRules):
 
 
 def twin(parameters: dict[str, Any]) -> Pig | None:
-    goal, faces, horizon = (parameters[name] for name in ("winscore", "diceoutcomes", "horizon"))
+    goal, faces, horizon = parameters["winscore"], parameters["diceoutcomes"], parameters["horizon"]
     fits = goal >= 1 and 2 <= faces <= MAX_FACES and 1 <= horizon <= MAX_HORIZON
     covered = fits and parameters["players"] == 2 and len(parameters) == 5
-    return Pig(goal, faces, horizon, parameters["piglet"]) if covered else None
+    return Pig(goal, faces, horizon, piglet=parameters["piglet"]) if covered else None
