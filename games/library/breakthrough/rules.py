@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Ints, Record
-from plywise.games.library.common.branchless import mover
+from plywise.games.library.common.branchless import mover, only_if
 from plywise.games.library.common.grids import MAX_CELLS, GridRules
 from plywise.games.library.common.heuristics import not_none
 from plywise.games.protocol import OVER, for_player
@@ -138,17 +138,12 @@ class Breakthrough(GridRules):
         cell, target = self.squares(player, action)
         rank = self.rank(player, target)
         attackers = self.guards(now, 1 - player, target)
-        support = self.guards(now, player, target)
+        # A pawn that moves diagonally is one of its target's guards, but cannot support itself.
         is_diagonal = abs(target - cell) != self.columns
-        if is_diagonal:
-            support -= 1  # The pawn that moves was counted as a guard of its target.
-        takes = action & 1
-        leaves_home = rank == 1
-        merit = 0.5
-        if takes:
-            merit += 0.3
-        elif leaves_home:
-            merit -= 0.15
+        support = self.guards(now, player, target) - only_if(1, is_diagonal)
+        takes = (action & 1) == 1
+        leaves_home_idly = rank == 1 and not takes
+        merit: float = 0.5 + only_if(0.3, takes) - only_if(0.15, leaves_home_idly)
         if attackers > support:
             return merit - 0.3
         if attackers == 0 and rank >= self.rows - 2:

@@ -4,6 +4,8 @@ An index that may be negative costs a test, since Python counts such an index fr
 why the games mask numbers that are already in range, as in `house & 7`.
 """
 
+from typing import Any
+
 from plywise.core.jit import Ints, Record
 
 
@@ -19,3 +21,8 @@ def append_if(moves: Ints, count: int, action: int, condition: bool) -> int:
     """
     moves[count] = action
     return count + 1 if condition else count
+
+
+def only_if(amount: Any, condition: Any) -> Any:
+    """`amount if condition else 0`, for where a branch has been measured to cost too much."""
+    return amount * condition

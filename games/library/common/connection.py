@@ -61,7 +61,7 @@ class Connection(Placement):
     second move may take over the first.
     """
 
-    bookkeeping = (*Placement.bookkeeping, "near", "group", "touches", "first_rows", "empty_rows")
+    bookkeeping = (*Placement.bookkeeping, "near", "group", "touches")
 
     def __init__(self, on_board: Any, steps: Any, sides: Any, won: Any, *, swap: bool) -> None:
         super().__init__(on_board)
@@ -221,12 +221,13 @@ class Connection(Placement):
         """Whether the mover has a stone just beyond two adjacent empty neighbours of the cell."""
         empty = self.empty_around(now, cell)
         empty_pairs = empty & turned(empty, 5)  # the first direction of each
-        beyond = 0
+        found = False
         for direction in range(6):
             if empty_pairs >> direction & 1:
                 own = now.near[now.turn, self.around[cell, direction]]
-                beyond |= own >> ((direction + 1) % 6) & 1
-        return beyond != 0
+                next_direction = (direction + 1) % 6
+                found |= (own >> next_direction & 1) != 0
+        return found
 
     def cell_merit(self, now: Record, cell: int) -> float:
         """A merit of at most 0.7. It is good to join stones, to cut them and to make a bridge."""
@@ -236,8 +237,6 @@ class Connection(Placement):
         merit = 0.47
         if self.makes_bridge(now, cell):
             merit += 0.07
-        if joins or cuts:
-            merit += 0.08 if joins and cuts else 0.04
         if joins and cuts:
-            merit += 0.07
-        return merit
+            return merit + 2 * 0.04 + 0.07
+        return merit + 0.04 if joins or cuts else merit

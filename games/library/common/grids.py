@@ -120,8 +120,7 @@ class GridRules(LibraryRules):
         for kind in range(self.kinds):
             for word in range(self.words):
                 cells = movers(now, kind, word)
-                if left >= 0:
-                    chosen = kind, word, cells, left
+                chosen = (kind, word, cells, left) if left >= 0 else chosen
                 left -= count_bits(cells)
         kind, word, cells, rank = chosen
         return self.action(now, kind, 64 * word + nth_bit(cells, rank))

@@ -19,9 +19,8 @@ def guess(turn: int, log_odds: float) -> float:
 
 def result_of(lead: int) -> float:
     """The result for a player who ends the game `lead` points ahead."""
-    if lead == 0:
-        return 0.5
-    return 1.0 if lead > 0 else 0.0
+    sign = max(-1, min(1, lead))
+    return 0.5 + 0.5 * sign
 
 
 def not_none(action: Any) -> int:

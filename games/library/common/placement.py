@@ -92,7 +92,7 @@ class Placement(LibraryRules):
             now.empties[slot] = now.empties[room - 1]
             if self.add_stone(now, player, cell):
                 return float(1 - player)
-            player = 1 - player
+            player ^= 1
         return 0.5
 
     def position_hash(self, now: Record) -> int:

@@ -26,6 +26,8 @@ _STEPS = ((0, -1), (1, -1), (1, 0), (0, 1), (-1, 1), (-1, 0))
 class Triangle(Connection):
     """`filled` has the stones that player 0 starts with in each row of the triangle."""
 
+    bookkeeping = (*Connection.bookkeeping, "first_rows", "empty_rows")
+
     def __init__(
         self, on_board: Any, sides: Any, won: Any, filled: list[int], *, swap: bool
     ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from plywise.core.jit import Ints, Record, Records, call_at, kernel, trailing_zeros
 from plywise.core.rng import mix
 from plywise.games.library.common.bits import without_lowest
-from plywise.games.library.common.branchless import append_if, mover
+from plywise.games.library.common.branchless import append_if, mover, only_if
 from plywise.games.protocol import OVER
 from plywise.games.rules.state import RulesState
 
@@ -106,10 +106,8 @@ class ManyWordRules(ConnectFourRules):
             own, theirs = now.threats[now.turn, column], now.threats[1 - now.turn, column]
             wins |= (own >> row & 1) << column
             blocks |= (theirs >> row & 1) << column
-            if row < self.rows:
-                playable |= 1 << column
-            if row + 1 < self.rows:
-                unsafe |= (theirs >> (row + 1) & 1) << column
+            playable |= only_if(1, row < self.rows) << column
+            unsafe |= only_if(theirs >> (row + 1) & 1, row + 1 < self.rows) << column
         if self.misere:
             return (playable & ~wins) or playable
         return (playable & wins) or (playable & blocks) or (playable & ~unsafe) or playable

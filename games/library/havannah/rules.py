@@ -53,8 +53,9 @@ class Havannah(Connection):
     def wins(self, now: Record, player: int, cell: int) -> bool:
         # A loop joins a group to itself, or else closes round a neighbour of the same colour.
         a, b, c = self.groups_around(now, player, cell)
-        has_second_arc, has_third_arc = b != cell, c != cell
-        loop = (has_second_arc & (a == b)) | (has_third_arc & ((a == c) | (b == c)))
+        second_arc_repeats = (a == b) & (b != cell)
+        third_arc_repeats = ((a == c) | (b == c)) & (c != cell)
+        loop = second_arc_repeats | third_arc_repeats
         for direction in range(6):
             neighbour = self.around[cell, direction]
             ring = now.near[player, neighbour] | self.way_back[cell, direction]

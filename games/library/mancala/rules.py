@@ -15,6 +15,7 @@ from typing import Any
 
 from plywise.core.jit import Ints, Record
 from plywise.games.library.common.bits import list_bits, random_in_byte
+from plywise.games.library.common.branchless import only_if
 from plywise.games.library.common.heuristics import guess, result_of
 from plywise.games.library.common.sowing import (
     FAR,
@@ -44,10 +45,10 @@ def sown(own: int, other: int, house: int) -> tuple[int, int, bool]:
     # A last seed that is alone in one's own house takes those that face it, and all go to the
     # store. The masks keep the shifts in range wherever that seed falls.
     landing, facing = last & 7, (STORE - 1 - last) & 7
-    may_capture = (last < STORE) & (seeds_in(own, landing) == 1)
-    prey = seeds_in(other, facing) if may_capture else 0
-    if prey:
-        own += in_house(prey + 1, STORE) - in_house(1, landing)
+    in_own_house = last < STORE
+    is_alone = seeds_in(own, landing) == 1
+    prey = only_if(only_if(seeds_in(other, facing), in_own_house), is_alone)
+    own += only_if(in_house(prey + 1, STORE) - in_house(1, landing), prey > 0)
     other -= in_house(prey, facing)
     return own, other, last == STORE
 
@@ -55,6 +56,11 @@ def sown(own: int, other: int, house: int) -> tuple[int, int, bool]:
 def playable(row: int) -> Any:
     """A bit for each house that has seeds."""
     return fuller(row & HOUSES, 0)
+
+
+def fuller_store(own: int, other: int) -> int:
+    """The seeds in the fuller store. A store is its row's highest byte."""
+    return max(own, other) >> 8 * STORE
 
 
 class Mancala(LibraryRules):
@@ -83,14 +89,10 @@ class Mancala(LibraryRules):
     def random_rollout(self, now: Record, rng: Any) -> float:
         """Play until a row is empty, or a store holds more than half of the seeds."""
         own, other, player = now.own, now.other, now.turn
-        while own & HOUSES and other & HOUSES:
-            fuller_store = max(own, other) >> 8 * STORE  # The store is a row's highest byte.
-            if fuller_store > SEEDS // 2:
-                break
+        while own & HOUSES and other & HOUSES and fuller_store(own, other) <= SEEDS // 2:
             own, other, again = sown(own, other, random_in_byte(playable(own), rng))
-            if not again:
-                own, other = other, own
-                player = 1 - player
+            own, other = (own, other) if again else (other, own)
+            player ^= 0 if again else 1
         return for_player(result_of(total(own) - total(other)), player)
 
     # Hints.
@@ -106,7 +108,7 @@ class Mancala(LibraryRules):
         Of two such moves the one nearer the store is better, since it leaves the other as it is.
         """
         after, _, again = sown(own, other, house)
-        bonus = 2.5 + 0.1 * house if again else 0.0
+        bonus: float = only_if(2.5 + 0.1 * house, again)
         return seeds_in(after, STORE) - seeds_in(own, STORE) + bonus
 
     def best_profit(self, own: int, other: int) -> tuple[float, int]:

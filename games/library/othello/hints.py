@@ -14,10 +14,10 @@ from .bitboards import CORNERS, INNER, INNER_COLUMNS, INNER_ROWS, mobility, runs
 WEIGHTS = np.array(
     [
         [0.358, 1.152, -0.28],  # corners
-        [-0.933, -0.632, -0.189],  # discs diagonally beside an empty corner
+        [-0.933, -0.632, -0.189],  # discs on X-squares, diagonally beside an empty corner
         [-0.62, -0.215, -0.106],  # discs on an edge beside an empty corner
         [0.295, 0.419, 0.492],  # corners that the mover can take
-        [0.021, 0.763, 0.961],  # the square root of the number of moves
+        [0.021, 0.763, 0.961],  # the square root of the number of moves off X-squares
         [-0.108, -0.008, -0.328],  # the frontier, which is the discs beside an empty cell
         [0.034, -0.045, 0.246],  # empty cells beside the discs, where the opponent may get moves
         [-0.61, -0.291, 0.145],  # loose ends on the edges
@@ -53,7 +53,7 @@ def features_of(own: int, other: int, to_move: bool) -> tuple[float, ...]:
     corners_in_reach = float(count_bits(moves & CORNERS))
     # A move is in reserve if it is safe and the opponent cannot play there.
     in_reserve = moves & ~mobility(other, own) & ~beside_corners
-    parity = 1.0 if count_bits(empty) & 1 else -1.0  # An odd number gives the mover the last.
+    parity = 1 if count_bits(empty) & 1 else -1  # An odd number gives the mover the last.
     return (
         float(count_bits(own & CORNERS)),
         float(count_bits(own & beside_corners & INNER)),
@@ -69,7 +69,7 @@ def features_of(own: int, other: int, to_move: bool) -> tuple[float, ...]:
         float(count_bits(stable_discs(own))),
         float(count_bits(own & ~INNER)),
         float(count_bits(own)),
-        parity if to_move else 0.0,
+        float(parity if to_move else 0),
     )
 
 

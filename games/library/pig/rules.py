@@ -12,12 +12,13 @@ the turn total. In piglet chance has only 0, and 1 for any other face, which gai
 from typing import Any
 
 from plywise.core.jit import Ints, Record
-from plywise.games.protocol import CHANCE, OVER, for_player
+from plywise.games.protocol import CHANCE, OVER
 from plywise.games.rules.library_rules import LibraryRules
 
 ROLL, STOP = 0, 1
 BUST = 0  # the outcome that loses the turn total
 MAX_FACES, MAX_HORIZON = 1000, 50_000
+_SIGN = 63  # A shift by this gives a mask: all bits set for a negative number, and otherwise none.
 
 
 class Pig(LibraryRules):
@@ -41,11 +42,9 @@ class Pig(LibraryRules):
                 moves[face] = face
             return self.branching
         has_enough = now.own + now.turn_total >= self.goal
-        if has_enough:
-            moves[0] = STOP
-            return 1
-        moves[0], moves[1] = ROLL, STOP
-        return 2
+        moves[0] = STOP if has_enough else ROLL
+        moves[1] = STOP
+        return 1 if has_enough else 2
 
     def chance_odds(self, now: Record, action: int) -> float:
         return self.faces - 1.0 if self.piglet and action != BUST else 1.0
@@ -65,8 +64,8 @@ class Pig(LibraryRules):
             if action == STOP:
                 self.end_turn(now, now.turn_total)
             if now.other >= self.goal:
-                # The winner has just stopped, so the roller is the one who loses.
-                now.turn, now.value = OVER, for_player(0.0, now.roller)
+                # The winner has just stopped, so player 0 wins if the roller is player 1.
+                now.turn, now.value = OVER, float(now.roller)
             elif now.decisions >= self.horizon:
                 now.turn = OVER
         elif action == BUST:
@@ -76,23 +75,26 @@ class Pig(LibraryRules):
             now.turn_total += self.points(action)
 
     def random_rollout(self, now: Record, rng: Any) -> float:
-        """One draw makes both the decision and the roll."""
+        """One draw makes both the decision and the roll.
+
+        A stop banks the turn total, a lucky roll adds to it, and anything but a lucky roll ends the
+        turn. Masks stand in for those branches, which the dice make impossible to predict.
+        """
         if now.turn == CHANCE:
             self.play(now, self.below(rng, self.faces))
         own, other, turn_total, roller = now.own, now.other, now.turn_total, now.roller
         for _ in range(now.decisions, self.horizon):
             if own + turn_total >= self.goal:
-                return for_player(1.0, roller)
-            face = self.below(rng, 2 * self.faces) - self.faces
-            stops = face < 0
-            if stops:
-                own += turn_total
-            if face > BUST:
-                turn_total += self.points(face)
-            else:
-                own, other = other, own
-                turn_total = 0
-                roller = 1 - roller
+                return 1.0 - int(roller)
+            face = self.below(rng, 2 * self.faces) - self.faces  # A negative face means to stop.
+            stops = face >> _SIGN
+            own += turn_total & stops
+            is_lucky = -face >> _SIGN
+            turn_total = (turn_total + self.points(face)) & is_lucky
+            # Unless the roll is lucky, the players change places.
+            difference = (own ^ other) & ~is_lucky
+            own, other = own ^ difference, other ^ difference
+            roller ^= 1 + is_lucky  # The mask is -1 or 0.
         return 0.5
 
     # Hints.
