@@ -90,9 +90,10 @@ class DotsAndBoxes(GridRules):
         place = dot & 63
         closed = (closing >> place & 1) + (both >> place & 1)  # the number of boxes
         self.put(now.free[kind], dot, present=0)
-        now.lead += closed if now.turn == 0 else -closed
+        sign = 1 - 2 * now.turn  # 1 for player 0, and -1 for player 1
+        now.lead += sign * closed
         now.open_boxes -= closed
-        now.turn = now.turn if closed else 1 - now.turn
+        now.turn ^= 0 if closed else 1  # Whoever closes a box moves again.
         if now.open_boxes == 0:
             now.turn, now.value = OVER, self.value_of(now.lead)
 
