@@ -9,7 +9,8 @@ from plywise.games.views.pictures import Options, last_action, picture_lines, re
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    size, action = options["board_size"], last_action(state)
+    size = options["board_size"]
+    action = last_action(state)
     lines = picture_lines(state)[2 : size + 3]
     placed = [] if action is None or action == size * size else [divmod(action, size)]
     return Diagram(

@@ -1,5 +1,6 @@
 """Go. Columns skip the letter I, and the score is by area with every stone alive."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any, Self
@@ -9,7 +10,9 @@ from plywise.games.records.stones import BLACK, WHITE, Stones, StonesDialect, de
 
 
 class Go(StonesDialect):
-    gtp_name, sgf_number, sgf_size = "Go", 1, 19
+    gtp_name = "Go"
+    sgf_number = 1
+    sgf_size = 19
     letters = "abcdefghjklmnopqrstuvwxyz"
     rows_go_up = True
     cleanup_command = "kgs-genmove_cleanup"
@@ -24,7 +27,7 @@ class Go(StonesDialect):
         if columns != rows:
             raise GameError("A go board is square.")
         given = self.parameters["max_game_length"] if columns == self.columns else 0
-        longest = max(given, 2 * rows**2)  # enough for `with_mover` to lay out any position
+        longest = max(given, 2 * rows**2)  # This lets `with_mover` lay out any position.
         return self.changed(board_size=columns, handicap=0, max_game_length=longest)
 
     def with_komi(self, komi: float) -> Self:
@@ -41,7 +44,8 @@ class Go(StonesDialect):
     def lead(self, state: Any) -> float:
         stones = self.stones(state)
         black, white = (len(self._reached(stones, colour)) for colour in (BLACK, WHITE))
-        return float(black - white - self._komi - self._handicap)  # what both reach cancels
+        # The cells that both colours reach cancel out.
+        return float(black - white - self._komi - self._handicap)
 
     def _reached(self, stones: Stones, colour: int) -> set[int]:
         """A colour's stones, and the empty cells that lead to them."""
@@ -66,29 +70,32 @@ class Go(StonesDialect):
         return laid_out
 
     def laying_out(self, stones: Stones, colour: int) -> list[int]:
-        """No order captures anything, if all the stones have liberties.
+        """Alternate the colours' stones, with passes for the colour that has fewer.
 
-        One of the opponent's comes last, since after a pass the mover could end the game.
+        No order captures anything, if all the stones have liberties. One of the opponent's comes
+        last, since after a pass the mover could end the game.
         """
-        waiting = [[cell for cell in stones if stones[cell] == side] for side in (BLACK, WHITE)]
-        turns = max(map(len, waiting))
-        last_first = [
-            waiting[side][turn] if turn < len(waiting[side]) else self.cells
-            for turn in range(turns)
-            for side in (1 - colour, colour)
-        ]
-        if last_first and last_first[-1] == self.cells:
-            last_first.pop()
-        if len(last_first) % 2 != colour:
-            last_first.append(self.cells)
-        return last_first[::-1]
+        passing = self.cells
+        own = [cell for cell in stones if stones[cell] == colour]
+        other = [cell for cell in stones if stones[cell] == 1 - colour]
+        backwards: list[int] = []
+        for pair in itertools.zip_longest(other, own, fillvalue=passing):
+            backwards += pair
+        if backwards and backwards[-1] == passing:
+            backwards.pop()
+        next_mover = len(backwards) % 2
+        if next_mover != colour:
+            backwards.append(passing)
+        return backwards[::-1]
 
     def handicap_cells(self, count: int) -> list[int]:
         size = self.columns
-        most = 0 if size < 7 else 9 if size % 2 and size > 7 else 4
-        if not 2 <= count <= most:
+        has_side_stars = size > 7 and size % 2 == 1
+        most = 9 if has_side_stars else 4
+        if size < 7 or not 2 <= count <= most:
             return []
-        low, middle = 3 if size > 11 else 2, size // 2
+        low = 3 if size > 11 else 2
+        middle = size // 2
         high = size - 1 - low
         points = [(low, low), (high, high), (high, low), (low, high)]
         points += [(middle, low), (middle, high), (low, middle), (high, middle)]
@@ -103,7 +110,7 @@ class Go(StonesDialect):
         size = self.columns
         cells = max((self.handicap_cells(n) for n in range(count + 1)), key=len)
 
-        # Each cell's gap to the nearest stone or edge, and to break ties its distance from all.
+        # A cell's room is its gap to the nearest stone or edge. Its distance from all breaks ties.
         lines = [min(line + 1, size - line) for line in range(size)]
         room = [(2.0 * min(row, column) - 1, 0.0) for row in lines for column in lines]
         for index in range(count):
@@ -122,7 +129,8 @@ class Go(StonesDialect):
 
     def for_sgf(self, properties: Callable[[str], str], moves: list[tuple[int, str]]) -> Self:
         try:
-            komi, handicap = float(properties("KM") or self._komi), int(properties("HA") or 0)
+            komi = float(properties("KM") or self._komi)
+            handicap = int(properties("HA") or 0)
         except ValueError:
             raise GameError("KM and HA must be numbers.") from None
         return self.with_komi(komi).compensating(handicap if handicap > 1 else 0)

@@ -4,12 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from plywise.core.jit import Record, count_bits, trailing_zeros
+from plywise.core.jit import Record
+from plywise.games.library.common.bits import random_in_byte
 from plywise.games.library.common.placement import EMPTY
 
 from .chains import NO_POINT
 from .shapes import EYE, GOOD_SHAPE
-from .tactics import Tactics
+from .tactics import Tactics, only_if
+
+# A roll-out overlooks an atari, or a fight for liberties, once in so many times.
+_MISSES_ATARI, _MISSES_FIGHT = 20, 4
 
 
 class HintedGo(Tactics):
@@ -17,6 +21,7 @@ class HintedGo(Tactics):
         super().__init__(size, komi, handicap, limit)
         self.row, self.column = np.divmod(np.arange(self.area), size + 1)
         nearest = np.minimum(self.row, self.column)
+        # A point's line counts from the nearest edge, which is line 1.
         self.line = np.minimum(nearest, size + 1 - np.maximum(self.row, self.column))
 
     # Roll-outs
@@ -45,61 +50,62 @@ class HintedGo(Tactics):
         for way in range(4):
             other = self.around[stone, way]
             head = now.head[other]
-            if (
-                (now.owner[other] == now.turn)
-                & (now.breath[head] == 1)
-                & (now.stones[head] > stake)
-            ):
+            if self.in_atari(now, now.turn, other) & (now.stones[head] > stake):
                 point = self.rescue(now, head)
                 if point != NO_POINT:
                     best, stake = point, now.stones[head]
-        return best if best != NO_POINT and self.below(rng, 20) else NO_POINT
+        return best if best != NO_POINT and self.below(rng, _MISSES_ATARI) else NO_POINT
 
     def fight_for_liberties(self, now: Record, rng: Any) -> int:
         """Where the last move leaves a chain two liberties, take one by which it would gain."""
-        choice, seen = NO_POINT, 0
-        for way in range(5):
-            stone = self.around[now.last, way] if way < 4 else now.last
-            head, owner = now.head[stone], now.owner[stone]
-            if (now.breath[head] == 2) & ((owner == now.turn) | (way == 4)):
+        choice = NO_POINT
+        candidates = 0
+        for way in range(5):  # The fifth stands for the last stone itself.
+            is_last = way == 4
+            stone = now.last if is_last else self.around[now.last, way]
+            head = now.head[stone]
+            owner = now.owner[stone]
+            if (now.breath[head] == 2) & ((owner == now.turn) | is_last):
                 point = NO_POINT
                 for _ in range(2):
                     point = self.liberty(now, head, point)
                     gains = self.liberties_after(now, owner, point) > 2
                     if gains and self.is_safe(now, now.turn, point):
-                        seen += 1
-                        choice = point if self.below(rng, seen) == 0 else choice
-        return choice if seen and self.below(rng, 4) else NO_POINT
+                        candidates += 1
+                        if self.below(rng, candidates) == 0:  # Each is as likely to be kept.
+                            choice = point
+        return choice if candidates and self.below(rng, _MISSES_FIGHT) else NO_POINT
 
     def answer_shape(self, now: Record, stone: int, rng: Any) -> int:
-        ways = 0
+        """Round the stone, take a vital point, or else a random safe one that makes good shape."""
+        ways = 0  # a bit for each way to a good shape
         for way in range(8):
             point = self.around[stone, way]
             if now.owner[point] == EMPTY:
                 if self.is_vital(now, point):
                     return int(point)
-                ways |= (self.shape(now, point) & GOOD_SHAPE != 0) << way
+                is_good = self.shape(now, point) & GOOD_SHAPE != 0
+                ways |= only_if(is_good, 1 << way)
         while ways:
-            later = ways
-            for _ in range(self.below(rng, count_bits(ways))):
-                later &= later - 1
-            point = self.around[stone, trailing_zeros(later)]
+            way = random_in_byte(ways, rng)
+            point = self.around[stone, way]
             if self.is_safe(now, now.turn, point):
                 return int(point)
-            ways ^= later & -later
+            ways ^= 1 << way
         return NO_POINT
 
     def any_capture(self, now: Record) -> int:
-        """Of a chain that the mover's previous stone left in atari."""
+        """Capture a chain that the mover's previous stone left in atari."""
         for way in range(4):
             other = self.around[now.before_last, way]
-            if (now.owner[other] == 1 - now.turn) & (now.breath[now.head[other]] == 1):
+            if self.in_atari(now, 1 - now.turn, other):
                 point = self.liberty(now, now.head[other], NO_POINT)
                 if point != now.ko:
                     return point
         return NO_POINT
 
     def any_sensible(self, now: Record, rng: Any) -> int:
+        """The first sensible point, going round the empty ones from a random start."""
         slot = self.below(rng, now.room)
         for _ in range(now.room):
             if self.is_sensible(now, now.empties[slot]):
@@ -111,37 +117,55 @@ class HintedGo(Tactics):
 
     def move_merit(self, now: Record, action: int) -> float:
         """An even record of one game, to which each feature adds wins or losses."""
-        point, player = self.point_of[action], now.turn
+        point = self.point_of[action]
+        player = now.turn
         if point == NO_POINT:
-            return 0.4 if now.last == NO_POINT and now.moves else 0.02
+            answers_a_pass = now.last == NO_POINT and now.moves > 0
+            return 0.4 if answers_a_pass else 0.02
         shape = self.shape(now, point)
-        captured = self.stones_beside(now, 1 - player, point, 1, 1)
-        endangered = self.stones_beside(now, player, point, 1, 1)
-        if shape & EYE << player and not endangered:
+        captured = self.stones_beside(now, 1 - player, point, least=1, most=1)
+        endangered = self.stones_beside(now, player, point, least=1, most=1)
+        fills_own_eye = shape & (EYE << player)
+        if fills_own_eye and not endangered:
             return 0.01
-        wins, losses = 0.5 + min(captured, 2), 0.5
+        wins = 0.5 + min(captured, 2)
+        losses = 0.5
         if not (captured or self.is_safe(now, player, point)):
-            losses += 1 + min(self.stones_beside(now, player, point, 1, 2), 3)
+            losses += 1 + min(self.stones_beside(now, player, point, least=1, most=2), 3)
         elif endangered and not (captured or self.escapes(now, player, point)):
             losses += 1
         else:
-            wins += min(endangered, 2) + 0.5 * (shape & GOOD_SHAPE != 0)
-            wins += 0.3 * (self.stones_beside(now, 1 - player, point, 2, 2) > 0)
-            wins += self.is_vital(now, point)
+            wins += min(endangered, 2)
+            if shape & GOOD_SHAPE:
+                wins += 0.5
+            gives_atari = self.stones_beside(now, 1 - player, point, least=2, most=2) > 0
+            if gives_atari:
+                wins += 0.3
+            if self.is_vital(now, point):
+                wins += 1
         if now.last != NO_POINT:
-            rows = abs(self.row[point] - self.row[now.last])
-            columns = abs(self.column[point] - self.column[now.last])
-            wins += 0.15 * max(0, 7 - rows - columns - max(rows, columns))
-        if self.size >= 7 and self.line[point] <= 4 and self.is_lonely(now, point):
-            wins += 0.3 * (self.line[point] >= 3)
-            losses += 1.5 * max(0, 3 - self.line[point])
+            wins += 0.15 * self.nearness(point, now.last)
+        # In an open area, the third and fourth lines are good and the first two are bad.
+        line = self.line[point]
+        if self.size >= 7 and line <= 4 and self.is_lonely(now, point):
+            if line >= 3:
+                wins += 0.3
+            else:
+                losses += 1.5 * (3 - line)
         return float(wins / (wins + losses))
+
+    def nearness(self, point: int, other: int) -> int:
+        """A measure that is 5 for neighbours, and falls to 0 at three or four steps apart."""
+        rows = abs(self.row[point] - self.row[other])
+        columns = abs(self.column[point] - self.column[other])
+        return int(max(0, 7 - rows - columns - max(rows, columns)))
 
     def is_lonely(self, now: Record, point: int) -> bool:
         """Whether no stone is within two steps, or a knight's move."""
         for way in range(8):
             other = self.around[point, way]
             for onward in range(4):
-                if now.owner[other] < EMPTY or now.owner[self.around[other, onward]] < EMPTY:
+                beyond = self.around[other, onward]
+                if now.owner[other] < EMPTY or now.owner[beyond] < EMPTY:
                     return False
         return True

@@ -10,27 +10,44 @@ from .scoring import Go
 from .shapes import EYE, shape_table
 
 _SHAPES = shape_table()
-_LARGEST_SACRIFICE = 5  # stones, which is enough to fill most eyes that can be killed
+_LARGEST_SACRIFICE = 5  # This many stones fill most of the eyes that can be killed.
+_BOTH_PLAYERS = 0b11  # in a set of owners
+
+
+def only_if(holds: bool, number: int) -> int:
+    """`number if holds else 0`, without a branch, which slows the informed roll-outs."""
+    return number * holds
 
 
 class Tactics(Go):
     def shape(self, now: Record, point: int) -> int:
+        """The flags of shapes.py for the eight points round this one."""
         code = 0
         for way in range(8):
             code = code << 2 | now.owner[self.around[point, way]]
         return int(_SHAPES[code & 0xFFFF])
 
+    def bit_in_word(self, point: int, word: int) -> int:
+        """One word of the set that holds just this point."""
+        return only_if(point >> 6 == word, self.bit[point])
+
     def liberty(self, now: Record, head: int, other_than: int) -> int:
+        """A chain's first liberty apart from `other_than`, or NO_POINT."""
         for word in range(self.words):
-            bits = now.liberties[head, word] & ~(self.bit[other_than] * (other_than >> 6 == word))
+            bits = now.liberties[head, word] & ~self.bit_in_word(other_than, word)
             if bits:
                 return 64 * word + trailing_zeros(bits)
         return NO_POINT
 
+    def in_atari(self, now: Record, player: int, point: int) -> bool:
+        """Whether the point has a stone of the player's, in a chain with one liberty."""
+        return bool((now.owner[point] == player) & (now.breath[now.head[point]] == 1))
+
     def empty_beside(self, now: Record, point: int) -> int:
         count = 0
         for way in range(4):
-            count += now.owner[self.around[point, way]] == EMPTY
+            if now.owner[self.around[point, way]] == EMPTY:
+                count += 1
         return count
 
     def liberties_after(self, now: Record, player: int, point: int) -> int:
@@ -40,24 +57,26 @@ class Tactics(Go):
             bits = 0
             for way in range(4):
                 other = self.around[point, way]
-                owner, head = now.owner[other], now.head[other]
-                free = (owner == EMPTY) | (owner == 1 - player) & (now.breath[head] == 1)
-                bits |= now.liberties[head, word] * (owner == player)
-                bits |= self.bit[other] * (free & (other >> 6 == word))
-            breath += count_bits(bits & ~(self.bit[point] * (point >> 6 == word)))
+                owner = now.owner[other]
+                its_liberties = now.liberties[now.head[other], word]
+                its_bit = self.bit_in_word(other, word)
+                is_free = (owner == EMPTY) | self.in_atari(now, 1 - player, other)
+                bits |= only_if(owner == player, its_liberties) | only_if(is_free, its_bit)
+            breath += count_bits(bits & ~self.bit_in_word(point, word))
         return breath
 
-    def stones_beside(self, now: Record, owner: int, point: int, least: int, most: int) -> int:
+    def stones_beside(self, now: Record, owner: int, point: int, *, least: int, most: int) -> int:
         """The stones in the chains next to a point that have `least` to `most` liberties."""
-        stones = 0
+        total = 0
         for way in range(4):
             other = self.around[point, way]
             head = now.head[other]
+            stones = now.stones[head]
             counts = (now.owner[other] == owner) & (least <= now.breath[head] <= most)
-            for earlier in range(way):
+            for earlier in range(way):  # A chain that touches the point twice counts once.
                 counts &= now.head[self.around[point, earlier]] != head
-            stones += now.stones[head] * counts
-        return stones
+            total += only_if(counts, stones)
+        return total
 
     def is_safe(self, now: Record, player: int, point: int) -> bool:
         """Whether a move is legal, and leaves its chain out of atari."""
@@ -66,27 +85,31 @@ class Tactics(Go):
         )
 
     def is_sensible(self, now: Record, point: int) -> bool:
-        """Legal, in no true eye, and no self-atari but a capture or a small sacrifice."""
+        """Whether a move is legal, fills no true eye, and is no pointless self-atari.
+
+        Self-atari has a point if it is by a lone stone, captures, or is a small sacrifice beside
+        a weak chain of the opponent's.
+        """
         player = now.turn
         if self.empty_beside(now, point) >= 2:
             return True
-        if not self.allows(now, player, point) or self.shape(now, point) & EYE << player:
+        if not self.allows(now, player, point) or self.shape(now, point) & (EYE << player):
             return False
         if self.liberties_after(now, player, point) >= 2:
             return True
-        joined = self.stones_beside(now, player, point, 1, 2)
+        joined = self.stones_beside(now, player, point, least=1, most=2)
         most = 2 if joined < _LARGEST_SACRIFICE else 1
-        return joined == 0 or self.stones_beside(now, 1 - player, point, 1, most) > 0
+        return joined == 0 or self.stones_beside(now, 1 - player, point, least=1, most=most) > 0
 
     def rescue(self, now: Record, head: int) -> int:
         """For the mover's chain in atari, the largest capture next to it, or else a way out."""
-        best, gain, stone = NO_POINT, 0, head
+        best, gain = NO_POINT, 0
+        stone = head
         for _ in range(now.stones[head]):
             for way in range(4):
                 other = self.around[stone, way]
                 enemy = now.head[other]
-                weak = (now.owner[other] == 1 - now.turn) & (now.breath[enemy] == 1)
-                if weak and now.stones[enemy] > gain:
+                if self.in_atari(now, 1 - now.turn, other) and now.stones[enemy] > gain:
                     point = self.liberty(now, enemy, NO_POINT)
                     if point != now.ko:
                         best, gain = point, now.stones[enemy]
@@ -102,9 +125,9 @@ class Tactics(Go):
         breath = self.liberties_after(now, player, point)
         if breath != 2 or self.empty_beside(now, point) != 2:
             return breath >= 2
-        if self.stones_beside(now, 1 - player, point, 1, 2):
+        if self.stones_beside(now, 1 - player, point, least=1, most=2):
             return True
-        first = second = 0
+        first = second = 0  # the steps to its two liberties
         for way in range(4):
             other = int(np.int64(self.around[point, way]))
             if now.owner[other] == EMPTY:
@@ -115,12 +138,13 @@ class Tactics(Go):
         )
 
     def ladder_works(self, now: Record, prey: int, point: int, step: int, blocked: int) -> bool:
-        """Follow the zigzag from a stone whose liberties are `step` and `blocked` away."""
+        """Whether a ladder catches a stone whose liberties are `step` and `blocked` away."""
         if step == -blocked or now.owner[point + step - blocked] in (EMPTY, prey):
             return False
         while True:
             point += step
-            ahead, aside = now.owner[point + step], now.owner[point + blocked]
+            ahead = now.owner[point + step]
+            aside = now.owner[point + blocked]
             if ahead != EMPTY or aside != EMPTY:
                 return prey not in (ahead, aside)
             step, blocked = blocked, step
@@ -137,4 +161,4 @@ class Tactics(Go):
         owners = 0
         for way in range(4):
             owners |= 1 << now.owner[self.around[point, way]]
-        return arms >= 2 and owners & 3 != 3
+        return arms >= 2 and owners & _BOTH_PLAYERS != _BOTH_PLAYERS
