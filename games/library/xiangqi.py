@@ -1,4 +1,8 @@
-"""Xiangqi, with files a to i and ranks 1 to 10 as engines for many variants write them."""
+"""Xiangqi's dialect, with files a to i and ranks 1 to 10 as engines for many variants write them.
+
+OpenSpiel plays it, so a position is OpenSpiel's state and has no fields. An action is
+`90 * source + target`, where a point is `9 * row + column` and row 0 is Black's, at the top.
+"""
 
 import re
 from typing import Any

@@ -4,17 +4,17 @@ from typing import Any
 
 from plywise.core.errors import GameError
 
-from .dialect import Chess
+from .dialect import Chess, Squares
 
 
 class Antichess(Chess):
     variants = frozenset({"antichess", "anti", "giveaway", "giveawaychess"})
 
-    def castling_rights(self, board: dict[str, str], rights: str) -> str:
-        return "-"  # books made for chess list rights, which mean nothing here
+    def castling_rights(self, squares: Squares, rights: str) -> str:
+        return "-"  # Books made for chess list rights, which mean nothing here.
 
-    def check_kings(self, board: dict[str, str], mover: str) -> None:
-        if len({piece.isupper() for piece in board.values()}) < 2:
+    def check_kings(self, squares: Squares, mover: str) -> None:
+        if len({piece.isupper() for piece in squares.values()}) < 2:
             raise GameError("each side needs a piece")
 
     def uci_options(self) -> dict[str, tuple[str, ...]]:
@@ -22,12 +22,13 @@ class Antichess(Chess):
 
     def is_standard(self, state: Any, action: int) -> bool:
         """OpenSpiel lets a player decline a capture en passant, if it is the only capture."""
-        if str(state).split()[3] == "-" or "x" in state.action_to_string(action):
+        en_passant = str(state).split()[3]
+        if en_passant == "-" or "x" in state.action_to_string(action):
             return True
         return not any("x" in state.action_to_string(other) for other in state.legal_actions())
 
     def first_state(self, state: Any) -> Any:
-        return self.game.new_initial_state()  # its states do not tell where they began
+        return self.game.new_initial_state()  # Its states do not tell where they began.
 
     def pgn_variant(self) -> str:
         return "Antichess"

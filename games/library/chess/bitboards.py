@@ -1,6 +1,7 @@
 """The pieces of chess as sets of squares, always as the player to move sees them.
 
 That player's pawns go up, from bit 8 (a2, or a7 for Black) to bit 56, so no code knows a colour.
+rules.py has a diagram of the squares.
 """
 
 from typing import Any, NamedTuple
@@ -10,13 +11,15 @@ import numpy as np
 from plywise.core.jit import leading_zeros, trailing_zeros
 from plywise.games.library.common.bits import BYTES, shifted_down, signed
 
+# A step is a number of files to the right and a number of ranks up.
 KNIGHT_STEPS = (-2, -1), (-2, 1), (-1, -2), (-1, 2), (2, -1), (2, 1), (1, -2), (1, 2)
-LINES = (0, 1), (1, 0), (1, 1), (1, -1)  # as steps to the right and up
+LINES = (0, 1), (1, 0), (1, 1), (1, -1)
 ROOK, BISHOP, KNIGHT, QUEEN = range(4)  # what a pawn may become
-A_FILE, H_FILE, LAST_RANK = BYTES, signed(BYTES << 7), -1 << 56
+A_FILE, H_FILE = BYTES, signed(BYTES << 7)
+FIRST_RANK, THIRD_RANK, SEVENTH_RANK, LAST_RANK = 0xFF, 0xFF << 16, 0xFF << 48, signed(0xFF << 56)
 
 
-class Board(NamedTuple):
+class Pieces(NamedTuple):
     own: int
     other: int
     pawns: int
@@ -26,14 +29,20 @@ class Board(NamedTuple):
     kings: int
 
 
+def has(squares: int, square: int) -> bool:
+    return squares >> square & 1 != 0
+
+
 def _reached(steps: Any) -> list[int]:
     """For each square, those that are one of `steps` away."""
-    on = range(8)
-    return [
-        signed(sum(1 << 8 * (y + up) + x + by for by, up in steps if x + by in on and y + up in on))
-        for y in on
-        for x in on
-    ]
+    table = []
+    for rank, file in np.ndindex(8, 8):
+        squares = 0
+        for right, up in steps:
+            if 0 <= file + right < 8 and 0 <= rank + up < 8:
+                squares |= 1 << (8 * (rank + up) + file + right)
+        table.append(signed(squares))
+    return table
 
 
 def _ray(right: int, up: int) -> list[int]:
@@ -43,93 +52,124 @@ def _ray(right: int, up: int) -> list[int]:
 KNIGHT_MOVES = np.array(_reached(KNIGHT_STEPS))
 KING_MOVES = np.array(_reached([(way * x, way * y) for x, y in LINES for way in (-1, 1)]))
 _PAWN_CAPTURES = np.array(_reached([(-1, 1), (1, 1)]))
-# By line and square: the part of the line with lower bits, and that with higher ones.
-_LOWER = np.array([_ray(-x, -y) for x, y in (*LINES[:3], (-1, 1))])
-_HIGHER = np.array([_ray(x, y) for x, y in (*LINES[:3], (-1, 1))])
+# For each line through each square, these are its parts with lower and with higher bits.
+_FILE, _RANK, _DIAGONAL, _ANTIDIAGONAL = range(4)
+_TO_HIGHER_BITS = (0, 1), (1, 0), (1, 1), (-1, 1)
+_LOWER = np.array([_ray(-x, -y) for x, y in _TO_HIGHER_BITS])
+_HIGHER = np.array([_ray(x, y) for x, y in _TO_HIGHER_BITS])
 
 
 def _slide(line: int, square: int, occupied: int) -> Any:
-    """Subtracting the nearest piece below from those above changes just the bits between them."""
-    lower, higher = _LOWER[line, square], _HIGHER[line, square]
-    above, nearest = np.uint64(higher & occupied), 63 - leading_zeros(lower & occupied | 1)
-    return np.int64(above ^ above - np.uint64(1 << nearest)) & (lower | higher)
+    """The squares along a line, up to and including the nearest piece on either side.
+
+    Subtracting the nearest piece below from those above changes just the bits between them.
+    The method is known as obstruction difference.
+    """
+    lower = _LOWER[line, square]
+    higher = _HIGHER[line, square]
+    above = np.uint64(higher & occupied)
+    nearest_below = 63 - leading_zeros((lower & occupied) | 1)
+    changed = above ^ (above - np.uint64(1 << nearest_below))
+    return np.int64(changed) & (lower | higher)
 
 
 def rook_moves(square: int, occupied: int) -> Any:
-    return _slide(0, square, occupied) | _slide(1, square, occupied)
+    return _slide(_FILE, square, occupied) | _slide(_RANK, square, occupied)
 
 
 def bishop_moves(square: int, occupied: int) -> Any:
-    return _slide(2, square, occupied) | _slide(3, square, occupied)
+    return _slide(_DIAGONAL, square, occupied) | _slide(_ANTIDIAGONAL, square, occupied)
 
 
-def is_attacked(board: Board, square: int) -> bool:
-    """By the other player."""
-    occupied = board.own | board.other
-    near = _PAWN_CAPTURES[square] & board.pawns | KNIGHT_MOVES[square] & board.knights
-    far = bishop_moves(square, occupied) & board.diagonal
-    far |= rook_moves(square, occupied) & board.straight
-    return bool((near | far | KING_MOVES[square] & board.kings) & board.other)
+def is_attacked(pieces: Pieces, square: int) -> bool:
+    """Whether the other player attacks a square."""
+    occupied = pieces.own | pieces.other
+    attackers = _PAWN_CAPTURES[square] & pieces.pawns
+    attackers |= KNIGHT_MOVES[square] & pieces.knights
+    attackers |= bishop_moves(square, occupied) & pieces.diagonal
+    attackers |= rook_moves(square, occupied) & pieces.straight
+    attackers |= KING_MOVES[square] & pieces.kings
+    return bool(attackers & pieces.other)
 
 
-def in_check(board: Board) -> bool:
-    return is_attacked(board, trailing_zeros(board.own & board.kings))
+def in_check(pieces: Pieces) -> bool:
+    return is_attacked(pieces, trailing_zeros(pieces.own & pieces.kings))
 
 
-def targets(board: Board, square: int, en_passant: int) -> Any:
+def targets(pieces: Pieces, square: int, en_passant: int) -> Any:
     """Where a piece can go, if its king is ignored. Castling is not among these moves."""
-    piece, occupied = 1 << square, board.own | board.other
-    if piece & board.pawns:
-        step = piece << 8 & ~occupied
-        captures = _PAWN_CAPTURES[square] & (board.other | en_passant)
-        return step | (step & 0xFF0000) << 8 & ~occupied | captures
-    reach = KNIGHT_MOVES[square] * (piece & board.knights != 0)
-    reach |= KING_MOVES[square] * (piece & board.kings != 0)
-    if piece & board.diagonal:
+    piece = 1 << square
+    occupied = pieces.own | pieces.other
+    if piece & pieces.pawns:
+        step = (piece << 8) & ~occupied
+        double_step = ((step & THIRD_RANK) << 8) & ~occupied
+        captures = _PAWN_CAPTURES[square] & (pieces.other | en_passant)
+        return step | double_step | captures
+    as_knight = KNIGHT_MOVES[square]
+    as_king = KING_MOVES[square]
+    reach = as_knight if piece & pieces.knights else 0
+    if piece & pieces.kings:
+        reach |= as_king
+    if piece & pieces.diagonal:
         reach |= bishop_moves(square, occupied)
-    if piece & board.straight:
+    if piece & pieces.straight:
         reach |= rook_moves(square, occupied)
-    return reach & ~board.own
+    return reach & ~pieces.own
 
 
-def _carried(pieces: int, source: int, target: int) -> int:
-    return pieces & ~(1 << source | 1 << target) | (pieces >> source & 1) << target
+def _carried(squares: int, source: int, target: int) -> int:
+    """The set with the bit of `source` moved to `target`, whether it is 0 or 1."""
+    bit = squares >> source & 1
+    return (squares & ~(1 << source | 1 << target)) | bit << target
 
 
-def moved(board: Board, source: int, target: int, promotion: int) -> Board:
-    """The board after any move, still as its player sees it."""
-    own, other = _carried(board.own, source, target), board.other & ~(1 << target)
-    pawns, kings = _carried(board.pawns, source, target), _carried(board.kings, source, target)
-    straight = _carried(board.straight, source, target)
-    passed = (
-        (board.pawns >> source & source - target & ~(board.other >> target) & 1) << target
-    ) >> 8
-    if board.kings >> source & 1 and abs(target - source) == 2:
-        corner, crossed = 7 * (target > source), source + target >> 1
-        own, straight = _carried(own, corner, crossed), _carried(straight, corner, crossed)
-    new = pawns & LAST_RANK
-    return Board(
-        own,
-        other ^ passed,
-        pawns ^ passed ^ new,
-        _carried(board.knights, source, target) | new * (promotion == KNIGHT),
-        _carried(board.diagonal, source, target) | new * (promotion & BISHOP),  # or a queen
-        straight | new * ((promotion == ROOK) | (promotion == QUEEN)),
-        kings,
-    )
+def is_castling(pieces: Pieces, source: int, target: int) -> bool:
+    return has(pieces.kings, source) and abs(target - source) == 2
+
+
+def _taken_en_passant(pieces: Pieces, source: int, target: int) -> int:
+    """The set of the pawn that a move takes in passing, which is empty for most moves."""
+    is_diagonal = (target - source) & 1 != 0
+    takes = has(pieces.pawns, source) & is_diagonal & (not has(pieces.other, target))
+    return (1 << target) >> 8 if takes else 0
+
+
+def moved(pieces: Pieces, source: int, target: int, promotion: int) -> Pieces:
+    """The pieces after any move, still as its player sees them."""
+    passed_pawn = _taken_en_passant(pieces, source, target)
+    own = _carried(pieces.own, source, target)
+    other = (pieces.other & ~(1 << target)) ^ passed_pawn
+    pawns = _carried(pieces.pawns, source, target) ^ passed_pawn
+    knights = _carried(pieces.knights, source, target)
+    diagonal = _carried(pieces.diagonal, source, target)
+    straight = _carried(pieces.straight, source, target)
+    kings = _carried(pieces.kings, source, target)
+    if is_castling(pieces, source, target):
+        corner = 7 if target > source else 0
+        crossed = (source + target) >> 1
+        own = _carried(own, corner, crossed)
+        straight = _carried(straight, corner, crossed)
+    promoted = pawns & LAST_RANK
+    if promotion == KNIGHT:
+        knights |= promoted
+    if promotion in (BISHOP, QUEEN):
+        diagonal |= promoted
+    if promotion in (ROOK, QUEEN):
+        straight |= promoted
+    return Pieces(own, other, pawns ^ promoted, knights, diagonal, straight, kings)
 
 
 def mirrored(squares: int) -> Any:
-    """With the ranks in reverse order. The compiler makes one instruction of this."""
+    """The set with its ranks in reverse order. The compiler makes one instruction of this."""
     squares = squares >> 8 & 0x00FF00FF00FF00FF | (squares & 0x00FF00FF00FF00FF) << 8
     squares = squares >> 16 & 0x0000FFFF0000FFFF | (squares & 0x0000FFFF0000FFFF) << 16
     return shifted_down(squares, 32) | squares << 32
 
 
-def turned(board: Board) -> Board:
-    """As the other player sees it."""
-    own, other, pawns, knights, diagonal, straight, kings = board
-    return Board(
+def turned(pieces: Pieces) -> Pieces:
+    """The pieces as the other player sees them."""
+    own, other, pawns, knights, diagonal, straight, kings = pieces
+    return Pieces(
         mirrored(other),
         mirrored(own),
         mirrored(pawns),
@@ -142,4 +182,4 @@ def turned(board: Board) -> Board:
 
 def beside(squares: int) -> Any:
     """The squares to the left and the right."""
-    return squares << 1 & ~A_FILE | squares >> 1 & ~H_FILE
+    return (squares << 1 & ~A_FILE) | (squares >> 1 & ~H_FILE)

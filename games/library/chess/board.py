@@ -42,12 +42,14 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     if "@" in name:
         yield name.removeprefix("P")
         return
-    move = Crazyhouse(state.get_game()).uci_move(state, action)  # it knows every variant's pieces
-    pieces = {"", name[0] if name[0] in _GLYPHS else ""}
-    for piece, sign, promotion in itertools.product(sorted(pieces), ("", "x"), (move[4:], "")):
+    # The dialect of crazyhouse knows the pieces of every variant.
+    move = Crazyhouse(state.get_game()).uci_move(state, action)
+    pieces = ["", name[0]] if name[0] in _GLYPHS else [""]
+    for piece, sign, promotion in itertools.product(pieces, ("", "x"), (move[4:], "")):
         yield f"{piece}{move[:2]}{sign}{move[2:4]}{promotion}"
 
 
 def _in_hand(hand: str) -> str:
-    white, black = (" ".join(filter(side, hand)) or "none" for side in (str.isupper, str.islower))
+    white = " ".join(filter(str.isupper, hand)) or "none"
+    black = " ".join(filter(str.islower, hand)) or "none"
     return f"In hand: White {white}, Black {black}"

@@ -10,6 +10,7 @@ from .dialect import Chess
 # Others write a promoted queen as Q~. OpenSpiel gives each promoted piece a letter.
 _PROMOTED = dict(zip("NBRQnbrq", "HACEhace", strict=True))
 _PLAIN = str.maketrans("HACE", "NBRQ")
+# The pieces in hand follow the eight ranks, as a ninth one or in brackets.
 _PLACEMENT = re.compile(r"((?:[^/\[]*/){7}[^/\[]*)(?:/([QRBNPqrbnp]*)|\[([QRBNPqrbnp]*|-)\])?")
 
 
@@ -21,11 +22,11 @@ class Crazyhouse(Chess):
         parts = _PLACEMENT.fullmatch(placement)
         if not parts:
             raise GameError("write eight ranks and then the pieces in hand, such as [Qnp]")
-        board = re.sub("([NBRQnbrq])~", lambda piece: _PROMOTED[piece[1]], parts[1])
+        ranks = re.sub("([NBRQnbrq])~", lambda piece: _PROMOTED[piece[1]], parts[1])
         hand = (parts[2] or parts[3] or "").strip("-")
-        if sum(map(str.isalpha, board + hand)) > 32:
+        if sum(map(str.isalpha, ranks + hand)) > 32:
             raise GameError("it has more than 32 pieces")
-        return f"{board}[{hand}]" if hand else board
+        return f"{ranks}[{hand}]" if hand else ranks
 
     def bare_name(self, state: Any, action: int) -> str:
         return super().bare_name(state, action).translate(_PLAIN)
@@ -34,7 +35,9 @@ class Crazyhouse(Chess):
         placement, rest = str(state).split(" ", 1)
         for piece, promoted in _PROMOTED.items():
             placement = placement.replace(promoted, f"{piece}~")
-        return f"{placement}{'' if '[' in placement else '[]'} {rest}"
+        if "[" not in placement:
+            placement += "[]"
+        return f"{placement} {rest}"
 
     def uci_options(self) -> dict[str, tuple[str, ...]]:
         self._check_usual_rules()
@@ -46,12 +49,15 @@ class Crazyhouse(Chess):
 
     def pgn_move(self, state: Any, action: int) -> str:
         """OpenSpiel marks no check by a drop, and tells promoted pieces apart by their letter."""
-        name, after = self.bare_name(state, action), state.child(action)
+        name = self.bare_name(state, action)
         if name[0] in "NBRQ" and "@" not in name:
-            name = f"{name[0]}{self._which(state, action, name)}{'x' * ('x' in name)}{name[-2:]}"
+            capture = "x" if "x" in name else ""
+            name = f"{name[0]}{self._which(state, action, name)}{capture}{name[-2:]}"
+        after = state.child(action)
         if not after.in_check():
             return name
-        return name + ("#" if after.is_terminal() and after.returns()[0] else "+")
+        is_mate = after.is_terminal() and after.returns()[0] != 0
+        return name + ("#" if is_mate else "+")
 
     def _which(self, state: Any, action: int, name: str) -> str:
         """As much of a move's origin as sets it apart from like pieces with the same target."""

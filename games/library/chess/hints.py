@@ -9,11 +9,13 @@ from plywise.games.library.common.bits import BYTES, without_lowest
 from plywise.games.library.common.fitted import weighted_sum
 
 from .bitboards import (
+    FIRST_RANK,
     KING_MOVES,
     LAST_RANK,
     QUEEN,
-    Board,
+    Pieces,
     beside,
+    has,
     in_check,
     is_attacked,
     moved,
@@ -21,7 +23,7 @@ from .bitboards import (
     turned,
 )
 
-# Log-odds with all pieces on the board and with none, from scripts/fit_hints.py.
+# Each row has the log-odds with all pieces on the board and with none, from scripts/fit_hints.py.
 WEIGHTS = np.array(
     [
         [0.179, 0.582],  # pawns
@@ -48,9 +50,11 @@ WEIGHTS = np.array(
         [0.053, 0.008],  # the move
     ]
 )
-MATE = 100.0
-CAPTURES = 6  # in a row, at most
-_CENTRE, _NEAR_CENTRE = 0x1818000000, 0x3C3C3C3C0000
+MATE = 100.0  # log-odds
+CAPTURES = 6  # The search follows at most this many in a row.
+_FULL_FORCE = 22  # of both players at the start, as `stage_of` counts it
+_CENTRE = 0x1818000000  # d4 to e5
+_NEAR_CENTRE = 0x3C3C3C3C0000  # c3 to f6
 _FILES, _RANKS = np.arange(64) % 8, np.arange(64) // 8
 _FROM_CENTRE = (abs(2 * _FILES - 7) + abs(2 * _RANKS - 7)) // 2 - 1
 
@@ -62,28 +66,48 @@ def _below(squares: int) -> int:
     return squares | squares >> 32
 
 
-def _features_of_one(board: Board, to_move: int) -> tuple[int, ...]:
-    own, other = board.own, board.other
-    pawns, their_pawns = board.pawns & own, board.pawns & other
-    queens, knights = board.diagonal & board.straight & own, board.knights & own
-    bishops, rooks = board.diagonal & own ^ queens, board.straight & own ^ queens
-    king, their_king = trailing_zeros(board.kings & own), trailing_zeros(board.kings & other)
-    minors, unguarded = knights | bishops, ~beside(their_pawns >> 8)
-    minor_moves = rook_moves = queen_moves = attacks = advance = 0
-    pieces = minors | rooks | queens
-    while pieces:
-        square, pieces = trailing_zeros(pieces), without_lowest(pieces)
-        reach = targets(board, square, 0) & unguarded
-        minor_moves += count_bits(reach) * (minors >> square & 1)
-        rook_moves += count_bits(reach) * (rooks >> square & 1)
-        queen_moves += count_bits(reach) * (queens >> square & 1)
-        attacks += count_bits(reach & KING_MOVES[their_king])
-    files, stopped = _below(pawns) & 255, _below(their_pawns >> 8)
+def _passed_pawns_advance(pawns: int, their_pawns: int) -> int:
+    """The sum of the squared ranks of the pawns that no pawn can stop."""
+    stopped = _below(their_pawns >> 8)
     passed = pawns & ~(stopped | beside(stopped))
+    advance = 0
     while passed:
-        rank, passed = trailing_zeros(passed) >> 3, without_lowest(passed)
+        rank = trailing_zeros(passed) >> 3
+        passed = without_lowest(passed)
         advance += rank * rank
-    shelter = beside(256 << king) | 256 << king
+    return advance
+
+
+def _features_of_one(pieces: Pieces, *, is_to_move: bool) -> tuple[int, ...]:
+    """The features of the owner of `pieces.own`, in the order of WEIGHTS."""
+    own, other = pieces.own, pieces.other
+    pawns = pieces.pawns & own
+    their_pawns = pieces.pawns & other
+    knights = pieces.knights & own
+    queens = pieces.diagonal & pieces.straight & own
+    bishops = (pieces.diagonal & own) ^ queens
+    rooks = (pieces.straight & own) ^ queens
+    minors = knights | bishops
+    king = trailing_zeros(pieces.kings & own)
+    their_king = trailing_zeros(pieces.kings & other)
+
+    unguarded = ~beside(their_pawns >> 8)
+    minor_moves = rook_moves = queen_moves = attacks = 0
+    sources = minors | rooks | queens
+    while sources:
+        source = trailing_zeros(sources)
+        sources = without_lowest(sources)
+        reach = targets(pieces, source, en_passant=0) & unguarded
+        moves = count_bits(reach)
+        minor_moves += moves if has(minors, source) else 0
+        rook_moves += moves if has(rooks, source) else 0
+        queen_moves += moves if has(queens, source) else 0
+        attacks += count_bits(reach & KING_MOVES[their_king])
+
+    files = _below(pawns) & FIRST_RANK  # a bit for each file with a pawn
+    whole_files = (files * (BYTES >> 8)) << 8 | files
+    before_king = 1 << 8 << king
+    shelter = beside(before_king) | before_king
     return (
         count_bits(pawns),
         count_bits(knights),
@@ -100,58 +124,76 @@ def _features_of_one(board: Board, to_move: int) -> tuple[int, ...]:
         count_bits(pawns >> 32),
         count_bits(pawns) - count_bits(files),
         count_bits(files & ~beside(files)),
-        advance,
-        count_bits(minors & 255),
+        _passed_pawns_advance(pawns, their_pawns),
+        count_bits(minors & FIRST_RANK),
         count_bits(minors & _NEAR_CENTRE),
-        count_bits((rooks | queens) & ~(files * (BYTES >> 8) << 8 | files)),
+        count_bits((rooks | queens) & ~whole_files),
         count_bits(pawns & (shelter | shelter << 8)),
         _FROM_CENTRE[king],
-        to_move,
+        int(is_to_move),
     )
 
 
-def stage_of(board: Board) -> float:
-    """From 0 with all pieces to 1 with kings and pawns alone."""
-    force = count_bits(board.knights | board.diagonal) + 2 * count_bits(board.straight)
-    return max(0.0, 1 - force / 22)
+def stage_of(pieces: Pieces) -> float:
+    """A number from 0, with all pieces, to 1, with kings and pawns alone."""
+    force = count_bits(pieces.knights | pieces.diagonal) + 2 * count_bits(pieces.straight)
+    return max(0.0, 1 - force / _FULL_FORCE)
 
 
-def features_of(board: Board) -> Any:
-    return _features_of_one(board, 1), _features_of_one(turned(board), 0)
+def features_of(pieces: Pieces) -> Any:
+    own = _features_of_one(pieces, is_to_move=True)
+    return own, _features_of_one(turned(pieces), is_to_move=False)
 
 
-def _cornering(board: Board) -> float:
-    """For driving a lone king to the edge. Self-play is too short-sighted to learn this."""
-    helpers = board.knights | board.diagonal | board.straight
-    side = int(helpers & board.other == 0) - int(helpers & board.own == 0)
-    own, other = trailing_zeros(board.kings & board.own), trailing_zeros(board.kings & board.other)
+def _cornering(pieces: Pieces) -> float:
+    """A bonus for driving a king to the edge, if it has no more than pawns and its hunter has.
+
+    Self-play is too short-sighted to learn this.
+    """
+    officers = pieces.knights | pieces.diagonal | pieces.straight
+    we_hunt = officers & pieces.own != 0
+    they_hunt = officers & pieces.other != 0
+    if we_hunt == they_hunt:
+        return 0.0
+    own = trailing_zeros(pieces.kings & pieces.own)
+    other = trailing_zeros(pieces.kings & pieces.other)
+    hunted = other if we_hunt else own
     apart = abs(_FILES[own] - _FILES[other]) + abs(_RANKS[own] - _RANKS[other])
-    return float(side * 0.05 * (3 * _FROM_CENTRE[other if side > 0 else own] + 14 - apart))
+    bonus = float(0.05 * (3 * _FROM_CENTRE[hunted] + 14 - apart))
+    return bonus if we_hunt else -bonus
 
 
-def _rank(board: Board, square: int) -> int:
-    """Of a piece by its worth: 0 for a pawn or none, then minor pieces, rooks and queens."""
-    return ((board.knights | board.diagonal) >> square & 1) + 2 * (board.straight >> square & 1)
+def _worth(pieces: Pieces, square: int) -> int:
+    """0 for a pawn, a king or no piece, 1 for a minor piece, 2 for a rook and 3 for a queen."""
+    worth = 1 if has(pieces.knights | pieces.diagonal, square) else 0
+    return worth + 2 if has(pieces.straight, square) else worth
 
 
-def quiescence(weights: Floats, board: Board, alpha: float, beta: float, depth: int) -> float:
+def quiescence(weights: Floats, pieces: Pieces, alpha: float, beta: float, depth: int) -> float:
     """The mover's log-odds, by alpha-beta search of captures, promotions and ways out of check."""
-    checked, best = depth > 0 and in_check(board), -MATE
+    checked = depth > 0 and in_check(pieces)
+    best = -MATE
     if not checked:
-        best = weighted_sum(weights, features_of(board), stage_of(board)) + _cornering(board)
+        best = weighted_sum(weights, features_of(pieces), stage_of(pieces)) + _cornering(pieces)
         if depth == 0 or best >= beta:
             return best
-    for victims in (board.straight, board.other & ~board.straight, ~board.other * checked):
-        pieces = board.own if victims else 0
-        while pieces:
-            source, pieces = trailing_zeros(pieces), without_lowest(pieces)
-            promotes = LAST_RANK * (board.pawns >> source & 1)
-            reach = targets(board, source, 0) & (victims | promotes & ~board.other)
+    # Captures of rooks and queens come first, then the other captures, then quiet evasions.
+    evasions = ~pieces.other if checked else 0
+    for wanted in (pieces.straight, pieces.other & ~pieces.straight, evasions):
+        if not wanted:
+            continue
+        sources = pieces.own
+        while sources:
+            source = trailing_zeros(sources)
+            sources = without_lowest(sources)
+            promotions = LAST_RANK & ~pieces.other if has(pieces.pawns, source) else 0
+            reach = targets(pieces, source, en_passant=0) & (wanted | promotions)
             while reach:
-                target, reach = trailing_zeros(reach), without_lowest(reach)
-                after = moved(board, source, target, QUEEN)
-                gives_more = not checked and _rank(after, target) > _rank(board, target)
-                if (gives_more and is_attacked(after, target)) or in_check(after):
+                target = trailing_zeros(reach)
+                reach = without_lowest(reach)
+                after = moved(pieces, source, target, QUEEN)
+                risks_more = not checked and _worth(after, target) > _worth(pieces, target)
+                if (risks_more and is_attacked(after, target)) or in_check(after):
                     continue
                 floor = max(alpha, best)
                 best = max(best, -quiescence(weights, turned(after), -beta, -floor, depth - 1))

@@ -1,4 +1,33 @@
-"""Chess. It is drawn at once by a third repetition, fifty moves or too little material."""
+"""Chess. It is drawn at once by a third repetition, fifty moves or too little material.
+
+Player 1 is White. Squares are numbered as the player to move sees them, so for Black the ranks
+are reversed and the files are not. A set of squares is a word with a bit for each.
+
+    56 57 58 59 60 61 62 63     the opponent's first rank
+     .  .  .  .  .  .  .  .
+     8  9 10 11 12 13 14 15
+     0  1  2  3  4  5  6  7     the mover's first rank
+     a  b  c  d  e  f  g  h
+
+The fields of a position are:
+
+    board       the seven sets of `Pieces`, in their order
+    castling    the set of the rooks that may still castle
+    en_passant  the set of the square that a pawn has just skipped, if a pawn attacks it
+                (in a set-up position, whatever the FEN says)
+    quiet       the plies since the last capture or pawn's move
+    key         a hash of how the pieces have moved since the last move that cannot be undone
+    repeated    how often the position has occurred before
+    boards, bloom_filter, digest, hashes
+                the keys since that move, as common/repetition.py keeps them
+
+The actions 4672 and 4673 are long and short castling. Any other is `73 * (8 * file + rank) + kind`,
+where the piece's file and rank count from 0 in the diagram, and the kinds are:
+
+     0 to  8    promotions to a rook, a bishop and a knight; each ahead, to the right and the left
+     9 to 64    moves of -7 to 7 steps along each of LINES, including promotions to a queen
+    65 to 72    the KNIGHT_STEPS
+"""
 
 import functools
 from typing import Any
@@ -22,109 +51,57 @@ from plywise.games.records.fen import read_placement
 from plywise.games.rules.state import RulesState, state_with
 
 from . import hints
-from .bitboards import (
-    KNIGHT_STEPS,
-    LAST_RANK,
-    LINES,
-    QUEEN,
-    Board,
-    beside,
-    in_check,
-    is_attacked,
-    mirrored,
-    moved,
-    targets,
-    turned,
+from .bitboards import FIRST_RANK, LAST_RANK, Pieces, beside, has, in_check, mirrored, moved, turned
+from .moves import (
+    KING_HOME,
+    PROMOTIONS,
+    SOURCES,
+    TARGETS,
+    action_of,
+    can_move,
+    is_safe,
+    moves_per_target,
+    reach_of,
 )
 
 START = "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1"
-QUIET_PLIES = 100  # without a capture or a pawn's move, for a draw
+QUIET_PLIES = 100  # This many without a capture or a pawn's move are a draw.
 MOST_PIECES = 16  # of one player
-LONG_CASTLING = 4672  # the short one is next
-KING_HOME, DARK = 4, signed(0xAA55AA55AA55AA55)
-_KINDS = "p", "n", "bq", "rq", "k"  # as in a Board
-_KEYS = stone_keys(16 * 64).reshape(2, 16, 64)
+_MOST_MOVES = 27  # of one piece
+_SIXTH_RANK_START = 40  # On this rank the next player sees the square that a pawn has skipped.
+_DARK_SQUARES = signed(0xAA55AA55AA55AA55)
+_LETTERS = "KQRBNP", "kqrbnp", "Pp", "Nn", "BQbq", "RQrq", "Kk"  # of each set of `Pieces`
+_CORNERS = {"K": "h1", "Q": "a1", "k": "h8", "q": "a8"}  # by FEN's right to castle
+_KEYS = stone_keys(16 * 64).reshape(2, 16, 64)  # by player, kind of piece and square
+_TURN_KEY = _KEYS[0, 8, 0]  # No piece is of kind 8.
 
 
-def _action_tables() -> tuple[Any, Any]:
-    """The action for a source, a target and a promotion; and those three for each action."""
-    steps = [(right, 1, piece) for piece in range(3) for right in (0, 1, -1)]
-    steps += [(far * x, far * y, QUEEN) for x, y in LINES for far in range(-7, 8) if far]
-    steps += [(x, y, QUEEN) for x, y in KNIGHT_STEPS]
-    actions, parts = np.zeros((64, 64, 4), np.int16), np.zeros((LONG_CASTLING + 2, 3), np.int8)
-    for action, (x, y, kind) in enumerate(np.ndindex(8, 8, len(steps))):
-        right, up, piece = steps[kind]
-        if 0 <= x + right < 8 and 0 <= y + up < 8:
-            parts[action] = move = 8 * y + x, 8 * (y + up) + x + right, piece
-            actions[move] = action
-    parts[LONG_CASTLING:] = [(KING_HOME, KING_HOME + step, QUEEN) for step in (-2, 2)]
-    return actions, parts
-
-
-_ACTIONS, _PARTS = _action_tables()
-
-
-def _board(now: Record) -> Board:
+def _pieces(now: Record) -> Pieces:
     sets = now.board
-    return Board(sets[0], sets[1], sets[2], sets[3], sets[4], sets[5], sets[6])
+    return Pieces(sets[0], sets[1], sets[2], sets[3], sets[4], sets[5], sets[6])
 
 
-def _castlings(now: Record, board: Board) -> int:
-    """The king's targets. Whether it is safe there is not looked at."""
-    found = 0
-    for corner, between, step in ((0, 0x0E, -1), (7, 0x60, 1)):
-        ready = now.castling >> corner & 1 and not between & (board.own | board.other)
-        if ready and not (in_check(board) or is_attacked(board, KING_HOME + step)):
-            found |= 1 << KING_HOME + 2 * step
-    return found
-
-
-def _reach(now: Record, board: Board, source: int) -> Any:
-    reach = targets(board, source, now.en_passant)
-    return reach | _castlings(now, board) if source == KING_HOME and now.castling & 255 else reach
-
-
-def _is_safe(board: Board, source: int, target: int) -> bool:
-    return not in_check(moved(board, source, target, QUEEN))
-
-
-def _choices(board: Board, source: int) -> int:
-    """For each of a piece's targets."""
-    return 1 + 3 * ((board.pawns & LAST_RANK >> 8) >> source & 1)
-
-
-def _action(board: Board, source: int, target: int, choice: int) -> int:
-    if board.kings >> source & 1 and abs(target - source) == 2:
-        return LONG_CASTLING + (target > source)
-    return int(_ACTIONS[source, target, QUEEN - choice])
-
-
-def _can_move(board: Board, en_passant: int) -> bool:
-    """A king that can castle can also step aside."""
-    pieces = board.own
-    while pieces:
-        source, pieces = trailing_zeros(pieces), without_lowest(pieces)
-        reach = targets(board, source, en_passant)
-        while reach:
-            if _is_safe(board, source, trailing_zeros(reach)):
-                return True
-            reach = without_lowest(reach)
-    return False
-
-
-def _cannot_mate(board: Board) -> bool:
-    """With one knight alone, or with bishops that are all on one colour."""
-    if board.pawns | board.straight:
+def _cannot_mate(pieces: Pieces) -> bool:
+    """Whether the kings have only one knight with them, or only bishops that are on one colour."""
+    if pieces.pawns | pieces.straight:
         return False
-    if board.knights:
-        return count_bits(board.knights | board.diagonal) == 1
-    return board.diagonal & DARK == 0 or board.diagonal & ~DARK == 0
+    if pieces.knights:
+        return count_bits(pieces.knights | pieces.diagonal) == 1
+    return pieces.diagonal & _DARK_SQUARES == 0 or pieces.diagonal & ~_DARK_SQUARES == 0
+
+
+def _key_of_move(before: Pieces, player: int, source: int, target: int) -> Any:
+    """Positions are compared only while the same pieces move about, so captures need no key."""
+    # The kind has a bit for each of three sets. It is 0 for a king, and a pawn's key is not used.
+    kind = before.knights >> source & 1
+    kind |= (before.diagonal >> source & 1) << 1
+    kind |= (before.straight >> source & 1) << 2
+    keys = _KEYS[player, kind]
+    return keys[source] ^ keys[target] ^ _TURN_KEY
 
 
 class Chess(Fitted):
-    """Player 1 is White. Like the board, `castling` and `en_passant` are the mover's view."""
-
-    branching = 27 * MOST_PIECES
+    branching = _MOST_MOVES * MOST_PIECES
     weights = hints.WEIGHTS
     bookkeeping = REPETITION_FIELDS
 
@@ -132,70 +109,86 @@ class Chess(Fitted):
         return dict(_fields_of(START) or {})
 
     def from_state(self, theirs: Any) -> RulesState | None:
-        """None for a set-up that OpenSpiel accepts and the laws of chess do not."""
-        fields, rooks = _fields_of(theirs.start_fen()), theirs.board().to_fen(True).split()[2]
-        if not fields or rooks.strip("AHah-") or theirs.is_terminal():
+        """Give None for a set-up that OpenSpiel accepts and the laws of chess do not."""
+        fields = _fields_of(theirs.start_fen())
+        castling_files = theirs.board().to_fen(True).split()[2]  # Shredder's FEN names the files.
+        has_unusual_rook = bool(castling_files.strip("AHah-"))
+        if not fields or has_unusual_rook or theirs.is_terminal():
             return None
-        first, kings = state_with(self, fields, []), int(fields["board"][-1])
-        takes_king = any(kings >> to & 1 for to in _PARTS[first.legal_actions(), 1].tolist())
+        first = state_with(self, fields, [])
+        kings = int(Pieces(*fields["board"]).kings)
+        takes_king = any(has(kings, target) for target in TARGETS[first.legal_actions()].tolist())
         return None if takes_king else first.after(theirs.history())
 
     def legal(self, now: Record, moves: Ints) -> int:
-        board, count = _board(now), 0
-        pieces = board.own
-        while pieces:
-            source, pieces = trailing_zeros(pieces), without_lowest(pieces)
-            reach = _reach(now, board, source)
+        pieces = _pieces(now)
+        count = 0
+        sources = pieces.own
+        while sources:
+            source = trailing_zeros(sources)
+            sources = without_lowest(sources)
+            reach = reach_of(now, pieces, source)
             while reach:
-                target, reach = trailing_zeros(reach), without_lowest(reach)
-                for choice in range(_choices(board, source) * _is_safe(board, source, target)):
-                    moves[count] = _action(board, source, target, choice)
-                    count += 1
+                target = trailing_zeros(reach)
+                reach = without_lowest(reach)
+                if is_safe(pieces, source, target):
+                    for choice in range(moves_per_target(pieces, source)):
+                        moves[count] = action_of(pieces, source, target, choice)
+                        count += 1
         return count
 
     def random_move(self, now: Record, rng: Any) -> int:
         """Draw a piece in proportion to its moves, and start again if the king is left in check."""
-        board = _board(now)
+        pieces = _pieces(now)
         while True:
-            pieces, total, source, reach = board.own, 0, 0, 0
-            while pieces:
-                square, pieces = trailing_zeros(pieces), without_lowest(pieces)
-                squares = _reach(now, board, square)
-                count = count_bits(squares) * _choices(board, square)
+            total = source = reach = 0
+            candidates = pieces.own
+            while candidates:
+                candidate = trailing_zeros(candidates)
+                candidates = without_lowest(candidates)
+                its_reach = reach_of(now, pieces, candidate)
+                count = count_bits(its_reach) * moves_per_target(pieces, candidate)
                 total += count
-                takes_over = self.below(rng, total) < count
-                source, reach = square if takes_over else source, squares if takes_over else reach
+                if self.below(rng, total) < count:
+                    source, reach = candidate, its_reach
             target = nth_bit(reach, self.below(rng, count_bits(reach)))
-            if _is_safe(board, source, target):
-                return _action(board, source, target, self.below(rng, _choices(board, source)))
+            if is_safe(pieces, source, target):
+                choice = self.below(rng, moves_per_target(pieces, source))
+                return action_of(pieces, source, target, choice)
 
     def play(self, now: Record, action: int) -> None:
-        before, player = _board(now), now.turn & 1
-        source, target = _PARTS[action, 0] & 63, _PARTS[action, 1] & 63
-        board = turned(moved(before, source, target, _PARTS[action, 2]))
-        for index in range(len(board)):
-            now.board[index] = board[index]
-        pawn = before.pawns >> source & 1
-        rights = now.castling & ~(1 << source | 1 << target | 255 * (before.kings >> source & 1))
-        now.quiet = 0 if pawn | before.other >> target & 1 else now.quiet + 1
-        # Boards are compared only while the same pieces move about, so `key` holds just their ways.
-        kind = (before.knights >> source & 1) + 2 * (before.diagonal >> source & 1)
-        keys = _KEYS[player, kind + 4 * (before.straight >> source & 1)]
-        now.key ^= keys[source] ^ keys[target] ^ _KEYS[0, 8, 0]
-        if now.quiet == 0 or rights != now.castling or now.en_passant:
+        # The masks change nothing, but tell the compiler that no index is negative.
+        player = now.turn & 1
+        source = SOURCES[action] & 63
+        target = TARGETS[action] & 63
+        before = _pieces(now)
+        after = turned(moved(before, source, target, PROMOTIONS[action]))
+        for index in range(len(after)):
+            now.board[index] = after[index]
+
+        is_pawn = has(before.pawns, source)
+        now.quiet = 0 if is_pawn | has(before.other, target) else now.quiet + 1
+        rights = now.castling & ~(1 << source | 1 << target)
+        if has(before.kings, source):
+            rights &= ~FIRST_RANK
+        now.key ^= _key_of_move(before, player, source, target)
+        is_irreversible = now.quiet == 0 or rights != now.castling or now.en_passant != 0
+        if is_irreversible:
             forget(now)
             now.key = 0
-        now.castling, skipped = (
-            mirrored(rights),
-            (pawn & (target - source == 16)) << 40 + source % 8,
-        )
-        now.en_passant = skipped & beside(board.own & board.pawns) << 8
-        now.repeated, now.turn = seen(now, now.key), 1 - player
+        now.castling = mirrored(rights)
+        is_double_step = is_pawn & (target - source == 16)
+        skipped = 1 << (_SIXTH_RANK_START + source % 8) if is_double_step else 0
+        now.en_passant = skipped & (beside(after.own & after.pawns) << 8)
+        now.repeated = seen(now, now.key)
         remember(now, now.key)
-        if now.repeated == 2 or _cannot_mate(board):
+
+        now.turn = 1 - player
+        if now.repeated == 2 or _cannot_mate(after):
             now.turn = OVER
-        elif not _can_move(board, now.en_passant):
-            now.turn, now.value = OVER, 1.0 - player if in_check(board) else 0.5
+        elif not can_move(after, now.en_passant):
+            now.turn = OVER
+            now.value = 1.0 - player if in_check(after) else 0.5
         elif now.quiet >= QUIET_PLIES:
             now.turn = OVER
 
@@ -209,13 +202,13 @@ class Chess(Fitted):
     # Hints
 
     def features(self, now: Record) -> Any:
-        return hints.features_of(_board(now))
+        return hints.features_of(_pieces(now))
 
     def stage(self, now: Record) -> float:
-        return hints.stage_of(_board(now))
+        return hints.stage_of(_pieces(now))
 
     def lead(self, now: Record) -> float:
-        return hints.quiescence(self.weights, _board(now), -hints.MATE, hints.MATE, hints.CAPTURES)
+        return hints.quiescence(self.weights, _pieces(now), -hints.MATE, hints.MATE, hints.CAPTURES)
 
     def share(self, now: Record) -> float:
         return float((1 - 0.5 * now.quiet / QUIET_PLIES) / (1 + 3 * now.repeated))
@@ -223,46 +216,68 @@ class Chess(Fitted):
 
 @functools.lru_cache(maxsize=64)
 def _fields_of(fen: str) -> dict[str, Any] | None:
-    """Of a FEN as OpenSpiel writes it, unless the position is one that no game can reach."""
+    """The fields for a FEN as OpenSpiel writes it, or None if no game can reach the position."""
     placement, mover, rights, passed, quiet, _ = fen.split()
-    white = mover == "w"
+    white_moves = mover == "w"
 
     def number(name: str) -> int:
-        return 8 * (int(name[1]) - 1 if white else 8 - int(name[1])) + "abcdefgh".index(name[0])
+        rank = int(name[1]) - 1 if white_moves else 8 - int(name[1])
+        return 8 * rank + "abcdefgh".index(name[0])
 
-    named = read_placement(placement, 8, 8, "KQRBNP")
-    pieces = {number(name): p if white else p.swapcase() for name, p in named.items()}  # own: K
-
-    def squares(letters: str) -> int:
-        return signed(sum(1 << square for square, piece in pieces.items() if piece in letters))
-
-    corners = [number({"K": "h1", "Q": "a1", "k": "h8", "q": "a8"}[c]) for c in rights.strip("-")]
+    # From here on, the mover's pieces are the ones in capitals.
+    letters = {
+        number(name): letter if white_moves else letter.swapcase()
+        for name, letter in read_placement(placement, 8, 8, "KQRBNP").items()
+    }
+    corners = [number(_CORNERS[right]) for right in rights.strip("-")]
     skipped = [number(passed)] if passed != "-" else []
-    needed: list[tuple[int, str | None]] = []
-    for corner in corners:
-        needed += [(corner, "R"), (4, "K")] if corner < 8 else [(corner, "r"), (60, "k")]
-    for square in skipped:
-        needed += [(square, None), (square - 8, "p" if square > 32 else "?")]
-    sides = "".join(pieces.values())
     if not (
-        all(pieces.get(square) == piece for square, piece in needed)
-        and sides.count("K") == sides.count("k") == 1
-        and max(sum(map(case, sides)) for case in (str.isupper, str.islower)) <= MOST_PIECES
-        and not squares("Pp") & (LAST_RANK | 255)
+        _is_possible_army(letters)
+        and all(_may_castle(letters, corner) for corner in corners)
+        and all(_was_skipped(letters, square) for square in skipped)
         and 0 <= int(quiet) < QUIET_PLIES
     ):
         return None
-    kinds = [squares(kind + kind.upper()) for kind in _KINDS]
+    history = repetition_fields(QUIET_PLIES + 1)
+    history |= {"boards": 1, "bloom_filter": 1}  # This is what remembering the key 0 would do.
     return {
-        "turn": int(white),
-        "board": np.array([squares("KQRBNP"), squares("kqrbnp"), *kinds]),
-        "castling": signed(sum(1 << corner for corner in corners)),  # the rooks that still may
+        "turn": 1 if white_moves else 0,
+        "board": np.array([_squares_with(letters, wanted) for wanted in _LETTERS]),
+        "castling": signed(sum(1 << corner for corner in corners)),
         "en_passant": sum(1 << square for square in skipped),
         "quiet": int(quiet),
         "key": 0,
         "repeated": 0,
-        **repetition_fields(QUIET_PLIES + 1) | {"boards": 1, "bloom_filter": 1},  # the key 0
+        **history,
     }
+
+
+def _squares_with(letters: dict[int, str], wanted: str) -> int:
+    return signed(sum(1 << square for square, letter in letters.items() if letter in wanted))
+
+
+def _is_possible_army(letters: dict[int, str]) -> bool:
+    """Whether each side has one king, not too many pieces, and no pawn on an outer rank."""
+    everyone = list(letters.values())
+    own = [letter for letter in everyone if letter.isupper()]
+    return (
+        everyone.count("K") == everyone.count("k") == 1
+        and max(len(own), len(everyone) - len(own)) <= MOST_PIECES
+        and not _squares_with(letters, "Pp") & (FIRST_RANK | LAST_RANK)
+    )
+
+
+def _may_castle(letters: dict[int, str], corner: int) -> bool:
+    """Whether the rook of this corner and its king are both at home."""
+    if has(FIRST_RANK, corner):
+        return letters.get(corner) == "R" and letters.get(KING_HOME) == "K"
+    return letters.get(corner) == "r" and letters.get(56 + KING_HOME) == "k"
+
+
+def _was_skipped(letters: dict[int, str], square: int) -> bool:
+    """Whether a pawn of the opponent's can just have passed over the square."""
+    in_far_half = square > 32
+    return in_far_half and square not in letters and letters.get(square - 8) == "p"
 
 
 def twin(parameters: dict[str, Any]) -> Chess | None:
