@@ -15,9 +15,8 @@ _LEGEND = {"__": EMPTY} | {
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    rows = [
-        [_LEGEND[cube] for cube in line.strip("|").split("||")] for line in picture_lines(state)[:5]
-    ]
+    lines = picture_lines(state)[:5]
+    rows = [[_LEGEND[cube] for cube in line.strip("|").split("||")] for line in lines]
     roll = last_action(state) if state.current_player() >= 0 else None
     caption = "" if roll is None else f"The die shows {roll + 1}."
     return with_coordinates(Diagram(rows, colours=("black", "white"), caption=caption))
@@ -25,5 +24,7 @@ def draw(state: Any, options: Options) -> Diagram:
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     cell, direction = divmod(action // 2, len(_STEPS))
-    (row, column), (down, right) = divmod(cell, 5), _STEPS[direction]
-    yield from spell_path([(row, column), (row + down, column + right)], 5, action % 2)
+    row, column = divmod(cell, 5)
+    down, right = _STEPS[direction]
+    path = [(row, column), (row + down, column + right)]
+    yield from spell_path(path, 5, captures=action % 2 == 1)
