@@ -27,7 +27,8 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
 
 def whole_moves(state: Any, options: Options) -> Iterator[WholeMove]:
     for action in state.legal_actions():
-        name, step = _name(action, options), _step(state, action)
+        name = _name(action, options)
+        step = _step(state, action)
         if step == "from":
             for rest, actions in whole_moves(after(state, action), options):
                 yield f"{name}-{rest}", (action, *actions)

@@ -25,27 +25,36 @@ def draw(state: Any, options: Options) -> Diagram:
 
 
 def spell(state: Any, action: int, options: Options) -> Iterator[str]:
-    yield from spell_path(_ends(action, options), options["rows"], action % 2)
+    yield from spell_path(_ends(action, options), options["rows"], captures=_is_jump(action))
 
 
 def whole_moves(state: Any, options: Options) -> Iterator[WholeMove]:
     for actions in _series(state):
         if len(actions) > 1:
-            places = [_ends(actions[0], options)[0], *(_ends(jump, options)[1] for jump in actions)]
-            for way in (places, [places[0], places[-1]]):
-                yield from ((text, actions) for text in spell_path(way, options["rows"], True))
+            start = _ends(actions[0], options)[0]
+            landings = [_ends(jump, options)[1] for jump in actions]
+            for way in ([start, *landings], [start, landings[-1]]):
+                for text in spell_path(way, options["rows"], captures=True):
+                    yield text, actions
 
 
 def _series(state: Any) -> Iterator[tuple[int, ...]]:
     """Each way to finish the turn."""
     for action in state.legal_actions():
         child = after(state, action)
-        goes_on = child.current_player() == state.current_player()
-        yield from ((action, *rest) for rest in (_series(child) if goes_on else [()]))
+        if child.current_player() == state.current_player():
+            yield from ((action, *rest) for rest in _series(child))
+        else:
+            yield (action,)
+
+
+def _is_jump(action: int) -> bool:
+    return action % 2 == 1
 
 
 def _ends(action: int, options: Options) -> list[Place]:
     cell, direction = divmod(action // 2, len(_STEPS))
-    (row, column), (down, right) = divmod(cell, options["columns"]), _STEPS[direction]
-    reach = 1 + action % 2
+    row, column = divmod(cell, options["columns"])
+    down, right = _STEPS[direction]
+    reach = 2 if _is_jump(action) else 1
     return [(row, column), (row + reach * down, column + reach * right)]

@@ -1,4 +1,17 @@
-"""Lines of Action: a piece moves as far as its line has pieces, to join all of its side."""
+"""Lines of Action: a piece moves as far as its line has pieces, to join all of its side.
+
+A cell is `8 * row + column`, from a1 = 0 and b1 = 1 to h8 = 63. Player 0 starts in the first and
+the last row. An action is `128 * source + 2 * target`, plus 1 if it captures. The game is drawn
+when the pieces stand as they have before. The fields of a position are:
+
+    own    a bit for each cell with a piece of the mover's
+    other  a bit for each cell with a piece of the other player's
+    left   the number of moves until the game is drawn
+    boards, bloom_filter, digest, hashes
+           the earlier positions since the last capture, as common/repetition.py keeps them
+
+A mask on an index, such as `& 63`, only tells the compiler that the index is not negative.
+"""
 
 import itertools
 from typing import Any
@@ -21,21 +34,35 @@ from plywise.games.protocol import OVER
 from plywise.games.rules.library_rules import LibraryRules
 
 MAX_LENGTH = 10_000
+# A direction is a step in rows and in columns. Directions that are four apart share a line.
 DIRECTIONS = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
 EDGES = ~0x007E7E7E7E7E7E00
+NO_MOVE = -1
+_TRIES = 32  # After so many illegal draws, a random move is taken from the list instead.
 
 
 def _tables() -> tuple[Ints, Ints, Any]:
-    """By cell and direction, the line; by distance too, the cells passed and the one reached."""
-    lines, paths = np.zeros((64, 4), np.int64), np.zeros((64, 8, 8), np.int64)
+    """The other cells of each cell's four lines, and the cells that each move passes and reaches.
+
+    A move is indexed by its cell, its direction, and the number of other pieces on its line.
+    """
+    lines = np.zeros((64, 4), np.int64)
+    paths = np.zeros((64, 8, 8), np.int64)
     targets = np.zeros((64, 8, 8), np.uint8)
-    for cell, (direction, (down, right)) in itertools.product(range(64), enumerate(DIRECTIONS)):
-        targets[cell, direction] = cell  # off the board, it would land on its own side
-        row, column, passed = cell // 8 + down, cell % 8 + right, 0
-        while 0 <= row < 8 and 0 <= column < 8:
-            index = cell, direction, passed.bit_count()
-            targets[index], paths[index] = 8 * row + column, signed(passed)
-            row, column, passed = row + down, column + right, passed | 1 << 8 * row + column
+    for cell, direction in itertools.product(range(64), range(8)):
+        # A move that leaves the board gets its own cell as its target, which makes it illegal.
+        targets[cell, direction] = cell
+        row, column = divmod(cell, 8)
+        up, right = DIRECTIONS[direction]
+        passed = 0
+        for others in range(7):
+            row += up
+            column += right
+            if not (0 <= row < 8 and 0 <= column < 8):
+                break
+            targets[cell, direction, others] = 8 * row + column
+            paths[cell, direction, others] = signed(passed)
+            passed |= 1 << (8 * row + column)
         lines[cell, direction % 4] |= signed(passed)
     return lines, paths, targets
 
@@ -44,50 +71,70 @@ LINES, PATHS, TARGETS = _tables()
 
 
 def move_from(own: int, other: int, cell: int, direction: int) -> Any:
-    """The action, or -1 if it is not legal."""
-    index = (
-        cell & 63,
-        direction & 7,
-        count_bits((own | other) & LINES[cell & 63, direction & 3]) & 7,
-    )
+    """The action, or NO_MOVE if it is not legal."""
+    others_on_line = count_bits((own | other) & LINES[cell & 63, direction & 3])
+    index = cell & 63, direction & 7, others_on_line & 7
     target = np.int64(TARGETS[index])
-    blocked = (PATHS[index] & other) | (own >> target & 1)
-    return -1 if blocked else cell << 7 | target << 1 | other >> target & 1
+    obstacles = (PATHS[index] & other) | (own >> target & 1)
+    capture_bit = other >> target & 1
+    return NO_MOVE if obstacles else cell << 7 | target << 1 | capture_bit
+
+
+def target_of(action: int) -> int:
+    return action >> 1 & 63
+
+
+def captures(action: int) -> bool:
+    return action & 1 == 1
 
 
 def moved(own: int, action: int) -> int:
-    return own ^ 1 << (action >> 7) ^ 1 << (action >> 1 & 63)
+    source = action >> 7
+    return own ^ (1 << source) ^ (1 << target_of(action))
+
+
+def lowest(pieces: int) -> Any:
+    """The set of just the first piece."""
+    return pieces ^ without_lowest(pieces)
 
 
 def group_in(pieces: int) -> int:
     """The group of the first piece."""
-    group, grown = 0, pieces ^ without_lowest(pieces)
+    group = 0
+    grown = lowest(pieces)
     while grown != group:
-        group, grown = grown, grown | neighbours(grown) & pieces
+        group = grown
+        grown |= neighbours(grown) & pieces
     return group
 
 
 def is_connected(pieces: int) -> bool:
-    if pieces & ~neighbours(pieces):  # one stands alone
+    alone = pieces & ~neighbours(pieces)
+    if alone:
         return count_bits(pieces) == 1
     return group_in(pieces) == pieces
 
 
 def dispersion(pieces: int) -> float:
     """The pieces' mean square distance from their centre, beyond that of a tight heap."""
-    count, rows, columns, squares = count_bits(pieces), 0, 0, 0
+    count = count_bits(pieces)
+    rows = columns = squares = 0  # the sums of the coordinates, and of their squares
     for line in range(8):
-        in_row, in_column = count_bits(pieces >> 8 * line & 255), count_bits(pieces & BYTES << line)
-        rows, columns = rows + line * in_row, columns + line * in_column
+        in_row = count_bits(pieces >> (8 * line) & 255)
+        in_column = count_bits(pieces & (BYTES << line))
+        rows += line * in_row
+        columns += line * in_column
         squares += line * line * (in_row + in_column)
     return (squares - (rows * rows + columns * columns) / count) / count - count / 6
 
 
 def strength(pieces: int) -> float:
     """It is good to be close together, in few groups, and off the edges."""
-    groups, rest = 0, pieces
+    groups = 0
+    rest = pieces
     while rest:
-        groups, rest = groups + 1, rest ^ group_in(rest)
+        groups += 1
+        rest ^= group_in(rest)
     on_edges = count_bits(pieces & EDGES) / count_bits(pieces)
     return float(-1.5 * np.sqrt(max(0.0, dispersion(pieces))) - 0.2 * groups - 1.5 * on_edges)
 
@@ -104,75 +151,92 @@ class LinesOfAction(LibraryRules):
         return {**pieces, "left": self.length, **repetition_fields(self.length)}
 
     def legal(self, now: Record, moves: Ints) -> int:
-        count, pieces = 0, now.own
+        count = 0
+        pieces = now.own
         while pieces:
             for direction in range(8):
-                moves[count] = move_from(now.own, now.other, trailing_zeros(pieces), direction)
-                count += moves[count] >= 0
+                action = move_from(now.own, now.other, trailing_zeros(pieces), direction)
+                moves[count] = action  # The next action overwrites it, unless it is counted.
+                if action >= 0:
+                    count += 1
             pieces = without_lowest(pieces)
         return count
 
     def random_move(self, now: Record, rng: Any) -> Any:
-        for _ in range(32):
-            draw = self.below(rng, 8 * count_bits(now.own))
+        for _ in range(_TRIES):
+            draw = self.below(rng, 8 * count_bits(now.own))  # a piece and a direction
             action = move_from(now.own, now.other, nth_bit(now.own, draw >> 3), draw & 7)
             if action >= 0:
                 return action
         return None
 
-    def board(self, now: Record) -> Any:
-        """A board repeats whoever is to move."""
+    def pieces_hash(self, now: Record) -> Any:
+        """The hash leaves out the turn, since a position repeats whoever is to move."""
         first, second = (now.other, now.own) if now.turn else (now.own, now.other)
         return board_hash(first, second)
 
     def play(self, now: Record, action: int) -> None:
-        remember(now, self.board(now))
-        player, own = now.turn, moved(now.own, action)
-        now.own, now.other, now.turn, now.left = now.other & ~own, own, 1 - player, now.left - 1
-        if action & 1:
+        remember(now, self.pieces_hash(now))
+        player = now.turn
+        own = moved(now.own, action)
+        other = now.other & ~own
+        now.own, now.other = other, own
+        now.turn = 1 - player
+        now.left -= 1
+        if captures(action):
             forget(now)
-        if now.left == 0 or seen(now, self.board(now)):  # even if the last move joins
+        # A draw stands even if the last move joins the pieces.
+        if now.left == 0 or seen(now, self.pieces_hash(now)):
             now.turn = OVER
         elif is_connected(own):
-            now.turn, now.value = OVER, 1 - player
-        elif action & 1 and is_connected(now.own):
-            now.turn, now.value = OVER, player
+            now.turn = OVER
+            now.value = 1 - player
+        elif captures(action) and is_connected(other):
+            now.turn = OVER
+            now.value = player
 
-    # Hints.
+    # Hints
 
     def position_hash(self, now: Record) -> Any:
-        return board_hash(self.board(now), now.left) ^ now.digest
+        return board_hash(self.pieces_hash(now), now.left) ^ now.digest
 
     def moves_left(self, now: Record) -> int:
         return int(now.left)
 
     def winning_move(self, now: Record) -> Any:
-        """Or -1. The piece that moves must come to touch all that it leaves alone."""
-        pieces = now.own if now.left > 1 else 0
+        """A move that joins the mover's pieces, or NO_MOVE.
+
+        The piece that moves must come to touch every piece that would otherwise stand alone.
+        """
+        if now.left <= 1:
+            return NO_MOVE
+        pieces = now.own
         while pieces:
-            cell, pieces = trailing_zeros(pieces), without_lowest(pieces)
-            rest = now.own ^ 1 << cell
+            cell = trailing_zeros(pieces)
+            pieces = without_lowest(pieces)
+            rest = now.own ^ (1 << cell)
             alone = rest & ~neighbours(rest)
-            wanted = neighbours(alone ^ without_lowest(alone) if alone else rest)
+            wanted = neighbours(lowest(alone) if alone else rest)
             if alone & ~neighbours(wanted):
                 continue
             for direction in range(8):
                 action = move_from(now.own, now.other, cell, direction)
-                if (
-                    action >= 0
-                    and wanted >> (action >> 1 & 63) & 1
-                    and is_connected(moved(now.own, action))
-                ):
+                may_join = action >= 0 and wanted >> target_of(action) & 1 == 1
+                if may_join and is_connected(moved(now.own, action)):
                     return action
-        return -1
+        return NO_MOVE
 
     def promising_moves(self, now: Record, moves: Ints) -> int:
+        """A move that wins at once, or else none, which leaves all moves in."""
         moves[0] = self.winning_move(now)
-        return int(moves[0] >= 0)
+        return 1 if moves[0] >= 0 else 0
 
     def move_merit(self, now: Record, action: int) -> float:
         closer = dispersion(now.own) - dispersion(moved(now.own, action))
-        return max(0.1, min(0.9, 0.5 + 0.2 * closer + 0.1 * (action & 1)))
+        merit = 0.5 + 0.2 * closer
+        if captures(action):
+            merit += 0.1
+        return max(0.1, min(0.9, merit))
 
     def informed_move(self, now: Record, rng: Any) -> Any:
         """The win at once, or the best of three random moves."""
