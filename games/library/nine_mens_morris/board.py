@@ -11,7 +11,7 @@ from plywise.games.views.pictures import Options, plain_picture, spell_path, sto
 _LEGEND = stones("W", "B")
 _ACROSS, _DOWN = Cell("-", "across", glyph="─"), Cell("|", "down", glyph="│")
 _GAP = Cell(" ", "empty")
-# In OpenSpiel's order, which is that of reading.
+# The points lie on the middle lines and the diagonals. OpenSpiel numbers them in reading order.
 _POINTS = [
     (row, column)
     for row, column in itertools.product(range(7), repeat=2)
@@ -26,8 +26,11 @@ def draw(state: Any, options: Options) -> Diagram:
     for row, column in _POINTS:
         rows[2 * row][2 * column] = _LEGEND[next(men)]
     [(white, black)] = re.findall("deploy: ([0-9]+) ([0-9]+)", notes)
-    captions = [f"Men in hand: x {white}, o {black}."] if int(white) + int(black) else []
-    captions += ["A mill: take a man."] if _takes(state) and not state.is_terminal() else []
+    captions = []
+    if int(white) or int(black):
+        captions.append(f"Men in hand: x {white}, o {black}.")
+    if _takes(state) and not state.is_terminal():
+        captions.append("A mill: take a man.")
     return Diagram(
         rows,
         below=spaced(letters(7)),
@@ -42,9 +45,11 @@ def spell(state: Any, action: int, options: Options) -> Iterator[str]:
     source, target = divmod(action, len(_POINTS))
     name = square_name(_POINTS[target], 7)
     if source:
-        yield from spell_path([_POINTS[source - 1], _POINTS[target]], 7, False)
+        yield from spell_path([_POINTS[source - 1], _POINTS[target]], 7, captures=False)
+    elif _takes(state):
+        yield from (f"x{name}", name)
     else:
-        yield from (f"x{name}", name) if _takes(state) else (name,)
+        yield name
 
 
 def _takes(state: Any) -> bool:
@@ -56,6 +61,7 @@ def _line(row: int, column: int) -> Cell:
     down, across = abs(row - 6), abs(column - 6)
     if max(down, across) in (2, 4, 6):
         return _ACROSS if down > across else _DOWN
-    if not min(down, across) and max(down, across) > 2:
+    is_on_spoke = min(down, across) == 0 and max(down, across) > 2
+    if is_on_spoke:
         return _DOWN if down else _ACROSS
     return _GAP

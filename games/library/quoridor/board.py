@@ -23,7 +23,8 @@ _LEGEND |= {".": Cell(".", "box"), " ": Cell(" ", "empty")}
 
 
 def draw(state: Any, options: Options) -> Diagram:
-    size, (title, _, *lines) = options["board_size"], picture_lines(state)
+    size = options["board_size"]
+    title, _, *lines = picture_lines(state)
     grid = [line[3::2][: 2 * size - 1] for line in lines[: 2 * size - 1]]
     rows = [[_LEGEND.get(mark, _DOWN) for mark in line] for line in grid]
     for row in range(1, len(grid), 2):
@@ -40,5 +41,10 @@ def draw(state: Any, options: Options) -> Diagram:
 def clicks(state: Any, action: int, options: Options) -> Iterator[Clicks]:
     """A wall goes by the groove at its left or upper end."""
     for letter, number, wall in re.findall("([a-z])([0-9]+)([hv]?)", move_name(state, action)):
-        row, column = int(number) - 1, ord(letter) - ord("a")
-        yield [Spot(2 * row + (wall == "h"), 2 * column + (wall == "v"))]
+        row = 2 * (int(number) - 1)
+        column = 2 * (ord(letter) - ord("a"))
+        if wall == "h":
+            row += 1
+        elif wall == "v":
+            column += 1
+        yield [Spot(row, column)]

@@ -14,7 +14,7 @@ def draw(state: Any, options: Options) -> Diagram:
     size = options["board_size"]
     lines = [line for line in picture_lines(state) if re.match(r"\s*[0-9]", line)]
     rows: list[list[Cell | None]] = [[*row] for row in read_rows(lines, stones("x", "o"))]
-    for edge in (0, -1):
+    for edge in (0, -1):  # The picture leaves out the corners.
         rows[edge] = [None, *rows[edge], None]
     return Diagram(
         rows,
@@ -44,7 +44,8 @@ def _links(pegs: Diagram, played: list[Place]) -> tuple[Link, ...]:
     placed: dict[Place, int] = {}
     links: list[Link] = []
     for row, column in sorted(owners, key=lambda place: times.get(place, -1)):
-        owner = placed[row, column] = owners[row, column]
+        owner = owners[row, column]
+        placed[row, column] = owner
         for step in STEPS:
             link = Link((row, column), (row + step[0], column + step[1]), owner)
             if placed.get(link.end) == owner and not any(_cross(link, other) for other in links):
@@ -54,7 +55,7 @@ def _links(pegs: Diagram, played: list[Place]) -> tuple[Link, ...]:
 
 def _cross(one: Link, other: Link) -> bool:
     start = _step(one.start, other.start)
-    near = abs(start[0]) <= MARGIN >= abs(start[1])
+    near = max(abs(start[0]), abs(start[1])) <= MARGIN
     return near and crosses(_step(one.start, one.end), start, _step(other.start, other.end))
 
 
