@@ -85,7 +85,7 @@ class HintedGo(Tactics):
                 if self.is_vital(now, point):
                     return int(point)
                 is_good = self.shape(now, point) & GOOD_SHAPE != 0
-                ways |= only_if(is_good, 1 << way)
+                ways |= only_if(1 << way, is_good)
         while ways:
             way = random_in_byte(ways, rng)
             point = self.around[stone, way]

@@ -14,7 +14,7 @@ _LARGEST_SACRIFICE = 5  # This many stones fill most of the eyes that can be kil
 _BOTH_PLAYERS = 0b11  # in a set of owners
 
 
-def only_if(holds: bool, number: int) -> int:
+def only_if(number: int, holds: bool) -> int:
     """`number if holds else 0`, without a branch, which slows the informed roll-outs."""
     return number * holds
 
@@ -29,7 +29,7 @@ class Tactics(Go):
 
     def bit_in_word(self, point: int, word: int) -> int:
         """One word of the set that holds just this point."""
-        return only_if(point >> 6 == word, self.bit[point])
+        return only_if(self.bit[point], point >> 6 == word)
 
     def liberty(self, now: Record, head: int, other_than: int) -> int:
         """A chain's first liberty apart from `other_than`, or NO_POINT."""
@@ -61,7 +61,7 @@ class Tactics(Go):
                 its_liberties = now.liberties[now.head[other], word]
                 its_bit = self.bit_in_word(other, word)
                 is_free = (owner == EMPTY) | self.in_atari(now, 1 - player, other)
-                bits |= only_if(owner == player, its_liberties) | only_if(is_free, its_bit)
+                bits |= only_if(its_liberties, owner == player) | only_if(its_bit, is_free)
             breath += count_bits(bits & ~self.bit_in_word(point, word))
         return breath
 
@@ -75,7 +75,7 @@ class Tactics(Go):
             counts = (now.owner[other] == owner) & (least <= now.breath[head] <= most)
             for earlier in range(way):  # A chain that touches the point twice counts once.
                 counts &= now.head[self.around[point, earlier]] != head
-            total += only_if(counts, stones)
+            total += only_if(stones, counts)
         return total
 
     def is_safe(self, now: Record, player: int, point: int) -> bool:
