@@ -34,17 +34,30 @@ class Columns(View):
     statuses: Any
 
 
+def add_visit(columns: Any, index: int, node: Record, player: int, value: float) -> None:
+    node["visits"] += 1
+    node["total"] += value
+    _write_statistics(columns, index, node, player)
+    if node["visits"] == 1 and columns.statuses[np.uint64(index)] == UNTRIED:
+        columns.statuses[np.uint64(index)] = OPEN
+
+
 def refresh(columns: Any, index: int, node: Record, player: int) -> None:
-    """Bring a node's elements up to date, after its visits or its total have changed."""
-    place, visits = np.uint64(index), node["visits"]
-    if visits > 0:
-        is_solved = node["lower"] == node["upper"]
-        if not is_solved:
-            wins = visits - node["total"] if player == 1 else node["total"]
-            columns.means[place] = wins / visits
-        columns.inverse_roots[place] = _inverse_root(visits)
-    if columns.statuses[place] != CLOSED:
-        columns.statuses[place] = OPEN if visits > 0 else UNTRIED
+    """Bring a node's elements up to date, after any change in its visits or its total."""
+    is_tried = node["visits"] > 0
+    if is_tried:
+        _write_statistics(columns, index, node, player)
+    if columns.statuses[np.uint64(index)] != CLOSED:
+        columns.statuses[np.uint64(index)] = OPEN if is_tried else UNTRIED
+
+
+def _write_statistics(columns: Any, index: int, node: Record, player: int) -> None:
+    """A solved node keeps its exact value as its mean."""
+    visits, total = node["visits"], node["total"]
+    mean = (visits - total if player == 1 else total) / visits
+    if node["lower"] < node["upper"]:
+        columns.means[np.uint64(index)] = mean
+    columns.inverse_roots[np.uint64(index)] = _inverse_root(visits)
 
 
 def _inverse_root(visits: float) -> float:

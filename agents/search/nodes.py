@@ -18,14 +18,19 @@ from .exchange import is_marked
 from .tree import node_type
 
 MAX_FIELDS = 64
+NO_CHOICE = 0  # This is the root's index, and the root is no one's child.
 _ROOM_FOR_FIELDS = (0, 2, 8, MAX_FIELDS)  # There are few sizes, since the tree compiles for each.
 
 
 @functools.cache
 def node_layout(fields: int) -> np.dtype[Any]:
-    """A node with room for so many of a search's own fields."""
+    """A node with room for so many of a search's own fields.
+
+    Its `choice` is the child to visit next, if that has been chosen ahead.
+    """
     room = next(room for room in _ROOM_FOR_FIELDS if fields <= room)
-    return node_type(("own", "f8", (room,))) if room else node_type()
+    own_fields = [("own", "f8", (room,))] if room else []
+    return node_type(("choice", "u4"), ("scores_all", "?"), *own_fields)
 
 
 @dataclass(slots=True, repr=False, eq=False)

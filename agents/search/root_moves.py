@@ -44,7 +44,7 @@ def move_stats(children: Records, player: int) -> list[MoveStats]:
         if player == 1:
             total = visits - total
             low, high = 1 - high, 1 - low
-        move = MoveStats(action, int(visits), low=low, high=high)
+        move = MoveStats(action, int(visits), None, low, high)
         if low == high:
             move.value, move.proved = low, True
             move.plies = plies + 1 if plies < MAX_PLIES else None

@@ -13,6 +13,7 @@ from plywise.games.protocol import CHANCE, for_player
 
 from .columns import CLOSED, COLUMN_TYPES, OPEN, UNTRIED, refresh
 from .exchange import forget_moves, mark_move
+from .nodes import NO_CHOICE
 from .proving import ProvingTree
 from .tree import ENDED, NO_ACTION, ROLLED_OUT, children, is_solved
 
@@ -82,11 +83,12 @@ class RuleTree(ProvingTree):
         present = int(np.int64(node.count))
         block = _GROWTH * present if present > 0 else _FIRST_BLOCK
         is_root = self.head[0].depth == 0
-        if self.is_lazy and not is_root and block <= _LARGEST_BLOCK and 2 * block < count:
+        if self.is_lazy and not is_root and block <= _LARGEST_BLOCK and 3 * block < count:
             return block
         return max(count, present)
 
     def _add_moves(self, node: Record, moves: Ints, advice: Advice, count: int) -> int:
+        _forget_choice(node)
         room = self._room_needed(node, count)
         if node.count == 0 and room == count:
             return self._add_all_moves(node, moves, advice, count)
@@ -143,10 +145,11 @@ class RuleTree(ProvingTree):
         return is_found
 
     def _reset_own_fields(self, index: int) -> None:
-        self._reset_columns(index)
+        self._reset_selection(index)
 
-    def _reset_columns(self, index: int) -> None:
+    def _reset_selection(self, index: int) -> None:
         place = np.uint64(index)
+        _forget_choice(self.nodes[place])
         self.means[place] = 0.5
         self.inverse_roots[place] = 0.0
         self.statuses[place] = UNTRIED
@@ -154,6 +157,7 @@ class RuleTree(ProvingTree):
     def _copy_node(self, source: int, target: int) -> None:
         old, new = np.uint64(source), np.uint64(target)
         self.nodes[new] = self.nodes[old]
+        _forget_choice(self.nodes[new])  # The children may move too, or the options change.
         self.means[new] = self.means[old]
         self.inverse_roots[new] = self.inverse_roots[old]
         self.statuses[new] = self.statuses[old]
@@ -179,6 +183,7 @@ class RuleTree(ProvingTree):
 
     def _note_proofs(self, node: Record, is_root: bool) -> None:
         """Below the root a solved child stays open, so that its parent's mean reflects it."""
+        _forget_choice(node)
         for index in children(node):
             child, place = self._node(index), np.uint64(index)
             if is_solved(child):
@@ -190,8 +195,13 @@ class RuleTree(ProvingTree):
                 self._rescore(index, node.turn)
 
 
+def _forget_choice(node: Record) -> None:
+    node.choice = NO_CHOICE
+    node.scores_all = False
+
+
 class RuleTreeWithFields(RuleTree):
     def _reset_own_fields(self, index: int) -> None:
-        self._reset_columns(index)
+        self._reset_selection(index)
         for place in range(len(self.first_values)):
             self._node(index).own[place] = self.first_values[place]

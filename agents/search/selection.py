@@ -46,11 +46,22 @@ class SelectionHooks(Hooks):
             random_ties=bool(rule.random_ties),
             updates=not getattr(rule.update, "is_absent", False),
             marks_moves="played" in self.names,
+            chooses_ahead=self._has_steady_scores(),
         )
 
+    def _has_steady_scores(self) -> bool:
+        """Whether a node's choice can change only when a simulation is backed up through it."""
+        rule = self.rule
+        draws_at_random = rule.random_ties or "_random_state" in self.names
+        has_memory = self._assigned or not getattr(rule.update, "is_absent", False)
+        return not (draws_at_random or has_memory or rule.batch > 1)
+
     def steps(self, rule: Any, handle: Any) -> Any:
-        node = node_class(self._fields, compiled=isinstance(handle, WithVariables))
-        return Steps(rule, handle, node, self.style)
+        is_compiled = isinstance(handle, WithVariables)
+        node = node_class(self._fields, compiled=is_compiled)
+        # A rule that runs as Python may do anything, and so is asked only when a choice is due.
+        style = self.style if is_compiled else self.style._replace(chooses_ahead=False)
+        return Steps(rule, handle, node, style)
 
     def settings(self) -> Any:
         return self.style

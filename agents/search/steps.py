@@ -22,9 +22,9 @@ from plywise.core.jit import (
 from plywise.core.rng import below
 from plywise.games.protocol import CHANCE, for_player
 
-from .columns import CLOSED, OPEN, UNTRIED, Columns, refresh
+from .columns import CLOSED, OPEN, UNTRIED, Columns, add_visit
 from .exchange import MOST_SCORES, MOST_TIES, columns_of, mark_move
-from .nodes import Known, nothing_known
+from .nodes import NO_CHOICE, Known, nothing_known
 from .tree import NO_NODE, ROOT
 
 _FEW = 12  # children, which are scored one at a time
@@ -45,6 +45,7 @@ class Style(NamedTuple):
     random_ties: bool
     updates: bool
     marks_moves: bool
+    chooses_ahead: bool
 
 
 class Steps:
@@ -52,16 +53,24 @@ class Steps:
         self.rule, self.node = handle, node
         self.score, self.updates, self.marks_moves = style.score, style.updates, style.marks_moves
         self.scores_untried, self.random_ties = style.scores_untried, style.random_ties
+        self.chooses_ahead = style.chooses_ahead
         self._fail_for_nan = failure(rule.score, "gave NaN.")
 
     def descend(self, nodes: Records, exchange: Record, depth: int) -> int:
         """Extend the path from `depth` for as long as players move, and return its length."""
         rule, columns = variables_at(self.rule, exchange["variables"]), columns_of(exchange)
         path = exchange["path"]
-        index, player = int(path[np.uint64(depth)]), _player_at(nodes, path, depth)
-        while _awaits_a_choice(record_at(nodes, index)) and depth < exchange["longest"]:
-            child = self._select(rule, nodes, columns, exchange, index, player)
-            index, player = child, _turn_of(record_at(nodes, index))
+        index = int(path[np.uint64(depth)])
+        while depth < exchange["longest"]:
+            node = record_at(nodes, index)
+            if self.chooses_ahead and node["choice"] != NO_CHOICE:
+                _prefetch_for_back_up(columns, node)
+                index = int(np.int64(node["choice"]))
+            elif _awaits_a_choice(node):
+                player = _player_at(nodes, path, depth)
+                index = self._select(rule, nodes, columns, exchange, index, player)
+            else:
+                break
             depth += 1
             path[np.uint64(depth)] = index
         return depth
@@ -71,21 +80,24 @@ class Steps:
     ) -> int:
         node = record_at(nodes, index)
         first, count = int(np.int64(node["first"])), int(np.int64(node["count"]))
-        if not self.scores_untried and 0 < node["visits"] <= count:
+        if not node["scores_all"] and not self.scores_untried and 0 < node["visits"] <= count:
             # Untried children are taken in order, so the visits tell where the next one is.
             likely_untried = first + int(node["visits"]) - 1
             if columns.statuses[likely_untried] == UNTRIED:
                 return likely_untried
         parent = self.node(nodes, columns, exchange, index, player, self._known_of(node["visits"]))
-        if count <= _FEW:
-            # In a large tree most of the time would go in waiting for memory.
-            for child in range(first, first + count):
-                prefetch(nodes, record_at(nodes, child)["first"])
-        suits_vectors = not self.random_ties and _FEW < count <= MOST_SCORES
-        if suits_vectors and self._scores_all(columns, first, count):
+        if self.random_ties or not node["scores_all"]:
+            return self._best_by_status(rule, nodes, columns, exchange, parent, node)
+        if _FEW < count <= MOST_SCORES:
             return self._best_in_vectors(rule, nodes, columns, exchange, parent, first, count)
-        best = self._best_one_by_one(rule, nodes, columns, exchange, parent, first, count)
-        return best if best != NO_NODE else _first_not_closed(columns, first, count)
+        best, highest = first, -math.inf
+        for child in range(first, first + count):
+            score = self._score_of(rule, nodes, columns, exchange, parent, child)
+            if math.isnan(score):
+                self._fail_for_nan()
+            best = child if score > highest else best
+            highest = score if score > highest else highest
+        return best
 
     def _known_of(self, visits: float) -> Known:
         """The logarithm of a parent's visits is looked up, since selection has to wait for it."""
@@ -104,22 +116,17 @@ class Steps:
         # The difference fails for what is not a number.
         return float(self.score(rule, child, parent) - 0)
 
-    def _best_one_by_one(
-        self,
-        rule: Any,
-        nodes: Records,
-        columns: Columns,
-        exchange: Record,
-        parent: Any,
-        first: int,
-        count: int,
+    def _best_by_status(
+        self, rule: Any, nodes: Records, columns: Columns, exchange: Record, parent: Any, node: Any
     ) -> int:
         """The first child with the highest score, or with `random_ties` any of them."""
-        best, highest, ties = NO_NODE, -math.inf, 0
+        first, count = int(np.int64(node["first"])), int(np.int64(node["count"]))
+        best, highest, ties, scores_all = NO_NODE, -math.inf, 0, True
         for index in range(first, first + count):
             status = columns.statuses[index]
             if status != OPEN:
                 if status == CLOSED:
+                    scores_all = False
                     continue
                 if not self.scores_untried:
                     return index
@@ -130,9 +137,10 @@ class Steps:
                 ties = _note_tie(exchange, ties, index, score, highest)
             best = index if score > highest else best
             highest = score if score > highest else highest
+        node["scores_all"] = scores_all
         if ties > 1:
             return int(exchange["ties"][below(exchange["rng"], ties)])
-        return best
+        return best if best != NO_NODE else _first_not_closed(columns, first, count)
 
     def _best_in_vectors(
         self,
@@ -157,13 +165,6 @@ class Steps:
             self._fail_for_nan()
         return first + index_of_highest(scores, count)
 
-    def _scores_all(self, columns: Columns, first: int, count: int) -> bool:
-        scores_all = True
-        for index in range(first, first + count):
-            status = columns.statuses[index]
-            scores_all &= status != CLOSED if self.scores_untried else status == OPEN
-        return scores_all
-
     def back_up(self, nodes: Records, exchange: Record, depth: int) -> int:
         """Add the simulation's value to the nodes of the path, and let the rule update them."""
         columns, path, value = columns_of(exchange), exchange["path"], float(exchange["value"])
@@ -172,14 +173,32 @@ class Steps:
         for level in range(depth + 1):
             index = int(path[np.uint64(level)])
             node = record_at(nodes, index)
-            node["visits"] += 1
-            node["total"] += value
-            refresh(columns, index, node, player)
+            add_visit(columns, index, node, player, value)
             if node["turn"] != CHANCE:
                 player = _turn_of(node)
         if self.updates:
             self._update(nodes, columns, exchange, depth)
+        if self.chooses_ahead:
+            self._choose_ahead(nodes, columns, exchange, depth)
         return 0
+
+    def _choose_ahead(self, nodes: Records, columns: Columns, exchange: Record, depth: int) -> None:
+        """Make now the choice that each node of the path will need at its next visit.
+
+        On the way down, each choice would have to wait for the one before. Here the processor works
+        on several at once, and all that they read is in its cache.
+        """
+        rule, path = variables_at(self.rule, exchange["variables"]), exchange["path"]
+        player, upcoming = _player_at(nodes, path, 0), ROOT
+        for level in range(depth):
+            index = int(path[np.uint64(level)])
+            node = record_at(nodes, index)
+            if node["turn"] != CHANCE:
+                node["choice"] = self._select(rule, nodes, columns, exchange, index, player)
+                player = _turn_of(node)
+            upcoming = int(np.int64(record_at(nodes, upcoming)["choice"]))
+            prefetch(nodes, upcoming)
+            prefetch(nodes, upcoming + 1)
 
     def _update(self, nodes: Records, columns: Columns, exchange: Record, depth: int) -> None:
         rule, path = variables_at(self.rule, exchange["variables"]), exchange["path"]
@@ -199,6 +218,17 @@ def _turn_of(node: Record) -> int:
 def _awaits_a_choice(node: Record) -> bool:
     """Whether the node has children that a player must choose among."""
     return bool(node["count"] > 0 and node["turn"] != CHANCE and node["lower"] < node["upper"])
+
+
+def _prefetch_for_back_up(columns: Columns, node: Record) -> None:
+    """The back-up will read these, and they can arrive from memory during the roll-out."""
+    first, last = node["first"], node["first"] + node["count"] - 1
+    prefetch(columns.means, first)
+    prefetch(columns.means, last)
+    prefetch(columns.inverse_roots, first)
+    prefetch(columns.inverse_roots, last)
+    prefetch(columns.statuses, first)
+    prefetch(_ROOTS_OF_LOGS, int(node["visits"]) + 1)
 
 
 def _player_at(nodes: Records, path: Any, depth: int) -> int:
