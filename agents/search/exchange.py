@@ -29,7 +29,7 @@ _FIELDS = [
     ("stamps", "i8", (_SLOTS,)),
     ("keys", "i8", (_SLOTS,)),
 ]
-# Routines are compiled for this type, and the path goes on past its end.
+# Routines are compiled for this type, but the path goes on past its end, and the line follows.
 EXCHANGE = np.dtype([*_FIELDS, ("path", "i8", (1,))])
 
 
@@ -38,9 +38,9 @@ class Exchange:
 
     def __init__(self, columns: Any, longest: int) -> None:
         size = len(columns.means)
-        self.whole: Records = np.zeros(1, [*_FIELDS, ("path", "i8", (longest + 1,))])
+        self.whole: Records = np.zeros(1, [*_FIELDS, ("path", "i8", (2 * longest + 1,))])
         self.head: Records = self.whole.view(np.uint8)[: EXCHANGE.itemsize].view(EXCHANGE)
-        self.path = self.whole["path"][0]
+        self.path, self.line = np.split(self.whole["path"][0], [longest + 1])
         self.whole["size"], self.whole["longest"], self.whole["stamp"] = size, longest, 1
         for name in COLUMN_TYPES:
             self.whole[name] = getattr(columns, name).ctypes.data

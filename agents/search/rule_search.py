@@ -61,6 +61,7 @@ class RuleSearch(Search):
         self.tree = self.tree.replacing(
             exchange=self._exchange.head,
             path=self._exchange.path,
+            line=self._exchange.line,
             descend_at=descend,
             back_up_at=back_up,
         )

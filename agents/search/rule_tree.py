@@ -51,14 +51,13 @@ class RuleTree(ProvingTree):
         depth = self._let_players_choose(0)
         node = self._node_at(depth)
         while node.turn == CHANCE and self._can_descend(node, depth):
-            self.path[depth + 1] = self._draw_outcome(node)
+            outcome = self._draw_outcome(node)
+            self.path[depth + 1] = outcome
+            self.line[depth] = self._node(outcome).action
             depth = self._let_players_choose(depth + 1)
             node = self._node_at(depth)
-        if node.action == NO_ACTION:
-            depth -= 1  # The path ends at the parent, which needs more children.
-        for ply in range(depth):
-            self.line[ply] = self._node_at(ply + 1).action
-        return depth
+        # If the moves without a node were chosen, the path ends at their parent, which must grow.
+        return depth - 1 if node.action == NO_ACTION else depth
 
     def _let_players_choose(self, depth: int) -> int:
         """Extend the path by the rule until it meets chance or a leaf, and return its length."""

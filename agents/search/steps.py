@@ -59,7 +59,7 @@ class Steps:
     def descend(self, nodes: Records, exchange: Record, depth: int) -> int:
         """Extend the path from `depth` for as long as players move, and return its length."""
         rule, columns = variables_at(self.rule, exchange["variables"]), columns_of(exchange)
-        path = exchange["path"]
+        path, line_start = exchange["path"], exchange["longest"] + 1
         index = int(path[np.uint64(depth)])
         while depth < exchange["longest"]:
             node = record_at(nodes, index)
@@ -71,6 +71,7 @@ class Steps:
                 index = self._select(rule, nodes, columns, exchange, index, player)
             else:
                 break
+            path[np.uint64(line_start + depth)] = record_at(nodes, index)["action"]
             depth += 1
             path[np.uint64(depth)] = index
         return depth
@@ -166,39 +167,28 @@ class Steps:
         return first + index_of_highest(scores, count)
 
     def back_up(self, nodes: Records, exchange: Record, depth: int) -> int:
-        """Add the simulation's value to the nodes of the path, and let the rule update them."""
-        columns, path, value = columns_of(exchange), exchange["path"], float(exchange["value"])
-        player = _player_at(nodes, path, 0)
-        # This begins with the root, which the next selection needs first.
-        for level in range(depth + 1):
-            index = int(path[np.uint64(level)])
-            node = record_at(nodes, index)
-            add_visit(columns, index, node, player, value)
-            if node["turn"] != CHANCE:
-                player = _turn_of(node)
+        """Add the simulation's value to the nodes of the path, and let the rule update them.
+
+        A rule that `chooses_ahead` also makes the choice that each node will need at its next
+        visit. On the way down, each choice would have to wait for the one before. Here the
+        processor works on several at once, and meanwhile it fetches the next path from memory.
+        """
+        rule, columns = variables_at(self.rule, exchange["variables"]), columns_of(exchange)
+        path, value = exchange["path"], float(exchange["value"])
+        index, player, upcoming = ROOT, _player_at(nodes, path, 0), ROOT
+        add_visit(columns, ROOT, record_at(nodes, ROOT), player, value)
+        for level in range(depth):
+            node, child = record_at(nodes, index), int(path[np.uint64(level + 1)])
+            chooser = player if node["turn"] == CHANCE else _turn_of(node)
+            add_visit(columns, child, record_at(nodes, child), chooser, value)
+            if self.chooses_ahead:
+                if node["turn"] != CHANCE:
+                    node["choice"] = self._select(rule, nodes, columns, exchange, index, player)
+                upcoming = _prefetch_choice(nodes, upcoming)
+            index, player = child, chooser
         if self.updates:
             self._update(nodes, columns, exchange, depth)
-        if self.chooses_ahead:
-            self._choose_ahead(nodes, columns, exchange, depth)
         return 0
-
-    def _choose_ahead(self, nodes: Records, columns: Columns, exchange: Record, depth: int) -> None:
-        """Make now the choice that each node of the path will need at its next visit.
-
-        On the way down, each choice would have to wait for the one before. Here the processor works
-        on several at once, and all that they read is in its cache.
-        """
-        rule, path = variables_at(self.rule, exchange["variables"]), exchange["path"]
-        player, upcoming = _player_at(nodes, path, 0), ROOT
-        for level in range(depth):
-            index = int(path[np.uint64(level)])
-            node = record_at(nodes, index)
-            if node["turn"] != CHANCE:
-                node["choice"] = self._select(rule, nodes, columns, exchange, index, player)
-                player = _turn_of(node)
-            upcoming = int(np.int64(record_at(nodes, upcoming)["choice"]))
-            prefetch(nodes, upcoming)
-            prefetch(nodes, upcoming + 1)
 
     def _update(self, nodes: Records, columns: Columns, exchange: Record, depth: int) -> None:
         rule, path = variables_at(self.rule, exchange["variables"]), exchange["path"]
@@ -229,6 +219,14 @@ def _prefetch_for_back_up(columns: Columns, node: Record) -> None:
     prefetch(columns.inverse_roots, last)
     prefetch(columns.statuses, first)
     prefetch(_ROOTS_OF_LOGS, int(node["visits"]) + 1)
+
+
+def _prefetch_choice(nodes: Records, index: int) -> int:
+    """Start to fetch the child that a node has chosen, and return it."""
+    choice = int(np.int64(record_at(nodes, index)["choice"]))
+    prefetch(nodes, choice)
+    prefetch(nodes, choice + 1)  # A node may reach into the next cache line.
+    return choice
 
 
 def _player_at(nodes: Records, path: Any, depth: int) -> int:
