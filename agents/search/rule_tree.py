@@ -150,7 +150,6 @@ class RuleTree(ProvingTree):
         place = np.uint64(index)
         _forget_choice(self.nodes[place])
         self.means[place] = 0.5
-        self.inverse_roots[place] = 0.0
         self.statuses[place] = UNTRIED
 
     def _copy_node(self, source: int, target: int) -> None:
