@@ -17,8 +17,9 @@ from scipy.special import expit
 from plywise.core.jit import Floats, Ints, Records, kernel
 from plywise.core.rng import Rng, below, new_rng, uniform
 from plywise.games import load_game
-from plywise.games.cursors.compiled import copy_words, new_board
+from plywise.games.cursors.compiled import copy_words
 from plywise.games.cursors.searchable import Searchable
+from plywise.games.evaluators.pair import Pair, Recipe, new_pair
 from plywise.games.protocol import CHANCE, OVER, for_player
 
 RANDOM_PLIES = 6  # Each game begins with so many random moves.
@@ -31,23 +32,24 @@ NEXT_ROW = -1.0  # The game goes on in the next row.
 NOTHING = -2.0  # The move was random, so what follows says nothing of this position.
 
 
-def new_cursor(rules: Any, seed: int) -> tuple[Any, Floats]:
-    """A cursor at the start, and the array where its `legal` puts each move's value to player 0."""
-    cursor = new_board(rules, hints=True, rollout="evaluate", has_move_values=True)
-    cursor.load(rules.new_initial_state(), seed, math.inf)
-    return cursor, cursor.priors
+def pair_at_start(searchable: Searchable, seed: int) -> Pair:
+    """A pair whose evaluator gives each move's value to player 0, by the game's `evaluate`."""
+    pair = new_pair(searchable, Recipe(leaves="game", prunes=True, move_values=True))
+    pair.load(searchable.game.new_initial_state(), seed, math.inf)
+    return pair
 
 
 @kernel
-def self_play(cursor: Any, move_values: Floats, rng: Rng, positions: Ints, sequels: Floats) -> None:
+def self_play(cursor: Any, evaluator: Any, rng: Rng, positions: Ints, sequels: Floats) -> None:
     """Fill each row with a position and its sequel, one game after another."""
-    ply = 0
+    ply, move_values = 0, evaluator.advice.move_values
     for row in range(len(positions)):
         if ply == 0:
             cursor.follow(cursor.moves, 0)  # A line of no moves leads back to the start.
         copy_words(cursor.now, positions[row])
         turn = cursor.turn()
-        count = cursor.legal()
+        count = cursor.list_moves()
+        evaluator.advise(cursor)
         explores = turn != CHANCE and (ply < RANDOM_PLIES or uniform(rng) < RANDOM_SHARE)
         choice = below(rng, count)  # In these games, chance's outcomes are equally likely.
         if turn != CHANCE and not explores:
@@ -58,7 +60,7 @@ def self_play(cursor: Any, move_values: Floats, rng: Rng, positions: Ints, seque
         if explores:
             sequels[row] = NOTHING
         elif is_over:
-            sequels[row] = cursor.value()
+            sequels[row] = cursor.result()
         else:
             sequels[row] = NEXT_ROW
         ply = 0 if is_over else ply + 1
@@ -124,10 +126,10 @@ def regress(start: Floats, inputs: Floats, quiet: Any, sequels: Floats) -> Float
 
 def fit(rules: Any, size: int, seed: int) -> Floats:
     """The weights after one round of `size` positions."""
-    cursor, move_values = new_cursor(rules, seed)
-    positions = np.zeros((size, len(cursor.now)), np.int64)
+    pair = pair_at_start(Searchable(rules), seed)
+    positions = np.zeros((size, len(pair.cursor.now)), np.int64)
     sequels = np.zeros(size)
-    self_play(cursor, move_values, new_rng(seed), positions, sequels)
+    self_play(*pair.parts, new_rng(seed), positions, sequels)
     inputs, quiet = inputs_of(rules, positions)
     before = rules.weights.ravel()
     after = regress(before, inputs, quiet, sequels)

@@ -27,7 +27,7 @@ _SMALL_MEMORY, _FEW_BUCKETS = 16, 2**8  # With so few megabytes, the tables of m
 
 
 class ChampionAgent(SearchAgent):
-    """The strongest agent in most games, with nothing to set.
+    """The strongest agent here in most of the games measured, with nothing to set.
 
     A `level` below 10 is weaker, and makes the same effort whatever the budget.
     The switches exist to measure its parts: proofs (`solve`), statistics shared between moves

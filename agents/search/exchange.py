@@ -9,7 +9,7 @@ from plywise.games.protocol import CHANCE
 
 from .columns import COLUMN_TYPES, Columns
 
-MOST_SCORES = 4096  # Further children than this are scored one at a time.
+MOST_SCORES = 4096  # More children than this are scored one at a time.
 MOST_TIES = 1023  # Further children with the highest score are left out of the draw.
 _SLOTS, _MOST_MARKED = 2048, 1500
 _PRIME = 2039  # the largest below _SLOTS

@@ -26,11 +26,21 @@ _ROOM_FOR_FIELDS = (0, 2, 8, MAX_FIELDS)  # There are few sizes, since the tree 
 def node_layout(fields: int) -> np.dtype[Any]:
     """A node with room for so many of a search's own fields.
 
-    Its `choice` is the child to visit next, if that has been chosen ahead.
+    Its `choice` is the child to visit next, if that has been chosen ahead. `scores_all` is set once
+    selection has found no child to be closed, or to be taken before scoring.
     """
     room = next(room for room in _ROOM_FOR_FIELDS if fields <= room)
     own_fields = [("own", "f8", (room,))] if room else []
     return node_type(("choice", "u4"), ("scores_all", "?"), *own_fields)
+
+
+@dataclass(slots=True, repr=False, eq=False)
+class TreeView(View):
+    """The tree's memory, as the routines of a rule see it."""
+
+    nodes: Any
+    columns: Columns
+    exchange: Record
 
 
 @dataclass(slots=True, repr=False, eq=False)
@@ -49,16 +59,14 @@ def nothing_known() -> Known:
 
 @dataclass(slots=True, repr=False, eq=False)
 class Node(View):
-    _nodes: Any
-    _columns: Columns
-    _exchange: Record
+    _tree: TreeView
     _index: int
     player: int  # who chose the node's move; below chance, who chose last
     _known: Known
 
     @property
     def _record(self) -> Record:
-        return record_at(self._nodes, self._index)
+        return record_at(self._tree.nodes, self._index)
 
     @property
     def visits(self) -> int:
@@ -66,7 +74,7 @@ class Node(View):
 
     @property
     def mean(self) -> float:
-        return float(self._columns.means[self._index])
+        return float(self._tree.columns.means[self._index])
 
     @property
     def wins(self) -> float:
@@ -90,7 +98,7 @@ class Node(View):
     @property
     def played(self) -> bool:
         """Whether `player` made this move anywhere below the parent. It is for `update`."""
-        return is_marked(self._exchange, self.player, self.action)
+        return is_marked(self._tree.exchange, self.player, self.action)
 
     @property
     def children(self) -> Any:
@@ -123,7 +131,7 @@ def has_visits(node: Node) -> bool:
 
 
 def inverse_root_of_visits(node: Node) -> float:
-    return float(node._columns.inverse_roots[node._index])
+    return float(node._tree.columns.inverse_roots[node._index])
 
 
 def visits_as_float(node: Node) -> float:
@@ -152,9 +160,7 @@ def node_class(fields: tuple[tuple[str, type], ...], *, compiled: bool) -> Any:
         def child(self, index: int) -> Any:
             place = int(np.int64(self._record["first"])) + index
             player = self.player if self.turn == CHANCE else self.turn
-            return NodeWithFields(
-                self._nodes, self._columns, self._exchange, place, player, nothing_known()
-            )
+            return NodeWithFields(self._tree, place, player, nothing_known())
 
     NodeWithFields.__name__ = "Node"
     for place, (name, kind) in enumerate(fields):

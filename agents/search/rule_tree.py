@@ -60,7 +60,7 @@ class RuleTree(ProvingTree):
         return depth - 1 if node.action == NO_ACTION else depth
 
     def _let_players_choose(self, depth: int) -> int:
-        """Extend the path by the rule until it meets chance or a leaf, and return its length."""
+        """Extend the path and the line up to chance or a leaf, and return their length."""
         return call_hook(self.descend_at, self.nodes, self.exchange, depth)
 
     def grows(self, turn: int) -> bool:

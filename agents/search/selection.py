@@ -16,7 +16,7 @@ from plywise.core.jit import Records, call_routine
 
 from .columns import COLUMN_TYPES, Columns, refresh
 from .exchange import EXCHANGE, Exchange, forget_moves
-from .nodes import node_class, node_layout, nothing_known
+from .nodes import TreeView, node_class, node_layout, nothing_known
 from .shortcuts import use_shortcuts
 from .steps import Steps, Style, own_score
 
@@ -50,11 +50,13 @@ class SelectionHooks(Hooks):
         )
 
     def _has_steady_scores(self) -> bool:
-        """Whether a node's choice can change only when a simulation is backed up through it."""
+        """Whether a node's choice follows from its own statistics and its children's alone."""
         rule = self.rule
         draws_at_random = rule.random_ties or "_random_state" in self.names
         has_memory = self._assigned or not getattr(rule.update, "is_absent", False)
-        return not (draws_at_random or has_memory or rule.batch > 1)
+        looks_further = "children" in self.names or "played" in self.names
+        has_virtual_losses = rule.batch > 1
+        return not (draws_at_random or has_memory or looks_further or has_virtual_losses)
 
     def steps(self, rule: Any, handle: Any) -> Any:
         is_compiled = isinstance(handle, WithVariables)
@@ -85,14 +87,15 @@ class SelectionHooks(Hooks):
         It runs as Python. The copies are put in the tree's spare room, so that their own children
         can be seen. An untried move comes last, unless the rule scores those.
         """
-        node, exchange = node_class(self._fields, compiled=False), _NO_EXCHANGE.whole[0]
+        node = node_class(self._fields, compiled=False)
+        view = TreeView(tree.nodes, tree, _NO_EXCHANGE.whole[0])
         player, spare = int(tree.nodes["turn"][0]), int(tree.head["capacity"][0])
         vars(self.rule)["_random_state"] = self._record["_random_state"][0]
         ranks = {}
         for move, mean in zip(moves, means, strict=True):
             tree.nodes[spare], tree.means[spare] = move, mean
             refresh(tree, spare, move, player)
-            child = node(tree.nodes, tree, exchange, spare, player, nothing_known())
+            child = node(view, spare, player, nothing_known())
             is_ranked = child.visits > 0 or self.style.scores_untried
             ranks[child.action] = self._rank(child) if is_ranked else -math.inf
         return ranks

@@ -24,7 +24,7 @@ from plywise.games.protocol import CHANCE, for_player
 
 from .columns import CLOSED, OPEN, UNTRIED, Columns, add_visit
 from .exchange import MOST_SCORES, MOST_TIES, columns_of, mark_move
-from .nodes import NO_CHOICE, Known, nothing_known
+from .nodes import NO_CHOICE, Known, TreeView, nothing_known
 from .tree import NO_NODE, ROOT
 
 _FEW = 12  # children, which are scored one at a time
@@ -45,7 +45,7 @@ class Style(NamedTuple):
     random_ties: bool
     updates: bool
     marks_moves: bool
-    chooses_ahead: bool
+    chooses_ahead: bool  # See `Steps.back_up`.
 
 
 class Steps:
@@ -59,6 +59,7 @@ class Steps:
     def descend(self, nodes: Records, exchange: Record, depth: int) -> int:
         """Extend the path from `depth` for as long as players move, and return its length."""
         rule, columns = variables_at(self.rule, exchange["variables"]), columns_of(exchange)
+        tree = TreeView(nodes, columns, exchange)
         path, line_start = exchange["path"], exchange["longest"] + 1
         index = int(path[np.uint64(depth)])
         while depth < exchange["longest"]:
@@ -68,7 +69,7 @@ class Steps:
                 index = int(np.int64(node["choice"]))
             elif _awaits_a_choice(node):
                 player = _player_at(nodes, path, depth)
-                index = self._select(rule, nodes, columns, exchange, index, player)
+                index = self._select(rule, tree, index, player)
             else:
                 break
             path[np.uint64(line_start + depth)] = record_at(nodes, index)["action"]
@@ -76,29 +77,21 @@ class Steps:
             path[np.uint64(depth)] = index
         return depth
 
-    def _select(
-        self, rule: Any, nodes: Records, columns: Columns, exchange: Record, index: int, player: int
-    ) -> int:
-        node = record_at(nodes, index)
+    def _select(self, rule: Any, tree: TreeView, index: int, player: int) -> int:
+        """The child to visit below a node, whose own move `player` chose."""
+        node = record_at(tree.nodes, index)
         first, count = int(np.int64(node["first"])), int(np.int64(node["count"]))
         if not node["scores_all"] and not self.scores_untried and 0 < node["visits"] <= count:
             # Untried children are taken in order, so the visits tell where the next one is.
             likely_untried = first + int(node["visits"]) - 1
-            if columns.statuses[likely_untried] == UNTRIED:
+            if tree.columns.statuses[likely_untried] == UNTRIED:
                 return likely_untried
-        parent = self.node(nodes, columns, exchange, index, player, self._known_of(node["visits"]))
+        parent = self.node(tree, index, player, self._known_of(node["visits"]))
         if self.random_ties or not node["scores_all"]:
-            return self._best_by_status(rule, nodes, columns, exchange, parent, node)
+            return self._best_by_status(rule, tree, parent, node)
         if _FEW < count <= MOST_SCORES:
-            return self._best_in_vectors(rule, nodes, columns, exchange, parent, first, count)
-        best, highest = first, -math.inf
-        for child in range(first, first + count):
-            score = self._score_of(rule, nodes, columns, exchange, parent, child)
-            if math.isnan(score):
-                self._fail_for_nan()
-            best = child if score > highest else best
-            highest = score if score > highest else highest
-        return best
+            return self._best_in_vectors(rule, tree, parent, first, count)
+        return self._best_of_few(rule, tree, parent, first, count)
 
     def _known_of(self, visits: float) -> Known:
         """The logarithm of a parent's visits is looked up, since selection has to wait for it."""
@@ -109,19 +102,20 @@ class Steps:
             return Known(is_tried, is_tried, float(_LOGS[whole]), float(_ROOTS_OF_LOGS[whole]))
         return Known(is_tried, is_tried, math.log(visits), math.sqrt(math.log(visits)))
 
-    def _score_of(
-        self, rule: Any, nodes: Records, columns: Columns, exchange: Record, parent: Any, index: int
-    ) -> float:
+    def _score_of(self, rule: Any, tree: TreeView, parent: Any, index: int) -> float:
         known = Known(not self.scores_untried, False, 0.0, 0.0)
-        child = self.node(nodes, columns, exchange, index, parent.turn, known)
+        child = self.node(tree, index, parent.turn, known)
         # The difference fails for what is not a number.
         return float(self.score(rule, child, parent) - 0)
 
-    def _best_by_status(
-        self, rule: Any, nodes: Records, columns: Columns, exchange: Record, parent: Any, node: Any
-    ) -> int:
-        """The first child with the highest score, or with `random_ties` any of them."""
+    def _best_by_status(self, rule: Any, tree: TreeView, parent: Any, node: Any) -> int:
+        """The first untried child, or else the first open one with the highest score.
+
+        With `random_ties` it is any of the highest. The node notes whether all its children were
+        scored, since its next choices can then be made without a look at their statuses.
+        """
         first, count = int(np.int64(node["first"])), int(np.int64(node["count"]))
+        columns, exchange = tree.columns, tree.exchange
         best, highest, ties, scores_all = NO_NODE, -math.inf, 0, True
         for index in range(first, first + count):
             status = columns.statuses[index]
@@ -131,7 +125,7 @@ class Steps:
                     continue
                 if not self.scores_untried:
                     return index
-            score = self._score_of(rule, nodes, columns, exchange, parent, index)
+            score = self._score_of(rule, tree, parent, index)
             if math.isnan(score):
                 self._fail_for_nan()
             if self.random_ties:
@@ -143,23 +137,27 @@ class Steps:
             return int(exchange["ties"][below(exchange["rng"], ties)])
         return best if best != NO_NODE else _first_not_closed(columns, first, count)
 
+    def _best_of_few(self, rule: Any, tree: TreeView, parent: Any, first: int, count: int) -> int:
+        """The first child with the highest score, where all of them are to be scored."""
+        best, highest = first, -math.inf
+        for index in range(first, first + count):
+            score = self._score_of(rule, tree, parent, index)
+            if math.isnan(score):
+                self._fail_for_nan()
+            best = index if score > highest else best
+            highest = score if score > highest else highest
+        return best
+
     def _best_in_vectors(
-        self,
-        rule: Any,
-        nodes: Records,
-        columns: Columns,
-        exchange: Record,
-        parent: Any,
-        first: int,
-        count: int,
+        self, rule: Any, tree: TreeView, parent: Any, first: int, count: int
     ) -> int:
-        """The first child with the highest score, where all of them are to be scored.
+        """As `_best_of_few`, but quicker among many.
 
         This loop has no branch, so a rule that cannot fail compiles to vector instructions.
         """
-        scores, has_nan = exchange["scores"], False
+        scores, has_nan = tree.exchange["scores"], False
         for rank in range(count):
-            score = self._score_of(rule, nodes, columns, exchange, parent, first + rank)
+            score = self._score_of(rule, tree, parent, first + rank)
             has_nan |= math.isnan(score)
             scores[np.uint64(rank)] = score
         if has_nan:
@@ -174,6 +172,7 @@ class Steps:
         processor works on several at once, and meanwhile it fetches the next path from memory.
         """
         rule, columns = variables_at(self.rule, exchange["variables"]), columns_of(exchange)
+        tree = TreeView(nodes, columns, exchange)
         path, value = exchange["path"], float(exchange["value"])
         index, player, upcoming = ROOT, _player_at(nodes, path, 0), ROOT
         add_visit(columns, ROOT, record_at(nodes, ROOT), player, value)
@@ -183,21 +182,21 @@ class Steps:
             add_visit(columns, child, record_at(nodes, child), chooser, value)
             if self.chooses_ahead:
                 if node["turn"] != CHANCE:
-                    node["choice"] = self._select(rule, nodes, columns, exchange, index, player)
+                    node["choice"] = self._select(rule, tree, index, player)
                 upcoming = _prefetch_choice(nodes, upcoming)
             index, player = child, chooser
         if self.updates:
-            self._update(nodes, columns, exchange, depth)
+            self._update(rule, tree, depth)
         return 0
 
-    def _update(self, nodes: Records, columns: Columns, exchange: Record, depth: int) -> None:
-        rule, path = variables_at(self.rule, exchange["variables"]), exchange["path"]
+    def _update(self, rule: Any, tree: TreeView, depth: int) -> None:
+        nodes, exchange, path = tree.nodes, tree.exchange, tree.exchange["path"]
         for level in range(depth, -1, -1):
             index, player = int(path[np.uint64(level)]), _player_at(nodes, path, level)
             if self.marks_moves and level < depth:
                 action = record_at(nodes, path[np.uint64(level + 1)])["action"]
                 mark_move(exchange, _turn_of(record_at(nodes, index)), int(action))
-            node = self.node(nodes, columns, exchange, index, player, nothing_known())
+            node = self.node(tree, index, player, nothing_known())
             rule.update(node, for_player(float(exchange["value"]), player))
 
 

@@ -2,7 +2,7 @@
 
 A folder has a module for each part, and a single file may hold them all:
 
-- `rules` has `twin(parameters)`: see `spiel/twins.py`;
+- `rules` has `twin(parameters)`, and may have `FAILS_AFTER`: see `twins.py` and `lengths.py`;
 - `board` has `draw` and its kin: see `views/view.py`;
 - `dialect` has `DIALECT`: see `records/base.py`.
 """

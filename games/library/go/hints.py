@@ -6,11 +6,12 @@ import numpy as np
 
 from plywise.core.jit import Record
 from plywise.games.library.common.bits import random_in_byte
+from plywise.games.library.common.branchless import only_if
 from plywise.games.library.common.placement import EMPTY
 
 from .chains import NO_POINT
 from .shapes import EYE, GOOD_SHAPE
-from .tactics import Tactics, only_if
+from .tactics import Tactics
 
 # A roll-out overlooks an atari, or a fight for liberties, once in so many times.
 _MISSES_ATARI, _MISSES_FIGHT = 20, 4

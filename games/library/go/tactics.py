@@ -3,6 +3,7 @@
 import numpy as np
 
 from plywise.core.jit import Record, count_bits, trailing_zeros
+from plywise.games.library.common.branchless import only_if
 from plywise.games.library.common.placement import EMPTY
 
 from .chains import NO_POINT
@@ -12,11 +13,6 @@ from .shapes import EYE, shape_table
 _SHAPES = shape_table()
 _LARGEST_SACRIFICE = 5  # This many stones fill most of the eyes that can be killed.
 _BOTH_PLAYERS = 0b11  # in a set of owners
-
-
-def only_if(number: int, holds: bool) -> int:
-    """`number if holds else 0`, without a branch, which slows the informed roll-outs."""
-    return number * holds
 
 
 class Tactics(Go):

@@ -27,6 +27,7 @@ import numpy as np
 
 from plywise.core.jit import Ints, Record, count_bits, trailing_zeros
 from plywise.games.library.common.bits import random_bit, without_lowest
+from plywise.games.library.common.branchless import only_if
 from plywise.games.library.common.fitted import Fitted
 from plywise.games.protocol import OVER
 
@@ -136,11 +137,6 @@ def _list_slides(slides: int, moves: Ints) -> int:
     return count
 
 
-def _feature_if(holds: bool, number: int) -> float:
-    """`float(number) if holds else 0.0`, without a branch, which slows the evaluation."""
-    return float(number * holds)
-
-
 class NineMensMorris(Fitted):
     branching = FLYING * POINTS
     weights = WEIGHTS
@@ -237,13 +233,13 @@ class NineMensMorris(Fitted):
         return (
             float(men),
             float(men == FLYING),
-            _feature_if(men > FLYING, slides),
-            _feature_if(men > FLYING, 1) / (1 + slides + 2 * in_hand),
+            float(only_if(slides, men > FLYING)),
+            float(only_if(1, men > FLYING)) / (1 + slides + 2 * in_hand),
             float(count_bits(mills)),
             float(count_bits(gaps)),
-            _feature_if(moves_next, threats > 0),
-            _feature_if(not moves_next, threats > 0),
-            _feature_if(not moves_next, threats > 1),
+            float(only_if(threats > 0, moves_next)),
+            float(only_if(threats > 0, not moves_next)),
+            float(only_if(threats > 1, not moves_next)),
             float(running != 0),
             float(count_bits(own & CROSSINGS)),
             float(moves_next),

@@ -33,6 +33,7 @@ from typing import Any
 import numpy as np
 
 from plywise.core.jit import Ints, Record, trailing_zeros
+from plywise.games.library.common.branchless import only_if
 from plywise.games.library.common.fitted import Fitted
 from plywise.games.protocol import OVER
 
@@ -92,11 +93,6 @@ def _crossing_offsets(size: int, way: int) -> list[int]:
             if crosses(STEPS[way], (x, y), STEPS[other]):
                 offsets.append(4 * (x * (size + MARGIN) + y) + other - way)
     return offsets
-
-
-def _zero_if(flag: int, number: float) -> float:
-    """`0.0 if flag else number`, without a branch, which slows the evaluation."""
-    return (1 - flag) * number
 
 
 class Twixt(Fitted):
@@ -260,8 +256,8 @@ class Twixt(Fitted):
             short_here = many_here = 1.0 if self.sides[player, cell] == FIRST_SIDE else 0.0
             for way in range(first_way_back, first_way_back + 4):
                 crossed = now.crossed[self.links[cell, way]]
-                short_here += _zero_if(crossed, now.paths[self.around[cell, way], 0])
-                many_here += _zero_if(crossed, now.paths[self.around[cell, way], 1])
+                short_here += only_if(now.paths[self.around[cell, way], 0], 1 - crossed)
+                many_here += only_if(now.paths[self.around[cell, way], 1], 1 - crossed)
             short_here *= self.chance_of_peg(now, player, cell, UNLIKELY)
             many_here *= self.chance_of_peg(now, player, cell, LIKELY)
             now.paths[cell, 0] = short_here

@@ -121,3 +121,34 @@ def test_a_baseline_can_be_extended(caplog):
     ours, theirs = (agent.choose(state, Budget(rollouts=500)) for agent in agents)
     assert counts(ours) == counts(theirs)
     assert "interpreted" not in caplog.text
+
+
+class Steady(TreeSearch):
+    c: float = 0.6
+
+    def score(self, child, parent):
+        return child.mean + self.c * parent.mean / (1 + child.visits)
+
+
+class Deep(Steady):
+    def score(self, child, parent):
+        most = max((reply.visits for reply in child.children), default=0)
+        return super().score(child, parent) - 0.01 * most
+
+
+@pytest.mark.parametrize("rule", [Steady, Deep])
+@pytest.mark.parametrize("game", ["connect_four(columns=5,rows=4)", "hex(board_size=5)", Wager()])
+def test_a_choice_that_is_made_ahead_is_the_one_that_python_makes_later(rule, game, caplog):
+    """Proofs, a kept tree, thinning and a change of option must each undo such a choice."""
+    game = load_game(game)
+    agents = [rule(game, 3, memory=0.1, interpreted=flag) for flag in (False, True)]
+    state, compared = game.new_initial_state(), 0
+    while not state.is_terminal() and compared < 5:
+        action = state.legal_actions()[0]
+        if state.current_player() >= 0:
+            compiled, python = (agent.choose(state, Budget(rollouts=700)) for agent in agents)
+            assert counts(compiled) == counts(python)
+            action, compared = compiled.action, compared + 1
+            agents[0].c = agents[1].c = 0.3 * compared
+        state.apply_action(action)
+    assert "interpreted" not in caplog.text
