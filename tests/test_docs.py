@@ -41,7 +41,7 @@ def test_the_examples_run(page, tmp_path):
             done = python("example.py", env=environment, **options)
             assert done.returncode == 0, done.stderr
         else:
-            for command in re.findall(r"^\$ plywise (.*)", text, re.MULTILINE):
+            for command in re.findall(r"^\$ (?:plywise|scripts/run) (.*)", text, re.MULTILINE):
                 command = command.replace("--time 1min", "--games 100")  # This shortens training.
                 assert plywise(*shlex.split(command), input="quit\n", **options).stdout
 

@@ -6,7 +6,16 @@ import functools
 import inspect
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    NamedTuple,
+    Self,
+    cast,
+    dataclass_transform,
+    get_origin,
+)
 
 import numpy as np
 
@@ -36,7 +45,7 @@ class Compiled(_Tuple):
             name
             for group in declared
             for name, kind in group.items()
-            if get_origin(kind) is not ClassVar
+            if cast(object, get_origin(kind)) is not ClassVar
         )
         plain = collections.namedtuple(cls.__name__, names)  # type: ignore[misc]
         for name in ("__new__", "__getnewargs__", "_fields", *names):

@@ -75,9 +75,8 @@ class Snapshot:
         if file is None and name.partition(".")[0] not in sys.stdlib_module_names:
             found = PathFinder.find_spec(name, path)
             if not found and any(known.startswith(f"{name}.") for known in self._files):
-                return ModuleSpec(
-                    name, None, is_package=True
-                )  # It is a folder without __init__.py.
+                # It is a folder without __init__.py.
+                return ModuleSpec(name, None, is_package=True)
             file = found.origin if found and found.origin in self._sources else None
         if file is None:
             return None

@@ -38,7 +38,7 @@ class CompiledCursor(Compiled):
     moves: Ints
     probabilities: Floats
     merits: Floats
-    line: Ints  # the actions that `follow` and `play` have made since the root
+    line: Ints  # what `follow` and `play` have made since the root; empty unless it is asked for
     addresses: _Addresses
     can_be_stuck: bool  # whether a game may end because a player has no move
 
@@ -58,7 +58,7 @@ class CompiledCursor(Compiled):
     def follow(self, line: Ints, depth: int) -> int:
         self.restore(_ROOT_SLOT)
         for ply in range(depth):
-            self.line[ply] = line[ply]
+            self._record(ply, line[ply])
             self.advance(line[ply])
         self.scratch[0].depth = depth
         return self._arrive()
@@ -68,10 +68,14 @@ class CompiledCursor(Compiled):
         scratch.played += 1
         if scratch.played % CLOCK_INTERVAL == 0 and clock() > scratch.deadline:
             raise OutOfTimeError
-        self.line[min(scratch.depth, MAX_LINE)] = action
+        self._record(scratch.depth, action)
         scratch.depth += 1
         self.advance(action)
         return self._arrive()
+
+    def _record(self, ply: int, action: int) -> None:
+        if ply < len(self.line):
+            self.line[ply] = action
 
     def advance(self, action: int) -> int:
         """The quickest way to play. It does not look whether the next player has a move."""
@@ -150,7 +154,7 @@ class CompiledCursor(Compiled):
         return int(np.int64(mix(hashed)))
 
 
-def new_compiled_cursor(rules: Any, *, prunes: bool = False) -> CompiledCursor:
+def new_compiled_cursor(rules: Any, *, prunes: bool, records_line: bool) -> CompiledCursor:
     runner: Any = runner_of(rules)
     offers, scratch = runner.offers, runner.new_scratch()
     has_promising = prunes and "promising_moves" in offers
@@ -162,7 +166,7 @@ def new_compiled_cursor(rules: Any, *, prunes: bool = False) -> CompiledCursor:
         moves=scratch.moves,
         probabilities=scratch.probabilities,
         merits=scratch.merits,
-        line=np.empty(MAX_LINE + 1, np.int64),
+        line=np.empty(MAX_LINE + 1 if records_line else 0, np.int64),
         addresses=_Addresses(
             advance=runner.address("advance"),
             list_moves=runner.address("list_moves"),

@@ -58,8 +58,8 @@ class Searchable:
             return state if type(state) is RulesState else None
         return self.game.from_state(state)
 
-    def new_cursor(self, *, prunes: bool = False) -> Any:
+    def new_cursor(self, *, prunes: bool = False, records_line: bool = False) -> Any:
         """Only a compiled game's cursor can prune by the game's hints."""
         if self.compiled:
-            return new_compiled_cursor(self.game, prunes=prunes)
+            return new_compiled_cursor(self.game, prunes=prunes, records_line=records_line)
         return NativeCursor(self.game) if is_native(self.game) else PythonCursor(self.game)

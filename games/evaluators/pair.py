@@ -82,7 +82,8 @@ class Pair:
 
 
 def new_pair(searchable: Searchable, recipe: Recipe) -> Pair:
-    cursor = searchable.new_cursor(prunes=recipe.prunes)
+    # A user's model wants the game's own states, which are made by replaying the cursor's line.
+    cursor = searchable.new_cursor(prunes=recipe.prunes, records_line=recipe.leaves == "users")
     evaluator: Evaluator | CompiledEvaluator
     if not searchable.compiled:
         evaluator = _python_evaluator(searchable, recipe)

@@ -21,9 +21,8 @@ def parameters_from(spec: Spec, other_names: list[str]) -> Parameters:
     """What `spec` asks of OpenSpiel; `other_names` are also offered for a typo."""
     if spec.name not in pyspiel.registered_names():
         with contextlib.suppress(ImportError):
-            importlib.import_module(
-                "open_spiel.python.games"
-            )  # This registers the games in Python.
+            # This registers the games in Python.
+            importlib.import_module("open_spiel.python.games")
     kinds = {kind.short_name.lower(): kind for kind in pyspiel.registered_games()}
     if spec.name not in kinds:
         raise SpecError(unknown("game", spec.name, {*kinds, *other_names}))

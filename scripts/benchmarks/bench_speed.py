@@ -1,8 +1,10 @@
 """The speed of the searches, as ratios within one run. Run nothing else meanwhile."""
 
+import multiprocessing
 import random
 import time
 from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -66,6 +68,23 @@ def ratios(arguments: Namespace) -> None:
     table(["Game", "Searches", "`uct` /s", "`MCTSBot` /s", "Ratio"], (row(*c) for c in cases))
 
 
+def first_search(arguments: Namespace) -> None:
+    """a new uct's first 0.3 s in pentago over pyspiel.MCTSBot, each time in a new process"""
+    rates = []
+    for seed in range(scaled(10, arguments)):
+        # A process that has had an agent before would hand its memory on, already mapped.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            rates.append(process.submit(first_rates, "pentago", seed).result())
+    means = [f"{rate:,.0f}" for rate in np.mean(rates, axis=0)]
+    ratio = with_error([ours / theirs for ours, theirs in rates], ".1f")
+    table(["Searches", "`uct` /s", "`MCTSBot` /s", "Ratio"], [[len(rates), *means, ratio]])
+
+
+def first_rates(spec: str, seed: int) -> tuple[float, float]:
+    game = load_game(spec)
+    return our_rate("uct", game, Budget(seconds=0.3), seed), their_rate(game, seed)
+
+
 def scaling(arguments: Namespace) -> None:
     """rates on 7×6 with a million simulations, and with two threads"""
     game, seeds = load_game("connect_four"), range(scaled(10, arguments))
@@ -115,4 +134,4 @@ def deadlines(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, ratios, scaling, deadlines)
+    main(__doc__, ratios, first_search, scaling, deadlines)

@@ -68,9 +68,8 @@ class _ClusterPool(Pool):
 
     def _most_jobs(self) -> int:
         if time.monotonic() > self._counted + _COUNT_SECONDS and self._client.status == "running":
-            with contextlib.suppress(
-                OSError
-            ):  # A lost scheduler shows when its jobs are cancelled.
+            # A lost scheduler shows when its jobs are cancelled.
+            with contextlib.suppress(OSError):
                 self._count_threads()
         return super()._most_jobs() + _BACKLOG
 

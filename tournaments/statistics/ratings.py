@@ -61,9 +61,8 @@ class Field:
     """
 
     def __init__(self, pairs: Mapping[Pair, int], openings: Sequence[Sequence[Pair]] = ()) -> None:
-        games = Games(
-            dict(sorted(pairs.items()))
-        )  # Once sorted, the order of play changes no digit.
+        # Once sorted, the order of play changes no digit.
+        games = Games(dict(sorted(pairs.items())))
         self._likelihood = Likelihood(games)
         self._variation = Variation(self._likelihood)
         self._openings = opening_effects(games, self._variation, openings)

@@ -25,7 +25,7 @@ class Tactics(Go):
 
     def bit_in_word(self, point: int, word: int) -> int:
         """One word of the set that holds just this point."""
-        return only_if(self.bit[point], point >> 6 == word)
+        return int(only_if(self.bit[point], point >> 6 == word))
 
     def liberty(self, now: Record, head: int, other_than: int) -> int:
         """A chain's first liberty apart from `other_than`, or NO_POINT."""

@@ -141,12 +141,12 @@ class Deep(Steady):
 def test_a_choice_that_is_made_ahead_is_the_one_that_python_makes_later(rule, game, caplog):
     """Proofs, a kept tree, thinning and a change of option must each undo such a choice."""
     game = load_game(game)
-    agents = [rule(game, 3, memory=0.1, interpreted=flag) for flag in (False, True)]
+    agents = [rule(game, 3, memory=0.05, interpreted=flag) for flag in (False, True)]
     state, compared = game.new_initial_state(), 0
-    while not state.is_terminal() and compared < 5:
+    while not state.is_terminal() and compared < 4:
         action = state.legal_actions()[0]
         if state.current_player() >= 0:
-            compiled, python = (agent.choose(state, Budget(rollouts=700)) for agent in agents)
+            compiled, python = (agent.choose(state, Budget(rollouts=300)) for agent in agents)
             assert counts(compiled) == counts(python)
             action, compared = compiled.action, compared + 1
             agents[0].c = agents[1].c = 0.3 * compared

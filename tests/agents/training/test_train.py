@@ -78,9 +78,11 @@ def test_it_learns_a_game_in_plain_python_from_its_tensor(tmp_path, monkeypatch)
 def test_a_seed_repeats_a_run_and_a_second_run_goes_on(workers, tmp_path):
     run = functools.partial(train, "connect_four", games=600, workers=workers)
     one, two, other = (tmp_path / f"{name}.npz" for name in "abc")
-    assert run(out=one, seed=1) == run(out=two, seed=1) != run(out=other, seed=2)
+    assert run(out=one, seed=1) == run(out=two, seed=1)
     first = stored_in(one, "connect_four")
     assert np.array_equal(first.weights, stored_in(two, "connect_four").weights)
+    run(out=other, seed=2)
+    assert not np.array_equal(first.weights, stored_in(other, "connect_four").weights)
     again = run(out=one, seed=1)
     assert again.self_play_games == 1200
     assert again.curve[: len(first.curve)] == list(map(tuple, first.curve.tolist()))
