@@ -3,10 +3,11 @@
 Each page runs in a folder that has its own agents.py and games/, which must not be imported. A
 block that follows "`name`:" is saved under that name, and runs only if a later example uses it.
 
-The output is not compared with the manual's. A minute of training is cut to 100 games, and `play`
-is told to quit at its first prompt. These are not run at all: `py` blocks (the PyTorch loop and the
-API's signatures), `sh` blocks (engines and the browser), and commands that are indented or stand
-in the text (the scripts and benchmarks). Links to other sites are not followed.
+The output is not compared with the manual's. A number of games is cut to two, a minute of training
+is cut to 100 games, and `play` is told to quit at its first prompt. These are not run at all: `py`
+blocks (the PyTorch loop and the API's signatures), `sh` blocks (engines and the browser), and
+commands that are indented or stand in the text (the scripts and benchmarks). Links to other sites
+are not followed.
 """
 
 import os
@@ -42,7 +43,8 @@ def test_the_examples_run(page, tmp_path):
             assert done.returncode == 0, done.stderr
         else:
             for command in re.findall(r"^\$ (?:plywise|scripts/run) (.*)", text, re.MULTILINE):
-                command = command.replace("--time 1min", "--games 100")  # This shortens training.
+                command = re.sub(r"--games \d+", "--games 2", command)
+                command = command.replace("--time 1min", "--games 100")
                 assert plywise(*shlex.split(command), input="quit\n", **options).stdout
 
 

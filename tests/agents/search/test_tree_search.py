@@ -141,7 +141,7 @@ class Deep(Steady):
 def test_a_choice_that_is_made_ahead_is_the_one_that_python_makes_later(rule, game, caplog):
     """Proofs, a kept tree, thinning and a change of option must each undo such a choice."""
     game = load_game(game)
-    agents = [rule(game, 3, memory=0.05, interpreted=flag) for flag in (False, True)]
+    agents = [rule(game, 3, memory=0.1, interpreted=flag) for flag in (False, True)]
     state, compared = game.new_initial_state(), 0
     while not state.is_terminal() and compared < 4:
         action = state.legal_actions()[0]

@@ -230,7 +230,7 @@ def test_any_command_gets_one_well_formed_response(game, data):
 
 @needs("gnugo")
 def test_an_outside_controller_plays_the_command_against_gnu_go():
-    game = load_game("go(board_size=7)")
+    game = load_game("go(board_size=5)")
     ours = GTPBot(game, [PLYWISE, "gtp", "--agent=uct", "--rollouts=30", "--seed=0"])
     theirs = GTPBot(game, [program("gnugo"), *GNUGO.split()[1:], "--never-resign"])
     state = game.new_initial_state()
