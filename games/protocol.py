@@ -91,6 +91,13 @@ def for_player(value: float, player: int) -> float:
     return 1.0 - value if player == 1 else float(value)
 
 
+def points_for(lead: float) -> float:
+    """What a lead in payoff counts for in a match: 1 for a win, 1/2 for a draw and 0 for a loss."""
+    if lead == 0:
+        return 0.5
+    return 1.0 if lead > 0 else 0.0
+
+
 def history_of(state: Any) -> list[int] | None:
     """The moves that led to `state`, if it remembers them."""
     history = getattr(state, "history", None)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from plywise.core.errors import quoted
 from plywise.core.options import Seed
+from plywise.core.sequences import common_prefix_length
 from plywise.games.records.openings import MAX_OPENINGS, Opening
 
 from .entrants import identity
@@ -169,18 +170,10 @@ def _check_distinct(kind: str, names: list[str]) -> None:
         raise ValueError(f"The {kind} {max(names, key=names.count)} is listed twice.")
 
 
-def _common_start(one: list[Any], other: list[Any]) -> int:
-    """The number of items with which both lists begin."""
-    for index, (ours, theirs) in enumerate(zip(one, other, strict=False)):
-        if ours != theirs:
-            return index
-    return min(len(one), len(other))
-
-
 def _change(name: str, before: Any, now: Any) -> str:
     # Two long lists may differ only beyond what is shown of them.
     if isinstance(before, list) and before and now and _shown(before) == _shown(now):
-        return f"{name} differ after the first {_common_start(before, now):,}"
+        return f"{name} differ after the first {common_prefix_length(before, now):,}"
     return f"{name} was {_shown(before)} and is now {_shown(now)}"
 
 

@@ -17,7 +17,7 @@ from plywise.core.cores import usable_cores
 from plywise.core.rng import derive_seed
 from plywise.games.evaluators.choice import HINTS, EvaluatorChoice
 from plywise.games.evaluators.networks.file import StoredNetwork, Use
-from plywise.games.protocol import CHANCE, OVER, Game, turn_of
+from plywise.games.protocol import CHANCE, OVER, Game, points_for, turn_of
 from plywise.games.states.moves import random_action
 
 from .episodes import MAX_MOVES
@@ -160,7 +160,4 @@ class Trial:
                 state.apply_action(agent.choose(state, budget).action)
             if turn != CHANCE:
                 moves += 1
-        lead = state.returns()[seat] - state.returns()[1 - seat]
-        if lead == 0:
-            return 0.5
-        return 1.0 if lead > 0 else 0.0
+        return points_for(state.returns()[seat] - state.returns()[1 - seat])

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from plywise.games.protocol import points_for
 from plywise.tournaments import Tournament
 
 Section = Callable[[argparse.Namespace], None]
@@ -80,10 +81,7 @@ def percent(scores: list[float]) -> str:
 
 def points(returns: Sequence[float], seat: int) -> float:
     """What a game gives the player in that seat: 1 for a win, 1/2 for a draw and 0 for a loss."""
-    lead = returns[seat] - returns[1 - seat]
-    if lead == 0:
-        return 0.5
-    return 1.0 if lead > 0 else 0.0
+    return points_for(returns[seat] - returns[1 - seat])
 
 
 def match(game: str, ours: Any, theirs: Any, **settings: Any) -> list[float]:

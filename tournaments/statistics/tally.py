@@ -10,7 +10,7 @@ from typing import NamedTuple
 from plywise.core.errors import PlywiseError
 from plywise.games.library.bundled import BUNDLED
 from plywise.games.loading import load_game
-from plywise.games.protocol import with_seed
+from plywise.games.protocol import points_for, with_seed
 from plywise.tournaments.entrants import identity
 from plywise.tournaments.records import GameRecord
 
@@ -81,13 +81,7 @@ def outcome_of(record: GameRecord) -> Outcome:
     players, returns = record["players"], record["returns"]
     lead = returns[first] - returns[1 - first]
     section = Section(identity(record["game"]), record["budget"])
-    return Outcome(section, players[first], players[1 - first], _points_for(lead))
-
-
-def _points_for(lead: float) -> float:
-    if lead == 0:
-        return 0.5
-    return 1.0 if lead > 0 else 0.0
+    return Outcome(section, players[first], players[1 - first], points_for(lead))
 
 
 class Tally:

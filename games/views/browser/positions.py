@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from plywise.core.errors import GameError
+from plywise.core.sequences import common_prefix_length
 from plywise.games.views.diagram import Diagram
 from plywise.games.views.pictures import after, plain_picture
 from plywise.games.views.view import start_of_turn, view_of
@@ -34,7 +35,7 @@ class Pictures:
 
     def along(self, actions: Sequence[int], movers: Sequence[int]) -> list[Picture]:
         """The start, and the position after each action. Only the new turns are drawn."""
-        known = _common_length(actions, self._actions)
+        known = common_prefix_length(actions, self._actions)
         pictures = self._pictures[: known + 1]
         if known < len(actions):
             # Drawing starts earlier, since a picture marks all that its turn has changed.
@@ -43,14 +44,6 @@ class Pictures:
             pictures += drawn[known - ply + 1 :]
         self._actions, self._pictures = list(actions), pictures
         return pictures
-
-
-def _common_length(one: Sequence[int], other: Sequence[int]) -> int:
-    """The number of actions with which both lines begin."""
-    for ply, (ours, theirs) in enumerate(zip(one, other, strict=False)):
-        if ours != theirs:
-            return ply
-    return min(len(one), len(other))
 
 
 def _draw(start: Any, actions: Sequence[int]) -> Iterator[Picture]:
